@@ -1,0 +1,76 @@
+"""Layout to verified plan."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from cpdp.errors import InputError
+from cpdp.graph import CutGraph
+from cpdp.layout import Layout
+from cpdp.machine import Machine, Origin, locate_origin
+from cpdp.plan import Plan, Progress
+from cpdp.settings import MODELS, Settings
+from cpdp.units import parse_length, parse_speed
+from cpdp.verify import verify
+
+
+def solve(
+    layout: Layout,
+    *,
+    model: str = "auto",
+    order: str = "held",
+    time_limit: float = 10.0,
+    seed: int = 0,
+    iterations: int | None = None,
+    solver: str = "highs",
+    start: str = "greedy",
+    heads: int | None = None,
+    capacity: float | str | None = None,
+    cut_speed: float | str = 1.0,
+    air_speed: float | str = 1.0,
+    pierce_time: float = 0.0,
+    metric: str = "euclidean",
+    origin: Origin = (0.0, 0.0),
+    tolerance: float | str | None = None,
+    entry_spacing: float | str | None = None,
+    mark_layers: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> Plan:
+    """Clean the layout, find a path and verify it. The arguments are the flags of `cpdp solve`."""
+    from cpdp.geometry.clean import clean
+    from cpdp.geometry.cutgraph import build_graph
+    from cpdp.inspection import as_drawn, describe
+
+    if not isinstance(layout, Layout):
+        raise InputError(f"solve takes a Layout, not {type(layout).__name__}: use cpdp.read(path)")
+    lengths = {"capacity": capacity, "tolerance": tolerance, "entry spacing": entry_spacing}
+    most, weld, spacing = (None if v is None else parse_length(v, f"the {k}") for k, v in lengths.items())
+    settings = Settings(model, order, time_limit, seed, iterations, solver, start, heads, most)
+    machine = Machine(
+        parse_speed(cut_speed, "the cut speed"),
+        parse_speed(air_speed, "the air speed"),
+        pierce_time,
+        metric,
+        locate_origin(origin, layout.segments.bounds()),
+    )
+    marked = layout.on_layers(mark_layers)
+    if marked.all():
+        raise InputError("every layer is a marking layer, which leaves nothing to cut")
+    cuts, marks = layout.subset(~marked), None
+    if marked.any():
+        marking = Settings(order="free", time_limit=time_limit / 4, seed=seed, iterations=iterations)
+        marks = solve_graph(build_graph(clean(layout.subset(marked), weld)), machine, marking, progress)
+        settings = replace(settings, time_limit=max(time_limit - marks.seconds, time_limit / 2))
+    cleaned = clean(cuts, weld, spacing)
+    plan = solve_graph(build_graph(cleaned), machine, settings, progress)
+    drawing: dict[str, Any] = {**describe(layout, cleaned), "as_drawn": as_drawn(cuts, machine)}
+    return replace(plan, marks=marks, drawing=drawing)
+
+
+def solve_graph(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress | None = None) -> Plan:
+    """Run one model on a graph, and verify what it returns."""
+    model = importlib.import_module(MODELS[settings.model])
+    plan: Plan = model.solve(graph, machine, settings, progress or (lambda message: None))
+    verify(plan)
+    return plan

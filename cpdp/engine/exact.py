@@ -1,0 +1,111 @@
+"""The proof: cutting planes with pricing, then branching over the moves that could still matter."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from cpdp.engine.clock import Clock
+from cpdp.engine.problem import AirProblem
+from cpdp.engine.relaxation import Relaxation
+from cpdp.engine.separation import is_connected
+
+# Pricing holds a few square matrices of this side.
+MAX_VERTICES = 2500
+
+
+@dataclass
+class Proof:
+    """A valid bound on the cost of any air moves, and the best moves met on the way."""
+
+    bound: float = 0.0
+    moves: np.ndarray | None = None
+    cost: float = np.inf
+
+
+def fits(problem: AirProblem) -> bool:
+    return len(Relaxation.useful_vertices(problem)) <= MAX_VERTICES
+
+
+def prove(problem: AirProblem, clock: Clock, known_cost: float = np.inf, branch: bool = True) -> Proof:
+    """Work until the bound meets the best moves, or `known_cost`, or the clock runs out."""
+    program, proof = Relaxation(problem), Proof(cost=known_cost)
+    reduced = _cutting_planes(program, proof, clock)
+    if reduced is not None and branch and not _closed(problem, proof):
+        _branch(program, proof, clock, reduced)
+    return proof
+
+
+def _closed(problem: AirProblem, proof: Proof) -> bool:
+    return bool(np.isfinite(proof.cost)) and problem.meets(proof.cost, proof.bound)
+
+
+def _run(program: Relaxation, clock: Clock, *, restarts_timer: bool = False) -> bool:
+    highs = program.highs
+    highs.setOptionValue("time_limit", max(clock.left, 0.0) + (0 if restarts_timer else highs.getRunTime()))
+    highs.run()
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def _offer(program: Relaxation, proof: Proof, values: np.ndarray) -> bool:
+    """Keep the values if they are the best air moves yet, and say whether they are air moves at all."""
+    problem = program.problem
+    if np.abs(values - np.round(values)).max() > 1e-5:
+        return False
+    moves = program.moves(values)
+    if not is_connected(problem.shapes + 1, problem.component[moves]):
+        return False
+    if problem.cost(moves) < proof.cost:
+        proof.moves, proof.cost = moves, problem.cost(moves)
+    return True
+
+
+def _cutting_planes(program: Relaxation, proof: Proof, clock: Clock) -> np.ndarray | None:
+    """Solve the relaxation, and return the reduced costs of the moves that it left out."""
+    rounds = 0
+    while not clock.expired and _run(program, clock):
+        solution = program.highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        value = program.highs.getObjectiveValue()
+        rounds += 1
+        # Pricing is the dearer step, so it waits for the cuts; but a bound needs it now and then.
+        priced = program.reduced_costs(duals) if rounds % 8 == 0 else None
+        grown = not _offer(program, proof, values) and program.separate(values)
+        if grown and priced is None:
+            continue
+        reduced = program.reduced_costs(duals) if priced is None else priced
+        proof.bound = max(proof.bound, (value + reduced[reduced < 0].sum()) * program.scale)
+        best = reduced.argmin(axis=1)
+        improving = np.flatnonzero(reduced[np.arange(len(best)), best] < -1e-9)
+        if _closed(program.problem, proof) or not (grown or len(improving)):
+            return reduced
+        program.add_moves(np.column_stack([improving, best[improving]]))
+    return None
+
+
+def _branch(program: Relaxation, proof: Proof, clock: Clock, reduced: np.ndarray) -> None:
+    highs, root = program.highs, proof.bound / program.scale
+    for option, value in (("presolve", "on"), ("mip_rel_gap", 0.0), ("mip_abs_gap", 1e-8)):
+        highs.setOptionValue(option, value)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
+    while not clock.expired and not _closed(program.problem, proof):
+        # A solution with a move that is no column costs at least the root bound plus its reduced cost.
+        if np.isfinite(proof.cost):
+            wanted = np.argwhere(reduced < proof.cost / program.scale - root)
+            wanted = wanted[np.argsort(reduced[wanted[:, 0], wanted[:, 1]])][: 4 * len(program.pairs)]
+            program.add_moves(wanted)
+            reduced[wanted[:, 0], wanted[:, 1]] = np.inf
+        count = highs.getNumCol()
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+        finished = _run(program, clock, restarts_timer=True)
+        info = highs.getInfo()
+        if info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound):
+            proof.bound = max(proof.bound, min(info.mip_dual_bound, root + reduced.min()) * program.scale)
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            values = np.array(highs.getSolution().col_value)
+            if not _offer(program, proof, values):
+                program.separate(np.round(values))
+            elif finished and root + reduced.min() >= proof.cost / program.scale:
+                return
+        if not finished:
+            return

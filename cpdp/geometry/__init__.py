@@ -1,0 +1,1 @@
+"""From a layout as drawn to the planar cut graph."""

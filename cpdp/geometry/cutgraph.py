@@ -1,0 +1,51 @@
+"""From a clean layout to the cut graph: only entry points and junctions stay vertices."""
+
+import numpy as np
+
+from cpdp.geometry.clean import CleanLayout
+from cpdp.geometry.noding import renumber
+from cpdp.graph import CutGraph, components
+
+
+def build_graph(layout: CleanLayout) -> CutGraph:
+    segments = layout.segments
+    points, vertex = np.unique(np.column_stack([segments.start, segments.end]).ravel(), return_inverse=True)
+    stays = np.bincount(vertex) != 2
+    stays[vertex[layout.entry.ravel()]] = True
+    if stays.all():
+        offsets = np.arange(len(segments) + 1)
+        return CutGraph(points, vertex.reshape(-1, 2), segments, offsets, layout.owners, layout.tolerance)
+
+    shape = components(len(points), vertex.reshape(-1, 2))
+    stays[np.unique(shape, return_index=True)[1][np.bincount(shape, stays) == 0]] = True
+    steps, offsets = _chains(vertex, stays)
+    ends = np.column_stack([vertex[steps[offsets[:-1]]], vertex[steps[offsets[1:] - 1] ^ 1]])
+    edge = np.empty(len(segments), int)
+    edge[steps // 2] = np.repeat(np.arange(len(ends)), np.diff(offsets))
+    return CutGraph(
+        points[stays],
+        (np.cumsum(stays) - 1)[ends],
+        segments[steps // 2].reversed_where(steps % 2 == 1),
+        offsets,
+        renumber(layout.owners, edge),
+        layout.tolerance,
+    )
+
+
+def _chains(vertex: np.ndarray, stays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Directed segments, chained through the vertices that go, and where each chain begins."""
+    passing = np.flatnonzero(~stays[vertex])
+    passing = passing[np.argsort(vertex[passing], kind="stable")].reshape(-1, 2)
+    onward = np.full(len(vertex), -1)
+    onward[passing] = passing[:, ::-1]
+    following, done = onward.tolist(), bytearray(len(vertex) // 2)
+    steps: list[int] = []
+    offsets = [0]
+    for step in np.flatnonzero(stays[vertex]).tolist():
+        if not done[step // 2]:
+            while step >= 0:
+                done[step // 2] = True
+                steps.append(step)
+                step = following[step ^ 1]
+            offsets.append(len(steps))
+    return np.array(steps), np.array(offsets)

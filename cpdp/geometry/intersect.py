@@ -1,0 +1,73 @@
+"""Where lines and arcs meet."""
+
+import numpy as np
+import shapely
+
+from cpdp.segments import Segments
+
+
+def near_pairs(segments: Segments, changed: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs with overlapping boxes, of which at least one is `changed`. Arcs must be at most half circles."""
+    start, end, pad = segments.start, segments.end, np.abs(segments.sagitta) + margin / 2
+    boxes = shapely.box(
+        np.minimum(start.real, end.real) - pad,
+        np.minimum(start.imag, end.imag) - pad,
+        np.maximum(start.real, end.real) + pad,
+        np.maximum(start.imag, end.imag) + pad,
+    )
+    asked = np.flatnonzero(changed)
+    first, second = shapely.STRtree(boxes).query(boxes[asked])
+    first = asked[first]
+    once = (first < second) | ~changed[second]
+    return first[once], second[once]
+
+
+def crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rows at which the two meet inside both, and where. Curves that graze meet in one point."""
+    rows, points = [], []
+    first_curved, second_curved = first.bulge != 0, second.bulge != 0
+    for chosen, meet, a, b in (
+        (~first_curved & ~second_curved, _line_line, first, second),
+        (~first_curved & second_curved, _line_circle, first, second),
+        (first_curved & ~second_curved, _line_circle, second, first),
+        (first_curved & second_curved, _circle_circle, first, second),
+    ):
+        index = np.flatnonzero(chosen)
+        a, b = a[index], b[index]
+        with np.errstate(all="ignore"):  # parallel lines and concentric circles give NaN, never inside
+            for point in meet(a, b, tolerance):
+                inside = (np.abs(a.project(point)[0] - 0.5) < 0.5) & (np.abs(b.project(point)[0] - 0.5) < 0.5)
+                rows.append(index[inside])
+                points.append(point[inside])
+    return np.concatenate(rows), np.concatenate(points)
+
+
+def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a.real * b.imag - a.imag * b.real
+
+
+def _line_line(a: Segments, b: Segments, tolerance: float) -> list[np.ndarray]:
+    turn = _cross(a.chord, b.chord)
+    turn[np.abs(turn) < 1e-12 * np.abs(a.chord * b.chord)] = np.nan
+    return [a.start + a.chord * _cross(b.start - a.start, b.chord) / turn]
+
+
+def _line_circle(line: Segments, arc: Segments, tolerance: float) -> list[np.ndarray]:
+    centre, direction = arc.centre, line.chord / np.abs(line.chord)
+    radius, local = np.abs(arc.start - centre), (centre - line.start) / direction
+    grazes = np.abs(np.abs(local.imag) - radius) <= tolerance
+    reach = np.sqrt(radius**2 - local.imag**2)
+    return _either_side(line.start + direction * local.real, direction * reach, grazes)
+
+
+def _circle_circle(a: Segments, b: Segments, tolerance: float) -> list[np.ndarray]:
+    radius_a, radius_b, apart = np.abs(a.start - a.centre), np.abs(b.start - b.centre), b.centre - a.centre
+    span = np.where(np.abs(apart) > tolerance, np.abs(apart), np.nan)
+    along = (span**2 + radius_a**2 - radius_b**2) / (2 * span)
+    grazes = np.minimum(abs(span - radius_a - radius_b), abs(span - abs(radius_a - radius_b))) <= tolerance
+    foot = a.centre + apart / span * np.where(grazes, np.sign(along) * radius_a, along)
+    return _either_side(foot, 1j * apart / span * np.sqrt(radius_a**2 - along**2), grazes)
+
+
+def _either_side(foot: np.ndarray, reach: np.ndarray, grazes: np.ndarray) -> list[np.ndarray]:
+    return [np.where(grazes, foot, foot + reach), np.where(grazes, np.nan, foot - reach)]

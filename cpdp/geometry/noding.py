@@ -1,0 +1,155 @@
+"""Welding and splitting, until segments meet only at their ends and no stretch is there twice."""
+
+from collections import Counter
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from cpdp.errors import InputError
+from cpdp.geometry.intersect import crossings, near_pairs
+from cpdp.segments import Segments, as_xy, point_text, ranges
+
+# Splitting bends a segment by up to the tolerance, which can make new contacts. Real drawings settle in five.
+MAX_ROUNDS = 60
+
+
+def weld(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Distinct vertices, and the vertex of each point.
+
+    A point joins the first-drawn vertex within the tolerance. Welds never chain, so a finely drawn
+    curve is thinned and not swallowed.
+    """
+    _, first, inverse = np.unique(points, return_index=True, return_inverse=True)
+    drawn_order = np.argsort(first)
+    distinct = points[first[drawn_order]]
+    pairs = cKDTree(as_xy(distinct)).query_pairs(tolerance, output_type="ndarray")
+    leader = list(range(len(distinct)))
+    for early, late in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+        if leader[early] == early and leader[late] == late:
+            leader[late] = early
+    kept, vertex = np.unique(leader, return_inverse=True)
+    return distinct[kept], vertex[np.argsort(drawn_order)][inverse]
+
+
+class Arrangement:
+    """The planar arrangement of some segments, none sweeping more than a half circle."""
+
+    def __init__(self, segments: Segments, part: np.ndarray, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self.changes: Counter[str] = Counter()
+        self.crossed: list[complex] = []
+        drawn = np.column_stack([segments.start, segments.end]).ravel()
+        self.points, self.drawn_vertex = weld(drawn, tolerance)
+        self.changes["welded vertices"] = len(np.unique(drawn)) - len(self.points)
+        self.ends, self.bulge = self.drawn_vertex.reshape(-1, 2), segments.bulge
+        self.owners = np.column_stack([np.arange(len(segments)), part])
+        self._changed = np.ones(len(segments), bool)
+        self._merge()
+        for _ in range(MAX_ROUNDS):
+            if not self._changed.any():
+                return
+            self._split(*self._contacts())
+            self._merge()
+        raise InputError(
+            f"lines near {point_text(self.segments.start[self._changed][0])} are too tangled "
+            f"to weld at a tolerance of {tolerance:g}: try another tolerance"
+        )
+
+    @property
+    def segments(self) -> Segments:
+        return Segments(self.points[self.ends[:, 0]], self.points[self.ends[:, 1]], self.bulge)
+
+    def _contacts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Segments to split, and the vertex at which."""
+        first, second = near_pairs(self.segments, self._changed, self.tolerance)
+        touched, vertex = self._t_junctions(first, second)
+        # A segment split now is tested for crossings in the next round, in its new shape.
+        still = np.ones(len(self.ends), bool)
+        still[touched] = False
+        both = still[first] & still[second]
+        crossed, crossing = self._crossings(first[both], second[both])
+        return np.r_[touched, crossed], np.r_[vertex, crossing]
+
+    def _t_junctions(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        segment, vertex = self._foreign(
+            np.repeat(np.r_[first, second], 2), self.ends[np.r_[second, first]].ravel()
+        )
+        on, point = self.segments[segment], self.points[vertex]
+        fraction, distance = on.project(point)
+        # Both pieces must be shorter than the whole, or three near vertices could split each other for ever.
+        shorter = np.maximum(np.abs(point - on.start), np.abs(point - on.end)) < np.abs(on.chord)
+        touches = (distance <= self.tolerance) & (np.abs(fraction - 0.5) < 0.5) & shorter
+        self.changes["T-junctions"] += int(touches.sum())
+        return segment[touches], vertex[touches]
+
+    def _crossings(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        joined = (self.ends[first][:, :, None] == self.ends[second][:, None, :]).any(axis=(1, 2))
+        possible = ~joined | (self.bulge[first] != 0) | (self.bulge[second] != 0)
+        first, second, segments = first[possible], second[possible], self.segments
+        row, place = crossings(segments[first], segments[second], self.tolerance)
+        if not len(row):
+            return row, row
+        distance, vertex = cKDTree(as_xy(self.points)).query(as_xy(place))
+        new = distance > self.tolerance
+        if new.any():
+            added, number = weld(place[new], self.tolerance)
+            vertex[new] = len(self.points) + number
+            self.points = np.r_[self.points, added]
+            self.crossed += added.tolist()
+            self.changes["crossings"] += len(added)
+        return self._foreign(np.r_[first[row], second[row]], np.r_[vertex, vertex])
+
+    def _foreign(self, segment: np.ndarray, vertex: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct pairs in which the vertex is no end of the segment."""
+        keep = (self.ends[segment, 0] != vertex) & (self.ends[segment, 1] != vertex)
+        return np.divmod(distinct(segment[keep] * len(self.points) + vertex[keep]), len(self.points))
+
+    def _split(self, segment: np.ndarray, vertex: np.ndarray) -> None:
+        count, whole = len(self.ends), np.arange(len(self.ends))
+        inner = np.clip(self.segments[segment].project(self.points[vertex])[0], 1e-9, 1 - 1e-9)
+        owner, fraction = np.r_[whole, segment, whole], np.r_[np.zeros(count), inner, np.ones(count)]
+        order = np.lexsort((fraction, owner))
+        owner, fraction, stops = owner[order], fraction[order], np.r_[self.ends[:, 0], vertex, self.ends[:, 1]]
+        piece = np.flatnonzero(owner[1:] == owner[:-1])
+        source, pieces = owner[piece], np.bincount(segment, minlength=count) + 1
+        self._changed = pieces[source] > 1
+        share = np.tan(np.arctan(self.bulge[source]) * (fraction[piece + 1] - fraction[piece]))
+        self.bulge = np.where(self._changed, share, self.bulge[source])
+        self.ends = np.column_stack([stops[order][piece], stops[order][piece + 1]])
+        self.owners = inherit(self.owners, pieces)
+
+    def _merge(self) -> None:
+        """Drop what has no length, and keep one of the segments that run together."""
+        real = np.flatnonzero(self.ends[:, 0] != self.ends[:, 1])
+        self.changes["zero-length edges"] += len(self.ends) - len(real)
+        sagitta = self.segments.sagitta
+        self.bulge = np.where(np.abs(sagitta) < self.tolerance / 1000, 0.0, self.bulge)
+        key = self.ends.min(axis=1) * len(self.points) + self.ends.max(axis=1)
+        side = np.where(self.ends[:, 0] < self.ends[:, 1], sagitta, -sagitta)
+        order = real[np.lexsort((side[real], key[real]))]
+        opens = (np.diff(key[order], prepend=-1) != 0) | (np.diff(side[order], prepend=0) > self.tolerance)
+        first_drawn = np.minimum.reduceat(order, np.flatnonzero(opens)) if len(order) else order
+        kept = np.sort(first_drawn)
+        self.changes["shared or doubled stretches"] += len(real) - len(kept)
+        number = np.full(len(self.ends), -1)
+        number[order] = np.searchsorted(kept, first_drawn)[np.cumsum(opens) - 1]
+        self.ends, self.bulge, self._changed = self.ends[kept], self.bulge[kept], self._changed[kept]
+        self.owners = renumber(self.owners, number)
+
+
+def distinct(numbers: np.ndarray) -> np.ndarray:
+    """Sorted, each once. Several times faster than `np.unique` on millions of integers."""
+    ordered = np.sort(numbers)
+    return ordered[np.diff(ordered, prepend=-1) != 0]
+
+
+def inherit(owners: np.ndarray, pieces: np.ndarray) -> np.ndarray:
+    """Rows of (segment, part) after each segment has become that many pieces."""
+    row, rank = ranges(pieces[owners[:, 0]])
+    return np.column_stack([(np.cumsum(pieces) - pieces)[owners[row, 0]] + rank, owners[row, 1]])
+
+
+def renumber(owners: np.ndarray, number: np.ndarray) -> np.ndarray:
+    """Distinct rows of (segment, part) under new segment numbers, where -1 drops a segment."""
+    segment, parts = number[owners[:, 0]], owners[:, 1].max(initial=0) + 1
+    return np.column_stack(np.divmod(distinct((segment * parts + owners[:, 1])[segment >= 0]), parts))

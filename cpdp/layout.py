@@ -1,0 +1,141 @@
+"""A drawing as its file gives it, before any cleaning."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cpdp import limits
+from cpdp.errors import InputError
+from cpdp.segments import Segments
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Segments in drawing order; the arrays have one row a segment."""
+
+    segments: Segments
+    contour: np.ndarray  # which unbroken run of segments
+    part: np.ndarray  # which part; a polygon and its holes share one
+    ring: np.ndarray  # whether the file says that the contour bounds an area
+    entry: np.ndarray  # (n, 2): whether a cut may begin at each end; not so inside a fitted curve
+    tag: np.ndarray  # index into `tags`
+    tags: tuple[tuple[str, ...], ...]  # every name that selects a segment; the first is its layer
+    name: str = "layout"
+    units: str | None = None  # "mm", or None where the file has no units
+    units_note: str = "the format has no units"
+    skipped: dict[str, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.segments)
+
+    @staticmethod
+    def from_shapes(
+        polygons: Iterable[Sequence[Sequence[float]]] = (), lines: Iterable[Sequence[Sequence[float]]] = ()
+    ) -> "Layout":
+        """A unitless layout from lists of (x, y): closed `polygons` and open `lines`."""
+        builder = LayoutBuilder()
+        for shapes, ring in ((polygons, True), (lines, False)):
+            for shape in shapes:
+                builder.add([complex(x, y) for x, y in shape], ring=ring)
+        return builder.build()
+
+    @property
+    def default_tolerance(self) -> float:
+        return 0.01 if self.units else 1e-5 * self.segments.extent()
+
+    def contour_starts(self) -> np.ndarray:
+        return np.flatnonzero(np.diff(self.contour, prepend=-1))
+
+    def subset(self, keep: np.ndarray) -> "Layout":
+        rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}
+        return replace(self, segments=self.segments[keep], **rows)
+
+    def layer_counts(self) -> dict[str, int]:
+        """The number of segments under every name that `on_layers` takes."""
+        counts: Counter[str] = Counter()
+        for tag, count in zip(*np.unique(self.tag, return_counts=True), strict=True):
+            counts.update(dict.fromkeys(self.tags[tag], int(count)))
+        return dict(counts)
+
+    def on_layers(self, names: Iterable[str]) -> np.ndarray:
+        """Which segments lie on any of these layers, whatever the letter case."""
+        present = self.layer_counts()
+        known, wanted = {name.casefold() for name in present}, set()
+        for name in [names] if isinstance(names, str) else names:
+            if name.casefold() not in known:
+                listed = ", ".join(map(repr, list(present)[:20])) + (", ..." if len(present) > 20 else "")
+                raise InputError(f"nothing is drawn on a layer named {name!r}; there is {listed}")
+            wanted.add(name.casefold())
+        return np.array([any(n.casefold() in wanted for n in tag) for tag in self.tags])[self.tag]
+
+
+class LayoutBuilder:
+    """Collects a reader's contours, and checks them in one place."""
+
+    def __init__(self) -> None:
+        self.skipped: Counter[str] = Counter()
+        self.warnings: list[str] = []
+        self._points: list[complex] = []
+        self._bulges: list[float] = []
+        self._entries: list[bool] = []
+        self._contours: list[tuple[int, int, bool, int]] = []
+        self._tags: dict[tuple[str, ...], int] = {}
+
+    def add(
+        self,
+        points: Sequence[complex],
+        bulges: Sequence[float] | None = None,
+        entries: Sequence[bool] | None = None,
+        *,
+        ring: bool = False,
+        part: int | None = None,
+        layers: tuple[str, ...] = ("0",),
+    ) -> None:
+        """One contour: a bulge for each segment, an entry flag for each point. Rings are closed if open."""
+        if ring and len(points) > 1 and points[0] != points[-1]:
+            points = [*points, points[0]]
+        if len(points) < 2:
+            self.skipped["single points"] += 1
+            return
+        limits.check("segments", len(self._points) - len(self._contours) + len(points) - 1, limits.SEGMENTS)
+        self._points.extend(points)
+        self._bulges.extend([0.0] * (len(points) - 1) if bulges is None else bulges)
+        self._entries.extend([True] * len(points) if entries is None else entries)
+        tag = self._tags.setdefault(layers, len(self._tags))
+        self._contours.append((len(points) - 1, len(self._contours) if part is None else part, ring, tag))
+
+    def build(self, **details: Any) -> Layout:
+        if not self._contours:
+            skipped = f" (skipped: {counts_text(self.skipped)})" if self.skipped else ""
+            raise InputError(f"there is nothing to cut in it{skipped}")
+        points, bulges = np.array(self._points, complex), np.array(self._bulges, float)
+        size, part, ring, tag = np.array(self._contours).T
+        contour = np.repeat(np.arange(len(size)), size)
+        first = np.arange(len(contour)) + contour
+        ends = np.column_stack([first, first + 1])
+        bad = ~((np.abs(points) < limits.COORDINATE)[ends].all(axis=1) & np.isfinite(bulges))
+        if bad.any():
+            raise InputError(
+                f"shape {contour[bad][0] + 1} has a coordinate that is not finite, "
+                f"or is beyond {limits.COORDINATE:g}"
+            )
+        return Layout(
+            Segments(points[first], points[first + 1], bulges),
+            contour,
+            part[contour],
+            ring[contour].astype(bool),
+            np.array(self._entries)[ends],
+            tag[contour],
+            tuple(self._tags),
+            skipped=dict(self.skipped),
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            **details,
+        )
+
+
+def counts_text(counts: dict[str, int]) -> str:
+    return ", ".join(f"{what}: {count}" for what, count in counts.items() if count)

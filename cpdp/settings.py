@@ -1,0 +1,56 @@
+"""Which model solves a graph, and within what limits."""
+
+from dataclasses import dataclass
+
+from cpdp.errors import InputError, unknown
+from cpdp.units import check_number
+
+# Each module has `solve(graph, machine, settings, progress) -> Plan`, and loads on first use.
+MODELS = {
+    "auto": "cpdp.engine.anytime",
+    "parity": "cpdp.engine.anytime",
+    "tsp": "cpdp.models.tsp",
+    "gtsp": "cpdp.models.gtsp",
+    "ecvrp": "cpdp.models.ecvrp",
+}
+ENGINE_MODELS = ("auto", "parity")
+ORDERS = ("held", "free")
+SOLVERS = ("highs", "scip", "cplex", "gurobi")
+STARTS = ("greedy", "none")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`solver` and `start` apply to the Pyomo models, `iterations` to the engine."""
+
+    model: str = "auto"
+    order: str = "held"
+    time_limit: float = 10.0
+    seed: int = 0
+    iterations: int | None = None
+    solver: str = "highs"
+    start: str = "greedy"
+    heads: int | None = None
+    capacity: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("model", MODELS), ("order", ORDERS), ("solver", SOLVERS), ("start", STARTS)):
+            if getattr(self, name) not in choices:
+                raise unknown(name, getattr(self, name), choices)
+        check_number("the time limit", self.time_limit)
+        for name, least in (("seed", 0), ("iterations", 0), ("heads", 1)):
+            value = getattr(self, name)
+            if value is not None and (not isinstance(value, int) or value < least):
+                raise InputError(f"{name} must be a whole number from {least} on, not {value!r}")
+        if self.capacity is not None:
+            check_number("the capacity", self.capacity)
+        if self.splits and self.model in ("tsp", "gtsp"):
+            raise InputError(f"{self.model} has one head and no capacity: use the model ecvrp or auto")
+
+    @property
+    def held(self) -> bool:
+        return self.order == "held"
+
+    @property
+    def splits(self) -> bool:
+        return self.capacity is not None or (self.heads or 1) > 1

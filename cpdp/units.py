@@ -1,0 +1,58 @@
+"""Lengths and speeds as people type them. The internal unit is the millimetre."""
+
+import math
+import re
+
+from cpdp.errors import InputError, unknown
+
+MILLIMETRES = {
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "in": 25.4,
+    "ft": 304.8,
+    "pt": 25.4 / 72,
+    "pc": 25.4 / 6,
+    "px": 25.4 / 96,
+}
+_SPELLINGS = {"inch": "in", "inches": "in"}
+_SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*(?:/\s*([a-z]+))?\s*")
+
+
+def millimetres_per(unit: str) -> float:
+    name = unit.strip().lower()
+    name = _SPELLINGS.get(name, name)
+    if name not in MILLIMETRES:
+        raise unknown("unit", unit, MILLIMETRES)
+    return MILLIMETRES[name]
+
+
+def parse_length(value: float | str, what: str = "length") -> float:
+    number, unit, per = _split(value, what, "2.5 or 0.1in")
+    if per:
+        raise InputError(f"{what} {value!r} is a speed, not a length")
+    return number * millimetres_per(unit or "mm")
+
+
+def parse_speed(value: float | str, what: str = "speed") -> float:
+    """Millimetres a second. A bare number is per second."""
+    number, unit, per = _split(value, what, "20 or 1200mm/min")
+    if (per or unit) and per not in _SECONDS:
+        raise InputError(f"{what} {value!r} needs a time: end it in /s or /min")
+    return number * millimetres_per(unit or "mm") / _SECONDS[per or "s"]
+
+
+def check_number(what: str, value: object, *, zero: bool = False) -> None:
+    """Refuse anything but a finite number above zero, or from zero on."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {value!r}")
+    if value < 0 or (value == 0 and not zero):
+        raise InputError(f"{what} must be {'zero or more' if zero else 'above zero'}, not {value:g}")
+
+
+def _split(value: float | str, what: str, example: str) -> tuple[float, str, str]:
+    match = _QUANTITY.fullmatch(str(value).lower())
+    if not match or not math.isfinite(float(match[1])):
+        raise InputError(f"{what} must be a finite number such as {example}, not {value!r}")
+    return float(match[1]), match[2], match[3] or ""
