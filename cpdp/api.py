@@ -34,6 +34,7 @@ def solve(
     origin: Origin = (0.0, 0.0),
     tolerance: float | str | None = None,
     entry_spacing: float | str | None = None,
+    split_crossings: bool = True,
     mark_layers: Sequence[str] = (),
     progress: Progress | None = None,
 ) -> Plan:
@@ -47,6 +48,8 @@ def solve(
     lengths = {"capacity": capacity, "tolerance": tolerance, "entry spacing": entry_spacing}
     most, weld, spacing = (None if v is None else parse_length(v, f"the {k}") for k, v in lengths.items())
     settings = Settings(model, order, time_limit, seed, iterations, solver, start, heads, most)
+    if settings.held and not split_crossings:
+        raise InputError("the holding order needs lines split where they cross: use --order free")
     machine = Machine(
         parse_speed(cut_speed, "the cut speed"),
         parse_speed(air_speed, "the air speed"),
@@ -62,7 +65,7 @@ def solve(
         marking = Settings(order="free", time_limit=time_limit / 4, seed=seed, iterations=iterations)
         marks = solve_graph(build_graph(clean(layout.subset(marked), weld)), machine, marking, progress)
         settings = replace(settings, time_limit=max(time_limit - marks.seconds, time_limit / 2))
-    cleaned = clean(cuts, weld, spacing)
+    cleaned = clean(cuts, weld, spacing, split_crossings)
     plan = solve_graph(build_graph(cleaned), machine, settings, progress)
     drawing: dict[str, Any] = {**describe(layout, cleaned), "as_drawn": as_drawn(cuts, machine)}
     return replace(plan, marks=marks, drawing=drawing)

@@ -26,6 +26,9 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
+    def restart(self, limit: float) -> None:
+        self.limit, self.started = limit, time.perf_counter()
+
     def share(self, fraction: float) -> "Clock":
         """A clock for that fraction of the time left."""
         return Clock(self.left * fraction, self)

@@ -32,8 +32,11 @@ class CleanLayout:
     warnings: tuple[str, ...]
 
 
-def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float | None = None) -> CleanLayout:
-    """`entry_spacing` adds entry points, so that no segment is longer than it."""
+def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float | None = None, split_crossings: bool = True) -> CleanLayout:
+    """`entry_spacing` adds entry points, so that no segment is longer than it.
+
+    Without `split_crossings` the result is not planar, and suits only the free order.
+    """
     if layout.segments.extent() == 0:
         raise InputError("there is nothing to cut: every line has zero length")
     tolerance = layout.default_tolerance if tolerance is None else tolerance
@@ -44,7 +47,7 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     # Quarter circles at most: they give arcs their entry points, and no arc's ends can weld together.
     quarters = np.maximum(1, np.ceil(np.abs(layout.segments.sweep) / (np.pi / 2) - 1e-6)).astype(int)
     drawn, source = layout.segments.divide(quarters)
-    arrangement = Arrangement(drawn, layout.part[source], tolerance)
+    arrangement = Arrangement(drawn, layout.part[source], tolerance, split_crossings)
     may_enter = np.zeros(len(arrangement.points), bool)
     may_enter[arrangement.drawn_vertex[layout.entry[source].ravel()]] = True
 

@@ -34,8 +34,8 @@ def weld(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
 class Arrangement:
     """The planar arrangement of some segments, none sweeping more than a half circle."""
 
-    def __init__(self, segments: Segments, part: np.ndarray, tolerance: float) -> None:
-        self.tolerance = tolerance
+    def __init__(self, segments: Segments, part: np.ndarray, tolerance: float, split_crossings: bool) -> None:
+        self.tolerance, self.split_crossings = tolerance, split_crossings
         self.changes: Counter[str] = Counter()
         self.crossed: list[complex] = []
         drawn = np.column_stack([segments.start, segments.end]).ravel()
@@ -66,7 +66,7 @@ class Arrangement:
         # A segment split now is tested for crossings in the next round, in its new shape.
         still = np.ones(len(self.ends), bool)
         still[touched] = False
-        both = still[first] & still[second]
+        both = still[first] & still[second] & self.split_crossings
         crossed, crossing = self._crossings(first[both], second[both])
         return np.r_[touched, crossed], np.r_[vertex, crossing]
 

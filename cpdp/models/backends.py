@@ -1,0 +1,96 @@
+"""MIP solvers by name, behind one call."""
+
+import importlib.metadata
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+from cpdp.engine.clock import Clock
+from cpdp.errors import InputError, SolverError
+
+# The Python package that brings each solver, and Pyomo's name for it.
+BACKENDS = {
+    "highs": ("highspy", "highs"),
+    "scip": ("pyscipopt", "scip_persistent"),
+    "gurobi": ("gurobipy", "gurobi_persistent"),
+    "cplex": ("cplex", "cplex_persistent"),
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    state: str  # optimal, stopped or infeasible
+    loaded: bool  # whether the model's variables now hold a solution
+    bound: float | None
+
+
+def solver_version(solver: str) -> str:
+    package = BACKENDS[solver][0]
+    try:
+        return f"{package} {importlib.metadata.version(package)}"
+    except importlib.metadata.PackageNotFoundError:
+        raise InputError(f"the solver {solver} is not installed: pip install {package}") from None
+
+
+class Backend:
+    """One model in one solver, on one thread. Rows may be added between solves."""
+
+    def __init__(self, solver: str, model: Any, seed: int) -> None:
+        self.name, self.model, self.seed = solver, model, seed % 2_000_000_000
+        self.solves = 0
+        # CPLEX has only Pyomo's older interface.
+        self.solver = (pyo.SolverFactory if solver == "cplex" else SolverFactory)(BACKENDS[solver][1])
+        self.solver.set_instance(model)
+
+    def solve(self, clock: Clock, warm: bool) -> Answer:
+        """The model is handed over first, so that the solver gets only the time that is then left."""
+        self.solves += 1
+        if self.name == "cplex":
+            return self._solve_cplex(clock, warm)
+        if self.solves > 1:
+            self.solver.update()
+        seed_option = {"highs": "random_seed", "scip": "randomization/randomseedshift", "gurobi": "Seed"}
+        # SCIP keeps its start from one solve to the next, and has room for only a few.
+        warm = warm and (self.name != "scip" or self.solves == 1)
+        results = self.solver.solve(
+            self.model,
+            time_limit=max(clock.left, 0.01),
+            threads=1,
+            rel_gap=0.0,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            warmstart_discrete_vars=warm,
+            solver_options={seed_option[self.name]: self.seed},
+        )
+        states = {
+            TerminationCondition.convergenceCriteriaSatisfied: "optimal",
+            TerminationCondition.maxTimeLimit: "stopped",
+            TerminationCondition.provenInfeasible: "infeasible",
+            TerminationCondition.infeasibleOrUnbounded: "infeasible",
+        }
+        loaded = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
+        if loaded:
+            results.solution_loader.load_vars()
+        return self._answer(states, results.termination_condition, loaded, results.objective_bound)
+
+    def _solve_cplex(self, clock: Clock, warm: bool) -> Answer:
+        if self.solves > 1:
+            self.solver.set_instance(self.model)
+        options = {"timelimit": max(clock.left, 0.01), "threads": 1, "randomseed": self.seed}
+        self.solver.options.update({**options, "mip_tolerances_mipgap": 0.0})
+        results = self.solver.solve(warmstart=warm, load_solutions=False, save_results=False)
+        ended = pyo.TerminationCondition
+        states = {ended.optimal: "optimal", ended.maxTimeLimit: "stopped", ended.infeasible: "infeasible"}
+        loaded = results.problem.upper_bound is not None and math.isfinite(results.problem.upper_bound)
+        if loaded:
+            self.solver.load_vars()
+        return self._answer(states, results.solver.termination_condition, loaded, results.problem.lower_bound)
+
+    def _answer(self, states: dict[Any, str], condition: Any, loaded: bool, bound: float | None) -> Answer:
+        if condition not in states:
+            raise SolverError(f"{self.name} ended with {condition}")
+        return Answer(states[condition], loaded, bound if bound is not None and abs(bound) < 1e19 else None)

@@ -1,0 +1,50 @@
+"""The paper's own model, (22) to (29): a travelling salesman on the 2R+1 nodes."""
+
+from functools import partial
+from itertools import pairwise, permutations
+
+import pyomo.environ as pyo
+
+from cpdp.graph import CutGraph
+from cpdp.machine import Machine
+from cpdp.models.precedence import add_holding_rows, assign_last_edges
+from cpdp.models.runner import Formulation, chosen, follow, run
+from cpdp.models.transform import node_costs, nodes_of, required_pairs, steps_of
+from cpdp.plan import Routes
+from cpdp.settings import Settings
+
+
+class Tsp(Formulation):
+    def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
+        super().__init__(graph, machine, settings)
+        m, c, n = self.model, node_costs(graph, machine).tolist(), 2 * len(graph)
+        nodes, customers = range(n + 1), range(1, n + 1)
+
+        m.x = pyo.Var(list(permutations(nodes, 2)), domain=pyo.Binary)  # (28)
+        # (26) and (29). The paper prints 2R - 1 for 2R here and in (25), and then no tour fits.
+        m.u = pyo.Var(customers, domain=pyo.NonNegativeIntegers, bounds=(1, n))
+        x, u = m.x, m.u
+
+        m.eq22_cost = pyo.Objective(expr=sum(c[i][j] * x[i, j] for i, j in x))
+        m.eq23_leave = pyo.Constraint(nodes, rule=lambda _, i: sum(x[i, j] for j in nodes if j != i) == 1)
+        m.eq24_enter = pyo.Constraint(nodes, rule=lambda _, i: sum(x[j, i] for j in nodes if j != i) == 1)
+        m.eq25_order = pyo.Constraint(
+            list(permutations(customers, 2)), rule=lambda _, i, j: u[i] - u[j] + n * x[i, j] <= n - 1
+        )
+        m.eq27_cut = pyo.Constraint(required_pairs(graph), rule=lambda _, i, j: x[i, j] + x[j, i] == 1)
+        if settings.held:
+            add_holding_rows(m, graph, lambda d, e, on: u[2 * d + 1] - u[2 * e + 1] + n * on <= n - 1)
+
+    def assign(self, routes: Routes) -> None:
+        nodes = nodes_of(routes[0])
+        arcs = set(pairwise([0, *nodes, 0]))
+        self.model.x.set_values({arc: int(arc in arcs) for arc in self.model.x})
+        self.model.u.set_values({node: place for place, node in enumerate(nodes, start=1)})
+        if self.settings.held:
+            assign_last_edges(self.model, self.graph, routes[0])
+
+    def routes(self) -> Routes:
+        return (steps_of(follow(dict(chosen(self.model.x)), 0)),)
+
+
+solve = partial(run, Tsp)

@@ -1,0 +1,157 @@
+"""A child process for work that may crash, hang or eat the memory, and must not take its caller along."""
+
+import atexit
+import ctypes
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from cpdp.engine.clock import Clock
+from cpdp.errors import InputError, SolverError
+
+_LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from cpdp.worker import serve; serve()"
+_PR_SET_PDEATHSIG = 1
+_local = threading.local()
+
+
+class Overdue(SolverError):
+    """The clock ran out, and the worker was ended."""
+
+
+def run_isolated(
+    function: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    clock: Clock,
+    on_report: Callable[[Any], None] = lambda value: None,
+    memory_bytes: float = float("inf"),
+) -> Any:
+    """`function(*arguments, report)` in this thread's worker, which is kept for the next call."""
+    worker = getattr(_local, "worker", None)
+    if worker is None or worker.process.poll() is not None:
+        worker = _local.worker = _Worker()
+    return worker.call(function, arguments, clock, on_report, memory_bytes)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the process lives)
+        # Its own session keeps Ctrl-C from the solvers, which would each answer it in their own way.
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _LAUNCH, *map(os.path.abspath, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+            start_new_session=True,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        )
+        self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+        atexit.register(self.end)
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+            while True:
+                self.inbox.put(pickle.load(self.process.stdout))
+        self.inbox.put(("died", None))
+
+    def call(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        clock: Clock,
+        on_report: Callable[[Any], None],
+        memory_bytes: float,
+    ) -> Any:
+        assert self.process.stdin
+        try:
+            with suppress(BrokenPipeError):  # the listener reports the death
+                pickle.dump((function, arguments), self.process.stdin)
+                self.process.stdin.flush()
+            kind, value = self._answer(clock, on_report, memory_bytes)
+        except BaseException:
+            self.end()
+            raise
+        if kind == "error":
+            raise value
+        return value
+
+    def _answer(self, clock: Clock, on_report: Callable[[Any], None], memory_bytes: float) -> tuple[str, Any]:
+        while not clock.expired:
+            try:
+                kind, value = self.inbox.get(timeout=0.1)
+            except queue.Empty:
+                if memory_bytes < float("inf") and self._memory() > memory_bytes:
+                    raise SolverError(f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB") from None
+                continue
+            if kind == "died":
+                raise SolverError(self._cause_of_death())
+            if kind != "report":
+                return kind, value
+            on_report(value)
+        raise Overdue(f"the solver hung: no answer in {clock.elapsed:.0f} s")
+
+    def _family(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            if self.process.poll() is None:
+                child = psutil.Process(self.process.pid)
+                return [child, *child.children(recursive=True)]
+        return []
+
+    def _memory(self) -> int:
+        with suppress(psutil.Error):
+            return sum(member.memory_info().rss for member in self._family())
+        return 0
+
+    def _cause_of_death(self) -> str:
+        code = self.process.wait()
+        if code < 0:
+            hint = ", which the system does when memory runs out" if code == -signal.SIGKILL else ""
+            return f"the solver crashed: ended by {signal.Signals(-code).name}{hint}"
+        self.log.seek(0)
+        last_words = self.log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"the solver crashed with exit code {code}: {last_words}"
+
+    def end(self) -> None:
+        for member in self._family():
+            with suppress(psutil.Error):
+                member.kill()
+        self.process.wait()
+        self.log.close()
+        atexit.unregister(self.end)
+
+
+def serve() -> None:
+    """The child's side: answer calls until the parent goes."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # solvers print, and must not do so into the channel
+
+    def send(kind: str, value: Any) -> None:
+        channel.write(pickle.dumps((kind, value)))
+        channel.flush()
+
+    while True:
+        try:
+            function, arguments = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        try:
+            send("result", function(*arguments, lambda value: send("report", value)))
+        except (InputError, SolverError) as error:
+            send("error", error)
+        except MemoryError:
+            send("error", SolverError("the solver ran out of memory"))
+        except Exception as error:
+            send("error", SolverError(f"the solver failed: {type(error).__name__}: {error}"))
