@@ -86,7 +86,10 @@ def _rounds(kind: type[Formulation], best: Plan, report: Callable[[Plan | None],
     formulation = kind(graph, machine, settings)
     best = best.with_bound(max(best.bound or 0.0, formulation.tighten(clock)))
     report(best)
+    before = clock.elapsed
     backend = Backend(settings.solver, formulation.model, settings.seed)
+    # Passing a start in and the answer out takes about half as long as the hand-over did.
+    clock.limit -= min((clock.elapsed - before) / 2, max(clock.left, 0) / 2)
     while not clock.expired and best.status != "optimal":
         if start:
             formulation.assign(start)
