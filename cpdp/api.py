@@ -57,13 +57,10 @@ def solve(
         metric,
         locate_origin(origin, layout.segments.bounds()),
     )
-    marked = layout.on_layers(mark_layers)
-    if marked.all():
-        raise InputError("every layer is a marking layer, which leaves nothing to cut")
-    cuts, marks = layout.subset(~marked), None
-    if marked.any():
+    (cuts, marked), marks = layout.split_marks(mark_layers), None
+    if marked:
         marking = Settings(order="free", time_limit=time_limit / 4, seed=seed, iterations=iterations)
-        marks = solve_graph(build_graph(clean(layout.subset(marked), weld)), machine, marking, progress)
+        marks = solve_graph(build_graph(clean(marked, weld)), machine, marking, progress)
         settings = replace(settings, time_limit=max(time_limit - marks.seconds, time_limit / 2))
     cleaned = clean(cuts, weld, spacing, split_crossings)
     plan = solve_graph(build_graph(cleaned), machine, settings, progress)

@@ -72,6 +72,13 @@ class Layout:
             wanted.add(name.casefold())
         return np.array([any(n.casefold() in wanted for n in tag) for tag in self.tags])[self.tag]
 
+    def split_marks(self, mark_layers: Iterable[str]) -> tuple["Layout", "Layout | None"]:
+        """What is cut, and what is only marked."""
+        marked = self.on_layers(mark_layers)
+        if marked.all():
+            raise InputError("every layer is a marking layer, which leaves nothing to cut")
+        return self.subset(~marked), self.subset(marked) if marked.any() else None
+
 
 class LayoutBuilder:
     """Collects a reader's contours, and checks them in one place."""

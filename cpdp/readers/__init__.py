@@ -34,7 +34,7 @@ def read(
     skip_outline: bool = False,
     solution: int = 0,
     dpi: float | None = None,
-    curve_tolerance: float = 0.01,
+    curve_tolerance: float = 0.005,
 ) -> Layout:
     """Read a layout, in millimetres where the file or `units` gives a unit. See docs/formats.md."""
     path = Path(path)

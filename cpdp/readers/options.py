@@ -11,7 +11,7 @@ class ReadOptions:
     units: str | None = None
     solution: int = 0
     dpi: float | None = None
-    curve_tolerance: float = 0.01
+    curve_tolerance: float = 0.005
 
     def __post_init__(self) -> None:
         if self.solution < 0:

@@ -1,0 +1,5 @@
+import sys
+
+from cpdp.cli import main
+
+sys.exit(main())

@@ -1,0 +1,42 @@
+"""The `cpdp` command. Exit 0: done. 1: no plan, or a regression. 2: bad input."""
+
+import argparse
+import io
+import re
+import sys
+from collections.abc import Sequence
+
+from cpdp import __version__
+from cpdp.cli import inspect, solve, study
+from cpdp.errors import InputError, SolverError, VerificationError
+from cpdp.files import printable
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
+    parser.add_argument("--version", action="version", version=f"cpdp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for module in (solve, inspect, study):
+        module.register(commands)
+    args = parser.parse_args(_attach_negatives(sys.argv[1:] if arguments is None else arguments))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        return int(args.run(args))
+    except (InputError, SolverError, VerificationError) as error:
+        print(f"cpdp: {printable(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("cpdp: interrupted", file=sys.stderr)
+        return 130
+
+
+def _attach_negatives(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the value in `--origin -5,-5` for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in ("--origin", "--bed") and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined

@@ -1,0 +1,43 @@
+"""`cpdp inspect`: layers, size and problems, without solving."""
+
+import argparse
+import json
+from typing import Any
+
+from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
+from cpdp.units import parse_length
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("inspect", help="show a file's layers, size and problems")
+    add_reading_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from cpdp.geometry.clean import clean
+    from cpdp.geometry.cutgraph import build_graph
+    from cpdp.inspection import describe
+
+    layout = read_layout(args)
+    cuts, _ = layout.split_marks(args.mark_layer)
+    cleaned = clean(cuts, args.tolerance and parse_length(args.tolerance, "the tolerance"))
+    graph = build_graph(cleaned)
+    facts = {
+        **describe(layout, cleaned),
+        "layers": layout.layer_counts(),
+        "edges": len(graph),
+        "shapes": int(graph.component.max()) + 1,
+        "pieces": int(graph.faces.max()),
+        "cut_length": float(graph.lengths().sum()),
+    }
+    if args.json:
+        print(json.dumps(facts))
+        return 0
+    title = "{name}: {edges} edges in {shapes} separate shapes, which free {pieces} pieces".format(**facts)
+    rows = drawing_rows(facts)
+    rows.append(("position", "X {0:z.6g} to {2:z.6g}, Y {1:z.6g} to {3:z.6g}".format(*facts["bounds"])))
+    rows.append(("cut", f"{facts['cut_length']:.6g}"))
+    rows += [("layer", f"{name}: {count} segments") for name, count in facts["layers"].items()]
+    print_rows(title, rows + warning_rows(facts["warnings"], len(facts["warnings"])))
+    return 0

@@ -1,0 +1,60 @@
+"""The merged cuts in cutting order, as DXF or SVG: one path for each pierce, with arcs kept."""
+
+import io
+from collections.abc import Iterator
+
+import numpy as np
+
+from cpdp.plan import Plan
+from cpdp.segments import Segments
+
+# For each head in turn: a DXF colour number and the same colour for SVG. Marks are blue.
+_COLOURS = ((1, "#ff0000"), (3, "#00ff00"), (6, "#ff00ff"), (4, "#00ffff"), (2, "#ffff00"))
+
+
+def _layers(plan: Plan) -> Iterator[tuple[str, tuple[int, str], Iterator[Segments]]]:
+    if plan.marks:
+        yield "MARK", (5, "#0000ff"), plan.marks.trails()
+    for head in range(len(plan.routes)):
+        yield f"CUT{head + 1}" if len(plan.routes) > 1 else "CUT", _COLOURS[head % len(_COLOURS)], plan.trails(head)
+
+
+def as_dxf(plan: Plan) -> str:
+    from ezdxf.filemanagement import new
+
+    document = new("R2000", units=4)
+    for name, (colour, _), trails in _layers(plan):
+        document.layers.add(name, color=colour)
+        for trail in trails:
+            points = np.r_[trail.start, trail.end[-1]]
+            rows = np.column_stack([points.real, points.imag, np.r_[trail.bulge, 0]]).tolist()
+            document.modelspace().add_lwpolyline(rows, "xyb", dxfattribs={"layer": name})
+    text = io.StringIO()
+    document.write(text)
+    return text.getvalue()
+
+
+def as_svg(plan: Plan) -> str:
+    """The page's lower left corner is (0, 0), so the coordinates are the drawing's."""
+    corners = [part.graph.pieces.bounds()[2:] for part in (plan, plan.marks) if part]
+    width, height = np.maximum(np.ceil(np.max(corners, axis=0)), 1).astype(int).tolist()
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="0 0 {width} {height}" fill="none" stroke-width="0.1">'
+    ]
+    for name, (_, colour), trails in _layers(plan):
+        lines.append(f'<g id="{name}" stroke="{colour}">')
+        lines += [f'<path d="{_path_data(trail, height)}"/>' for trail in trails]
+        lines.append("</g>")
+    return "\n".join([*lines, "</svg>", ""])
+
+
+def _path_data(trail: Segments, height: float) -> str:
+    def place(point: complex) -> str:
+        return f"{point.real:.6f},{height - point.imag:.6f}"
+
+    commands = ["M" + place(trail.start[0])]
+    radii = np.abs(trail.centre - trail.start).tolist()
+    for end, bulge, radius in zip(trail.end.tolist(), trail.bulge.tolist(), radii, strict=True):
+        commands.append((f"A{radius:.6f},{radius:.6f} 0 0 {int(bulge < 0)} " if bulge else "L") + place(end))
+    return " ".join(commands)

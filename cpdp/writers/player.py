@@ -1,0 +1,25 @@
+"""Self-contained HTML pages in which a slider plays a path."""
+
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from cpdp.plan import Plan
+from cpdp.segments import as_xy
+from cpdp.writers.scene import compose
+
+PAGES = jinja2.Environment(
+    loader=jinja2.PackageLoader("cpdp.writers", "pages"), autoescape=True, undefined=jinja2.StrictUndefined
+)
+
+
+def player_data(plan: Plan) -> dict[str, Any]:
+    """What pages/player.js draws."""
+    scene = compose(plan)
+    strokes = [[s.kind, s.colour, np.round(as_xy(s.points), 2).ravel().tolist()] for s in scene.strokes]
+    return {"width": scene.width, "height": scene.height, "strokes": strokes, "caption": scene.caption}
+
+
+def as_html(plan: Plan) -> str:
+    return PAGES.get_template("preview.html").render(summary=plan.summary(), path=player_data(plan))
