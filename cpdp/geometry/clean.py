@@ -16,8 +16,8 @@ from cpdp.units import check_number
 
 # A lone shape with less length than this many default tolerances is a speck.
 SPECK = 5
-# Two loose ends this close, relative to the drawing's extent, look like a gap.
-GAP = 0.02
+# Two loose ends this close, relative to the length of the line that they end, look like a gap.
+GAP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,8 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     may_enter = np.zeros(len(arrangement.points), bool)
     may_enter[arrangement.drawn_vertex[layout.entry[source].ravel()]] = True
 
-    speck = _specks(arrangement, SPECK * min(tolerance, layout.default_tolerance))
+    shape_length = _shape_lengths(arrangement)
+    speck = shape_length[arrangement.ends[:, 0]] < SPECK * min(tolerance, layout.default_tolerance)
     if speck.all():
         raise InputError(f"there is nothing to cut: every line is about the tolerance, {tolerance:g}, or less")
     segments, ends = arrangement.segments[~speck], arrangement.ends[~speck]
@@ -60,7 +61,7 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     if entry_spacing is not None:
         segments, entry, owners = _add_entries(segments, entry, owners, entry_spacing)
 
-    warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, ends, GAP * segments.extent())]
+    warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, ends, GAP * shape_length)]
     if arrangement.crossed and not layout.ring.all():
         warnings.append(f"lines cross or graze at {_some(np.array(arrangement.crossed))}")
     if speck.any():
@@ -69,9 +70,10 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     return CleanLayout(segments, entry, owners, tolerance, changes, tuple(warnings))
 
 
-def _specks(arrangement: Arrangement, size: float) -> np.ndarray:
-    shape = components(len(arrangement.points), arrangement.ends)[arrangement.ends[:, 0]]
-    return np.bincount(shape, arrangement.segments.lengths())[shape] < size
+def _shape_lengths(arrangement: Arrangement) -> np.ndarray:
+    """For each vertex, the length of all that it is connected to."""
+    shape = components(len(arrangement.points), arrangement.ends)
+    return np.bincount(shape[arrangement.ends[:, 0]], arrangement.segments.lengths(), len(shape))[shape]
 
 
 def _add_entries(
@@ -84,7 +86,7 @@ def _add_entries(
     return pieces, np.ones((len(pieces), 2), bool), inherit(owners, counts.astype(int))
 
 
-def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: float) -> list[str]:
+def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: np.ndarray) -> list[str]:
     """Gaps, which are loose ends that face each other, and then the other loose ends."""
     loose = np.flatnonzero(np.bincount(ends.ravel(), minlength=len(points)) == 1)
     paired, notes = np.zeros(len(loose), bool), []
@@ -93,7 +95,8 @@ def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: float) -> list[str
         distance, nearest = (column[:, 1] for column in cKDTree(xy).query(xy, 2))
         neighbour = np.empty(len(points), int)
         neighbour[ends] = ends[:, ::-1]
-        paired = (nearest[nearest] == np.arange(len(loose))) & (distance <= widest)
+        paired = (nearest[nearest] == np.arange(len(loose))) 
+        paired &= distance <= np.minimum(widest[loose], widest[loose[nearest]])
         paired &= neighbour[loose] != loose[nearest]
         for index in sorted(np.flatnonzero(paired & (loose < loose[nearest])), key=distance.__getitem__):
             place = point_text((points[loose[index]] + points[loose[nearest[index]]]) / 2)

@@ -43,7 +43,7 @@ def _next_round_face(graph: CutGraph) -> np.ndarray:
     # Directions are compared a little way out, on one circle, so that tangent curves are told apart.
     chord, half = np.abs(leaving.chord), leaving.sweep / 2
     reach = np.full(len(graph.points), np.inf)
-    np.minimum.at(reach, tail, chord)
+    np.minimum.at(reach, tail, chord / 2)
     bend = np.arcsin(np.clip(np.sin(half) * reach[tail] / chord, -1, 1))
     order = np.lexsort(((np.angle(leaving.chord) - half + bend) % (2 * np.pi), tail))
     degree = np.bincount(tail)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,8 @@ _SKIPPED = {
     "POINT": "points",
 }
 _FRAME_VERTEX = 16
+# Many programs write inches or metres as the unit, whatever was drawn. A size past this, in mm, hints at it.
+LARGE_SHEET = 3100
 
 
 def read(path: Path, options: ReadOptions) -> Layout:
@@ -56,7 +59,11 @@ def read(path: Path, options: ReadOptions) -> Layout:
     for sheet in document.layouts:
         if not sheet.is_modelspace and (drawn := sum(entity.dxftype() != "VIEWPORT" for entity in sheet)):
             reader.builder.skipped["entities in paper space"] += drawn
-    return reader.builder.build(**(details or {"units_note": "the file names no unit"}))
+    layout = reader.builder.build(**(details or {"units_note": "the file names no unit"}))
+    if not options.units and scale > 1 and layout.segments.extent() > LARGE_SHEET:
+        doubt = f"in {name} the drawing is {layout.segments.extent() / 1000:.3g} m long; if it is in mm, use --units mm"
+        return replace(layout, warnings=(*layout.warnings, doubt))
+    return layout
 
 
 class _Reader:

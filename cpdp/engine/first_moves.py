@@ -1,0 +1,44 @@
+"""Valid air moves at once, with nothing to compile."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
+from scipy.spatial import Delaunay
+
+from cpdp.engine.matching import pair_odd_vertices
+from cpdp.engine.problem import AirProblem
+from cpdp.graph import components
+from cpdp.segments import as_xy
+
+
+def first_moves(problem: AirProblem) -> tuple[np.ndarray, float]:
+    """A pairing of the odd vertices, joined up by a doubled tree or by a tour; and a bound on any moves' cost."""
+    pairing, length = pair_odd_vertices(problem)
+    bound = length + problem.pierce * problem.fewest_moves()
+    piece = components(problem.shapes + 1, problem.component[pairing])[problem.component]
+    if not piece.any():
+        return pairing, bound
+    links = _spanning_links(problem, piece)
+    tree = coo_array((np.ones(len(links)), tuple(piece[links].T)), shape=(len(links) + 1,) * 2)
+    order, parent = depth_first_order(tree, piece[-1], directed=False)
+    entry = np.full(len(order), problem.origin)
+    below = np.where(parent[piece[links[:, 0]]] == piece[links[:, 1]], links[:, 0], links[:, 1])
+    entry[piece[below]] = below
+    tour = np.column_stack([entry[order], np.roll(entry[order], -1)])
+    return np.r_[pairing, min(np.r_[links, links], tour, key=problem.cost)], bound
+
+
+def _spanning_links(problem: AirProblem, piece: np.ndarray) -> np.ndarray:
+    """The shortest links between pieces are among the edges of a Delaunay triangulation."""
+    xy, count = as_xy(problem.points), len(problem.points)
+    # Consecutive vertices keep all connected, also where the points are too few or in line.
+    pairs = np.column_stack([np.arange(count - 1), np.arange(1, count)])
+    if count > 4:
+        corners = Delaunay(xy - xy.mean(axis=0), qhull_options="QJ Qbb").simplices
+        pairs = np.r_[pairs, corners[:, :2], corners[:, 1:], corners[:, ::2]]
+    pairs = pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
+    pairs = pairs[np.argsort(problem.lengths(pairs), kind="stable")]
+    between, size = np.sort(piece[pairs], axis=1), piece.max() + 1
+    rank = np.unique(between @ [size, 1], return_index=True)[1]
+    ranks = coo_array((rank + 1.0, tuple(between[rank].T)), shape=(size, size))
+    return pairs[minimum_spanning_tree(ranks).data.astype(int) - 1]

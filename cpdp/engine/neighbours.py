@@ -1,0 +1,77 @@
+"""Who is near whom, and exact searches over all pairs, in memory that grows with the vertices alone."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from cpdp.engine.kernels.spatial import cheap_pairs, nearest_groups
+from cpdp.engine.problem import AirProblem
+from cpdp.graph import components
+from cpdp.segments import as_xy
+
+NEAR = 6
+LEAF = 8
+
+
+class Neighbours:
+    """A *group* is one odd vertex, or all the even vertices of a component. The origin is nobody's neighbour."""
+
+    def __init__(self, problem: AirProblem) -> None:
+        self.problem, count = problem, problem.origin
+        self.group = np.where(problem.odd, problem.shapes + 1 + np.arange(count + 1), problem.component)
+        xy = as_xy(problem.points[:count])
+        self.order = cKDTree(xy, leafsize=LEAF).indices.astype(np.int64)
+        leaves = 1 << (max(1, count // LEAF) - 1).bit_length()
+        self.starts = np.arange(leaves + 1) * count // leaves
+        boxes = np.column_stack([self._fold(np.minimum, xy), self._fold(np.maximum, xy)])
+        self._space = (problem.points, problem.chebyshev, self.order, self.starts, boxes, problem.component, self.group)
+        self.near = np.full((count + 1, NEAR), -1)
+        nearest_groups(*self._space, self._shared(problem.component), self._shared(self.group), self.near)
+        self.near_group = np.where(self.near < 0, -1, self.group[self.near])
+        self.tree = self.spanning_links(np.zeros(count + 1), np.zeros((count + 1, NEAR + 2)))
+
+    def _fold(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """One value for each node of the tree of boxes."""
+        levels = [combine.reduceat(values[self.order], self.starts[:-1])]
+        while len(levels[-1]) > 1:
+            levels.append(combine(levels[-1][0::2], levels[-1][1::2]))
+        return np.concatenate([levels[-1], *reversed(levels)])
+
+    def _shared(self, label: np.ndarray) -> np.ndarray:
+        """The label that all of a node's vertices have, or -1."""
+        least = self._fold(np.minimum, label)
+        return np.where(least == self._fold(np.maximum, label), least, -1)
+
+    def pairs(self) -> np.ndarray:
+        """Each vertex but the origin with each of its neighbours."""
+        vertex, slot = np.nonzero(self.near[:-1] >= 0)
+        return np.column_stack([vertex, self.near[vertex, slot]])
+
+    def _prices(self, rebate: np.ndarray, toll: np.ndarray) -> tuple[Any, ...]:
+        return *self._space, self.near_group, rebate, self._fold(np.maximum, rebate), toll
+
+    def spanning_links(self, rebate: np.ndarray, toll: np.ndarray) -> np.ndarray:
+        """Pairs among which is a minimum spanning tree of the shapes at these prices, by Boruvka's method."""
+        shape, prices = self.problem.component[:-1], self._prices(rebate, toll)
+        links, label = np.empty((0, 2), np.int64), shape
+        while label.any():
+            found = np.empty((label.max() + 1, 2), np.int64)
+            cheap_pairs(*prices, label, self._shared(label), np.full(len(found), np.inf), True, found)
+            links = np.r_[links, found]
+            label = components(self.problem.shapes, shape[links])[shape]
+        return self.shortest_between_shapes(links) if not rebate.any() else links
+
+    def negative_pairs(self, rebate: np.ndarray, toll: np.ndarray) -> tuple[np.ndarray, bool]:
+        """The pairs that cost less than nothing at these prices, and whether those are all."""
+        found, limit = np.empty((10 * len(rebate), 2), np.int64), np.zeros(self.group.max() + 1)
+        count = cheap_pairs(*self._prices(rebate, toll), self.group, self._shared(self.group), limit, False, found)
+        return found[:count], count <= len(found)
+
+    def shortest_between_shapes(self, pairs: np.ndarray) -> np.ndarray:
+        """Of these pairs the shortest for each two components, shortest first."""
+        between = np.sort(self.problem.component[pairs], axis=1)
+        key, length = between[:, 0] * (self.problem.shapes + 1) + between[:, 1], self.problem.lengths(pairs)
+        order = np.argsort(np.where(between[:, 0] == between[:, 1], np.inf, length), kind="stable")
+        order = order[: int((between[:, 0] != between[:, 1]).sum())]
+        return pairs[order[np.sort(np.unique(key[order], return_index=True)[1])]]
