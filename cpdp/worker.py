@@ -19,13 +19,22 @@ import psutil
 from cpdp.engine.clock import Clock
 from cpdp.errors import InputError, SolverError
 
-_LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from cpdp.worker import serve; serve()"
 _PR_SET_PDEATHSIG = 1
 _local = threading.local()
 
 
 class Overdue(SolverError):
     """The clock ran out, and the worker was ended."""
+
+
+def start_python(code: str, **pipes: Any) -> "subprocess.Popen[bytes]":
+    """A Python that imports what this one does. Its own session keeps Ctrl-C from it: the parent decides."""
+    return subprocess.Popen(
+        [sys.executable, "-c", f"import sys; sys.path[:] = sys.argv[1:]; {code}", *map(os.path.abspath, sys.path)],
+        start_new_session=True,
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        **pipes,
+    )
 
 
 def run_isolated(
@@ -45,15 +54,8 @@ def run_isolated(
 class _Worker:
     def __init__(self) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the process lives)
-        # Its own session keeps Ctrl-C from the solvers, which would each answer it in their own way.
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", _LAUNCH, *map(os.path.abspath, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.log,
-            start_new_session=True,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-        )
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": self.log}
+        self.process = start_python("from cpdp.worker import serve; serve()", **pipes)
         self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         atexit.register(self.end)

@@ -1,6 +1,6 @@
 """The proof: cutting planes with pricing, then branching over the moves that could still matter."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import highspy
 import numpy as np
@@ -14,24 +14,32 @@ from cpdp.engine.separation import is_connected
 MAX_VERTICES = 2500
 
 
-@dataclass
 class Proof:
     """A valid bound on the cost of any air moves, and the best moves met on the way."""
 
-    bound: float = 0.0
-    moves: np.ndarray | None = None
-    cost: float = np.inf
+    def __init__(self, known_cost: Callable[[], float], report: Callable[[float], None]) -> None:
+        self.known_cost, self.report = known_cost, report
+        self.bound, self.own_cost = 0.0, np.inf
+        self.moves: np.ndarray | None = None
+
+    @property
+    def cost(self) -> float:
+        return min(self.own_cost, self.known_cost())
+
+    def raise_to(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        self.report(self.bound)
 
 
 def fits(problem: AirProblem) -> bool:
     return len(Relaxation.useful_vertices(problem)) <= MAX_VERTICES
 
 
-def prove(problem: AirProblem, clock: Clock, known_cost: float = np.inf, branch: bool = True) -> Proof:
-    """Work until the bound meets the best moves, or `known_cost`, or the clock runs out."""
-    program, proof = Relaxation(problem), Proof(cost=known_cost)
+def prove(problem: AirProblem, clock: Clock, known_cost: Callable[[], float], report: Callable[[float], None]) -> Proof:
+    """Report ever better bounds, until one meets the best moves or `known_cost`, or the clock runs out."""
+    program, proof = Relaxation(problem), Proof(known_cost, report)
     reduced = _cutting_planes(program, proof, clock)
-    if reduced is not None and branch and not _closed(problem, proof):
+    if reduced is not None and not _closed(problem, proof):
         _branch(program, proof, clock, reduced)
     return proof
 
@@ -56,7 +64,7 @@ def _offer(program: Relaxation, proof: Proof, values: np.ndarray) -> bool:
     if not is_connected(problem.shapes + 1, problem.component[moves]):
         return False
     if problem.cost(moves) < proof.cost:
-        proof.moves, proof.cost = moves, problem.cost(moves)
+        proof.moves, proof.own_cost = moves, problem.cost(moves)
     return True
 
 
@@ -74,7 +82,7 @@ def _cutting_planes(program: Relaxation, proof: Proof, clock: Clock) -> np.ndarr
         if grown and priced is None:
             continue
         reduced = program.reduced_costs(duals) if priced is None else priced
-        proof.bound = max(proof.bound, (value + reduced[reduced < 0].sum()) * program.scale)
+        proof.raise_to((value + reduced[reduced < 0].sum()) * program.scale)
         best = reduced.argmin(axis=1)
         improving = np.flatnonzero(reduced[np.arange(len(best)), best] < -1e-9)
         if _closed(program.problem, proof) or not (grown or len(improving)):
@@ -100,7 +108,7 @@ def _branch(program: Relaxation, proof: Proof, clock: Clock, reduced: np.ndarray
         finished = _run(program, clock, restarts_timer=True)
         info = highs.getInfo()
         if info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound):
-            proof.bound = max(proof.bound, min(info.mip_dual_bound, root + reduced.min()) * program.scale)
+            proof.raise_to(min(info.mip_dual_bound, root + reduced.min()) * program.scale)
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             values = np.array(highs.getSolution().col_value)
             if not _offer(program, proof, values):

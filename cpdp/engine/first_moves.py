@@ -37,7 +37,11 @@ def _spanning_links(problem: AirProblem, piece: np.ndarray) -> np.ndarray:
         corners = Delaunay(xy - xy.mean(axis=0), qhull_options="QJ Qbb").simplices
         pairs = np.r_[pairs, corners[:, :2], corners[:, 1:], corners[:, ::2]]
     pairs = pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
-    pairs = pairs[np.argsort(problem.lengths(pairs), kind="stable")]
+    return spanning_choice(pairs[np.argsort(problem.lengths(pairs), kind="stable")], piece)
+
+
+def spanning_choice(pairs: np.ndarray, piece: np.ndarray) -> np.ndarray:
+    """Of vertex pairs listed shortest first, those that join all the vertices' pieces at least length."""
     between, size = np.sort(piece[pairs], axis=1), piece.max() + 1
     rank = np.unique(between @ [size, 1], return_index=True)[1]
     ranks = coo_array((rank + 1.0, tuple(between[rank].T)), shape=(size, size))

@@ -30,6 +30,7 @@ class Neighbours:
         nearest_groups(*self._space, self._shared(problem.component), self._shared(self.group), self.near)
         self.near_group = np.where(self.near < 0, -1, self.group[self.near])
         self.tree = self.spanning_links(np.zeros(count + 1), np.zeros((count + 1, NEAR + 2)))
+        self.links = self.shortest_between_shapes(np.r_[self.pairs(), self.tree])
 
     def _fold(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
         """One value for each node of the tree of boxes."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
-from cpdp.plan import measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +60,7 @@ class AirProblem:
         return float(self.lengths(moves).sum()) + self.pierce * len(moves)
 
     def path_cost(self, steps: np.ndarray) -> float:
-        _, air, pierces = measure(self.graph, self.machine, [steps])
-        return air + self.pierce * (pierces + 1)
+        return self.cost(self.moves_of(steps))
 
     def moves_of(self, steps: np.ndarray) -> np.ndarray:
         moves = np.column_stack(

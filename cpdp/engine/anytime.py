@@ -1,0 +1,114 @@
+"""The engine's course: a path at once, then search and bound side by side, and a proof where one is in reach."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+
+import cpdp
+from cpdp.engine import exact
+from cpdp.engine.capacity import NOT_HELD, Fleet, choose_fleet, fleet_bound, share_out, split
+from cpdp.engine.clock import Clock
+from cpdp.engine.incumbent import Incumbent
+from cpdp.engine.problem import AirProblem
+from cpdp.graph import CutGraph
+from cpdp.machine import Machine
+from cpdp.plan import Plan, Progress, Routes, measure
+from cpdp.settings import Settings
+
+# With no more shapes than this a proof is tried before any search, and with no more vertices before any path.
+FEW_SHAPES, FEW_VERTICES = 8, 700
+BOUND_STEPS = 2500
+# A small touching nest whose held path is this close to the free optimum is not worth compiling for.
+CLOSE_ENOUGH = 0.002
+
+
+def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
+    started, clock = time.perf_counter(), Clock(settings.time_limit)
+    plan = Plan(graph, machine, settings, solver="cpdp", solver_version=cpdp.__version__)
+    problem, fleet = AirProblem.of(graph, machine), choose_fleet(graph, settings) if settings.splits else None
+    if fleet and fleet.impossible:
+        return replace(plan, stop="infeasible", reason=fleet.impossible, seconds=time.perf_counter() - started)
+    best = Incumbent(problem, settings, clock, progress)
+    with clock.stopping_on_interrupt():
+        stop = _improve(best)
+    routes, bound = (best.steps,), problem.objective(best.bound)
+    if fleet:
+        routes, bound = _share(best, fleet), max(bound, fleet_bound(problem, fleet))
+    reason = "" if routes else NOT_HELD if fleet and fleet.packing is not None else "no way was found to share the edges among the heads; add one"
+    plan = replace(plan, routes=routes, stop="interrupted" if clock.stopped else stop, reason=reason)
+    return replace(plan.with_bound(bound), seconds=time.perf_counter() - started)
+
+
+def _improve(best: Incumbent) -> str:
+    """Returns why it stopped, short of a proof."""
+    problem, clock, repeatable = best.problem, best.clock, best.settings.iterations is not None
+    provable = exact.fits(problem) and problem.shapes <= FEW_SHAPES
+    if not provable or problem.odd.sum() > FEW_VERTICES:
+        _start(best)
+    if provable:
+        _prove(best, clock if repeatable else clock.share(0.6 if problem.shapes == 1 else 0.2))
+    if not len(best.steps):
+        _start(best)
+    if best.proven or (best.free_proven and problem.shapes == 1 and best.cost < best.bound * (1 + CLOSE_ENOUGH)):
+        return "no improvement"
+    if best.settings.iterations == 0:
+        return "iteration limit"
+    return "time limit" if clock.expired else _search(best)
+
+
+def _start(best: Incumbent) -> None:
+    from cpdp.engine.first_moves import first_moves
+
+    moves, bound = first_moves(best.problem)
+    best.offer_bound(bound)
+    best.offer_moves(moves)
+
+
+def _prove(best: Incumbent, clock: Clock) -> None:
+    proof = exact.prove(best.problem, clock, lambda: best.free_cost, best.offer_bound)
+    if proof.moves is not None:
+        best.offer_moves(proof.moves)
+
+
+def _search(best: Incumbent) -> str:
+    from cpdp.engine.compiling import load_kernels
+    from cpdp.engine.lagrange import raise_bound
+    from cpdp.engine.neighbours import Neighbours
+    from cpdp.engine.search import Search
+
+    problem, settings, clock = best.problem, best.settings, best.clock
+    load_kernels(clock, best.progress)
+    if clock.expired:
+        return "time limit"
+    neighbours, timed = Neighbours(problem), settings.iterations is None
+    bound_clock, proof_clock = clock.share(1), clock.share(1)
+
+    def bound_and_prove() -> None:
+        if not best.free_proven:
+            raise_bound(neighbours, bound_clock, BOUND_STEPS, timed, best.offer_bound)
+        if timed and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
+            _prove(best, proof_clock)
+
+    with ThreadPoolExecutor(3) as pool:
+        bounding = pool.submit(bound_and_prove)
+        try:
+            stop = Search(best, neighbours, pool).run()
+            # `parity` spends its whole limit on the proof; `auto` no more than the search took.
+            if settings.model == "auto":
+                proof_clock.limit = min(proof_clock.limit, 2 * proof_clock.elapsed)
+            while not best.proven and wait([bounding], 0.05).not_done:
+                best.report()
+        finally:
+            bound_clock.stopped = proof_clock.stopped = True
+        bounding.result()
+    return "time limit" if clock.expired and stop != "iteration limit" else stop
+
+
+def _share(best: Incumbent, fleet: Fleet) -> Routes:
+    """The best routes from several paths through the same air moves, since some split better than others."""
+    problem, count = best.problem, min(60, 20_000 // len(best.steps))
+    paths = [best.steps, *(best.walk(best.moves, seed) for seed in range(count))]
+    found = [routes for steps in paths if (routes := split(problem, steps, fleet))]
+    if not found:
+        found = [routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, best.settings.held))]
+    return min(found, key=lambda routes: problem.machine.time(*measure(problem.graph, problem.machine, routes)), default=())

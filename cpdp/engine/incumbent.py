@@ -1,0 +1,76 @@
+"""The best path and the best bound so far, shared by the threads that improve them."""
+
+import threading
+
+import numpy as np
+
+from cpdp.engine.clock import Clock
+from cpdp.engine.holding import make_held, order_cuts
+from cpdp.engine.problem import AirProblem
+from cpdp.plan import Progress
+from cpdp.settings import Settings
+
+SECONDS_BETWEEN_REPORTS = 2.0
+# Walks are repeated until one holds, while they come to no more than this many edges.
+WALKED_EDGES, MOST_WALKS = 12_000, 40
+
+
+class Incumbent:
+    def __init__(self, problem: AirProblem, settings: Settings, clock: Clock, progress: Progress) -> None:
+        self.problem, self.settings, self.clock, self.progress = problem, settings, clock, progress
+        self.steps, self.cost = np.empty(0, np.int64), np.inf
+        self.moves, self.free_cost = np.empty((0, 2), np.int64), np.inf
+        self.bound = problem.pierce * problem.fewest_moves()
+        self._lock, self._next_report = threading.Lock(), SECONDS_BETWEEN_REPORTS
+
+    @property
+    def proven(self) -> bool:
+        return len(self.steps) > 0 and self.problem.meets(self.cost, self.bound)
+
+    @property
+    def free_proven(self) -> bool:
+        """The bound is the free optimum, and cannot rise further."""
+        return len(self.moves) > 0 and self.problem.meets(self.free_cost, self.bound)
+
+    def walk(self, moves: np.ndarray, seed: int) -> np.ndarray:
+        """A valid path from these air moves. Holding may add some."""
+        graph, faces = self.problem.graph, self.problem.graph.faces if self.settings.held else None
+        steps = order_cuts(graph.ends, faces, moves, self.problem.origin, self.settings.seed * MOST_WALKS + seed)
+        return steps if faces is None else make_held(graph.ends, faces, steps)
+
+    def offer_moves(self, moves: np.ndarray) -> np.ndarray:
+        """Keep what is best of these moves, and return the best path that was found through them."""
+        problem, cost = self.problem, self.problem.cost(moves)
+        steps = self.walk(moves, 0)
+        for seed in range(1, min(MOST_WALKS, WALKED_EDGES // (len(steps) + 20 * problem.shapes))):
+            if problem.meets(problem.path_cost(steps), cost) or self.clock.expired:
+                break
+            steps = min(steps, self.walk(moves, seed), key=problem.path_cost)
+        self._keep_moves(moves)
+        self.offer_path(steps)
+        return steps
+
+    def offer_path(self, steps: np.ndarray) -> None:
+        moves = self.problem.moves_of(steps)
+        cost = self.problem.cost(moves)
+        with self._lock:
+            if cost < self.cost * (1 - 1e-12):
+                self.steps, self.cost = steps, cost
+        self._keep_moves(moves)
+
+    def _keep_moves(self, moves: np.ndarray) -> None:
+        cost = self.problem.cost(moves)
+        with self._lock:
+            if cost < self.free_cost * (1 - 1e-12):
+                self.moves, self.free_cost = moves, cost
+
+    def offer_bound(self, bound: float) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    def report(self) -> None:
+        """Tell of progress, unless that was just done. Short runs stay silent."""
+        if self.clock.elapsed >= self._next_report:
+            self._next_report = self.clock.elapsed + max(SECONDS_BETWEEN_REPORTS, self.clock.elapsed / 10)
+            best, bound = self.problem.objective(self.cost), self.problem.objective(self.bound)
+            self.progress(f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {100 * (1 - bound / best):.2f}%")

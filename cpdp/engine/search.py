@@ -1,0 +1,74 @@
+"""The local search: rounds of annealing, each longer than the last, from the best so far."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from cpdp.engine.anneal import Annealer
+from cpdp.engine.clock import Clock
+from cpdp.engine.incumbent import Incumbent
+from cpdp.engine.neighbours import Neighbours
+from cpdp.engine.polish import Polisher
+
+FIRST_ROUND, GROWTH = 12, 3  # iterations for each air move, and their factor from round to round
+FIRST_HEAT, LAST_HEAT = 0.4, 0.02
+# A round that gains less than this share of the air cost has stalled.
+STALL, STALLED_ROUNDS, LEAST_ITERATIONS = 2e-4, 2, 60_000
+MOST_ITERATIONS_A_CALL = 20_000
+
+
+class Search:
+    def __init__(self, best: Incumbent, neighbours: Neighbours, pool: ThreadPoolExecutor) -> None:
+        self.best, self.neighbours, self.pool, self.problem = best, neighbours, pool, best.problem
+        self.rng, self.done = np.random.default_rng(best.settings.seed), 0
+        self.annealer, self.polisher = Annealer(neighbours), None
+        self.walk_seconds = best.clock.elapsed / 3  # a guess, until a walk has been timed
+
+    def run(self) -> str:
+        """Search until there is a reason to stop, and return it."""
+        best, limit = self.best, self.best.settings.iterations
+        length, stalled = FIRST_ROUND * max(len(best.moves), 50), 0
+        while not best.proven and not best.clock.expired:
+            if limit is not None and self.done >= limit:
+                return "iteration limit"
+            if limit is None and stalled >= STALLED_ROUNDS and self.done >= LEAST_ITERATIONS:
+                return "no improvement"
+            before = best.cost
+            self._round(length if limit is None else min(length, limit - self.done))
+            stalled = stalled + 1 if best.cost > before * (1 - STALL) else 0
+            length *= GROWTH
+        return "time limit"
+
+    def _round(self, iterations: int) -> None:
+        best, problem = self.best, self.problem
+        # Holding has a price where shapes lie inside others, and then polishing needs its share.
+        polishing = best.cost > best.free_cost * (1 + 5 * STALL)
+        steps = best.steps
+        if not (best.free_proven and best.settings.iterations is None):
+            clock = Clock((best.clock.left - self.walk_seconds) * (0.4 if polishing else 0.95), best.clock)
+            moves = self._cool(self.annealer.advance, best.moves, problem.cost, iterations, clock)
+            before = best.clock.elapsed
+            steps = best.offer_moves(moves)
+            self.walk_seconds = best.clock.elapsed - before
+            if problem.meets(problem.path_cost(steps), problem.cost(moves)):
+                return
+        self.polisher = self.polisher or Polisher(self.neighbours)
+        best.offer_path(self._cool(self.polisher.advance, steps, problem.path_cost, iterations, best.clock.share(1)))
+
+    def _cool(
+        self, advance: Callable[..., np.ndarray], state: np.ndarray, cost: Callable[[np.ndarray], float], iterations: int, clock: Clock
+    ) -> np.ndarray:
+        """The best state met while cooling. It cools faster when the clock would run out first."""
+        timed, chunk = self.best.settings.iterations is None, int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL))
+        clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
+        while done < 1 and not clock.expired and not self.best.proven:
+            before = clock.elapsed
+            state = advance(state, FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** done, chunk, self.rng, self.pool)
+            if (new_cost := cost(state)) < kept_cost:
+                kept, kept_cost = state, new_cost
+            self.done, done = self.done + chunk, done + chunk / iterations
+            if timed and clock.limit > 0:
+                done = max(done, (2 * clock.elapsed - before) / clock.limit)
+            self.best.report()
+        return kept
