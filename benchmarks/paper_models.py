@@ -1,17 +1,14 @@
-"""Both of the paper's models on its ten nests, with no start, beside the engine's proven optimum."""
+"""Both of the paper's models on its ten nests, with no start."""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import cpdp
-
-LAYOUTS = Path(__file__).parent.parent / "data" / "layouts"
-NESTS = [f"{family}{size}" for family in ("rco", "blaz") for size in range(1, 6)]
+from benchmarks.layouts import NESTS, paper_nest
 
 
 def cells(name: str, model: str, solver: str, seconds: float) -> str:
-    layout = cpdp.read(LAYOUTS / f"{name}.geojson")
+    layout = paper_nest(name)
     plan = cpdp.solve(layout, model=model, solver=solver, order="free", start="none", time_limit=seconds)
     best = "none" if plan.objective is None else f"{plan.objective:.1f}"
     return f"{best} | {plan.bound:.1f} | {f'{plan.seconds:.1f}' if plan.status == 'optimal' else 'TL'}"
@@ -25,7 +22,9 @@ def main() -> None:
     args = parser.parse_args()
     print("| nest | TSP best | bound | time | GTSP best | bound | time |\n" + "|---" * 7 + "|")
     with ThreadPoolExecutor(args.jobs) as pool:
-        rows = {n: [pool.submit(cells, n, m, args.solver, args.seconds) for m in ("tsp", "gtsp")] for n in NESTS}
+        rows = {
+            n: [pool.submit(cells, n, m, args.solver, args.seconds) for m in ("tsp", "gtsp")] for n in NESTS
+        }
         for name, row in rows.items():
             print(f"| {name} | {' | '.join(cell.result() for cell in row)} |", flush=True)
 

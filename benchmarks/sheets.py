@@ -64,7 +64,9 @@ def _pierce(part: shapely.Polygon, nest: bool, rng: np.random.Generator) -> list
         return [shapely.Polygon(part.exterior, [ring(centre, 0.8 * room)]), inner]
     angles = rng.uniform(0, math.tau) + np.linspace(0, math.tau, rng.integers(1, 4), endpoint=False)
     middles = centre + 0.55 * room * np.column_stack([np.cos(angles), np.sin(angles)])
-    return [shapely.Polygon(part.exterior, [ring(middle, rng.uniform(0.15, 0.35) * room) for middle in middles])]
+    return [
+        shapely.Polygon(part.exterior, [ring(middle, rng.uniform(0.15, 0.35) * room) for middle in middles])
+    ]
 
 
 def as_layout(parts: list[shapely.Polygon]) -> Layout:
@@ -77,7 +79,9 @@ def as_layout(parts: list[shapely.Polygon]) -> Layout:
 
 def save(parts: list[shapely.Polygon], path: Path) -> None:
     rounded = (shapely.transform(part, lambda xy: xy.round(4)) for part in parts)
-    features = (json.dumps({"type": "Feature", "properties": {}, "geometry": p.__geo_interface__}) for p in rounded)
+    features = (
+        json.dumps({"type": "Feature", "properties": {}, "geometry": p.__geo_interface__}) for p in rounded
+    )
     path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n")
 
 

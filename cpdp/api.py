@@ -68,7 +68,9 @@ def solve(
     return replace(plan, marks=marks, drawing=drawing)
 
 
-def solve_graph(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress | None = None) -> Plan:
+def solve_graph(
+    graph: CutGraph, machine: Machine, settings: Settings, progress: Progress | None = None
+) -> Plan:
     """Run one model on a graph, and verify what it returns."""
     model = importlib.import_module(MODELS[settings.model])
     plan: Plan = model.solve(graph, machine, settings, progress or (lambda message: None))

@@ -32,4 +32,9 @@ def as_drawn(layout: Layout, machine: Machine) -> dict[str, float]:
     hops = machine.distance(land - leave)
     cut, air = float(segments.lengths(machine.metric).sum()), float(hops.sum())
     pierces = 1 + int((hops[1:-1] > layout.default_tolerance).sum())
-    return {"objective": machine.time(cut, air, pierces), "cut_length": cut, "air_length": air, "pierces": pierces}
+    return {
+        "objective": machine.time(cut, air, pierces),
+        "cut_length": cut,
+        "air_length": air,
+        "pierces": pierces,
+    }

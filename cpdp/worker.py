@@ -20,19 +20,25 @@ from cpdp.engine.clock import Clock
 from cpdp.errors import InputError, SolverError
 
 _PR_SET_PDEATHSIG = 1
-_local = threading.local()
+_local, _ended = threading.local(), threading.Event()
+_workers: set["_Worker"] = set()
 
 
 class Overdue(SolverError):
     """The clock ran out, and the worker was ended."""
 
 
-def start_python(code: str, **pipes: Any) -> "subprocess.Popen[bytes]":
+def start_python(code: str, env: dict[str, str] | None = None, **pipes: Any) -> "subprocess.Popen[bytes]":
     """A Python that imports what this one does. Its own session keeps Ctrl-C from it: the parent decides."""
     return subprocess.Popen(
-        [sys.executable, "-c", f"import sys; sys.path[:] = sys.argv[1:]; {code}", *map(os.path.abspath, sys.path)],
+        [
+            sys.executable,
+            "-c",
+            f"import sys; sys.path[:] = sys.argv[1:]; {code}",
+            *map(os.path.abspath, sys.path),
+        ],
         start_new_session=True,
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **(env or {})},
         **pipes,
     )
 
@@ -45,10 +51,26 @@ def run_isolated(
     memory_bytes: float = float("inf"),
 ) -> Any:
     """`function(*arguments, report)` in this thread's worker, which is kept for the next call."""
+    if _ended.is_set():
+        raise SolverError("the run was stopped")
     worker = getattr(_local, "worker", None)
     if worker is None or worker.process.poll() is not None:
         worker = _local.worker = _Worker()
     return worker.call(function, arguments, clock, on_report, memory_bytes)
+
+
+@atexit.register
+def end_all() -> None:
+    """End every worker, and start no more."""
+    _ended.set()
+    for worker in list(_workers):
+        worker.end()
+
+
+def end_with_parent() -> None:
+    """Called in a child, so that it is not left behind when its parent is killed."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 class _Worker:
@@ -58,7 +80,7 @@ class _Worker:
         self.process = start_python("from cpdp.worker import serve; serve()", **pipes)
         self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
-        atexit.register(self.end)
+        _workers.add(self)
 
     def _listen(self) -> None:
         assert self.process.stdout
@@ -94,7 +116,9 @@ class _Worker:
                 kind, value = self.inbox.get(timeout=0.1)
             except queue.Empty:
                 if memory_bytes < float("inf") and self._memory() > memory_bytes:
-                    raise SolverError(f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB") from None
+                    raise SolverError(
+                        f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB"
+                    ) from None
                 continue
             if kind == "died":
                 raise SolverError(self._cause_of_death())
@@ -130,13 +154,12 @@ class _Worker:
                 member.kill()
         self.process.wait()
         self.log.close()
-        atexit.unregister(self.end)
+        _workers.discard(self)
 
 
 def serve() -> None:
     """The child's side: answer calls until the parent goes."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    end_with_parent()
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print, and must not do so into the channel
 

@@ -18,13 +18,24 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--units", metavar="U", help="what one drawing unit is: mm, cm, m, in, ft, pt, pc or px")
     add("--dpi", type=float, help="px to the inch in an SVG (default: by its exporter)")
-    add("--layer", action="append", default=[], metavar="NAME", help="only this layer, group or colour; repeatable")
+    add(
+        "--layer",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="only this layer, group or colour; repeatable",
+    )
     add("--skip-layer", action="append", default=[], metavar="NAME", help="leave this one out; repeatable")
     add("--mark-layer", action="append", default=[], metavar="NAME", help="mark this one first; repeatable")
     add("--skip-outline", action="store_true", help="leave out the sheet's own outline")
     add("--solution", type=int, default=0, metavar="N", help="which nest of an ESICUP file, from 0")
     add("--tolerance", metavar="T", help="weld distance (default: 0.01 mm, or 1e-5 of a unitless extent)")
-    add("--curve-tolerance", default="0.005", metavar="T", help="how closely arcs follow curves (default: 0.005 mm)")
+    add(
+        "--curve-tolerance",
+        default="0.005",
+        metavar="T",
+        help="how closely arcs follow curves (default: 0.005 mm)",
+    )
 
 
 def read_layout(args: argparse.Namespace) -> Layout:
@@ -47,7 +58,11 @@ def drawing_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
         size += f" mm; units: {facts['units_note']}"
     else:
         size += f", taken as mm; {facts['units_note']} (see --units)"
-    rows = [("size", size), ("skipped", counts_text(facts["skipped"])), ("cleaned", counts_text(facts["cleaning"]))]
+    rows = [
+        ("size", size),
+        ("skipped", counts_text(facts["skipped"])),
+        ("cleaned", counts_text(facts["cleaning"])),
+    ]
     return [row for row in rows if row[1]]
 
 

@@ -52,11 +52,21 @@ def register(commands: Any) -> None:
     add("--order", choices=ORDERS, default="held", help="held, the default, never cuts loose material")
     add("--time-limit", type=float, default=10.0, metavar="SECONDS", help="default: 10")
     add("--seed", type=int, default=0, metavar="N")
-    add("--iterations", type=int, metavar="N", help="stop the engine's search here, so that a seed repeats exactly")
+    add(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="stop the engine's search here, so that a seed repeats exactly",
+    )
     add("--solver", choices=SOLVERS, default="highs", help="for tsp, gtsp and ecvrp")
     add("--start", choices=STARTS, default="greedy", help="their starting path")
     add("--entry-spacing", metavar="LENGTH", help="add entry points at most this far apart")
-    add("--no-split-crossings", dest="split_crossings", action="store_false", help="no vertex where lines cross")
+    add(
+        "--no-split-crossings",
+        dest="split_crossings",
+        action="store_false",
+        help="no vertex where lines cross",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -108,7 +118,9 @@ def _profile(args: argparse.Namespace) -> Profile | None:
     if args.machine is None:
         for name in ("gcode", *_PROFILE_ONLY):
             if getattr(args, name) is not None:
-                raise InputError(f"--{name.replace('_', '-')} needs --machine: power and feed are never guessed")
+                raise InputError(
+                    f"--{name.replace('_', '-')} needs --machine: power and feed are never guessed"
+                )
         return None
     profile = load_profile(args.machine, **{name: getattr(args, name) for name in _SPEEDS + _PROFILE_ONLY})
     if args.mark_layer and args.gcode:
@@ -127,10 +139,15 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
     rows = [
         ("path", totals(summary)),
         ("bound", "{bound:.6g}, a gap of {gap:.2f}% (stopped by: {stop})".format(**summary)),
-        ("as drawn", f"{totals(summary['as_drawn'])}; the path is {abs(saving):.1f}% {'less' if saving >= 0 else 'more'}"),
+        (
+            "as drawn",
+            f"{totals(summary['as_drawn'])}; the path is {abs(saving):.1f}% {'less' if saving >= 0 else 'more'}",
+        ),
     ]
     if summary["heads"] > 1:
-        rows.append(("heads", f"{summary['heads']}, cutting " + ", ".join(f"{load:.6g}" for load in summary["loads"])))
+        rows.append(
+            ("heads", f"{summary['heads']}, cutting " + ", ".join(f"{load:.6g}" for load in summary["loads"]))
+        )
     if marks := summary["marks"]:
         rows.append(("marks", f"{marks['cut_length']:.6g} long, run first; not counted above"))
     rows += drawing_rows(summary)
@@ -138,4 +155,6 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
         bed = "the job fits the bed" if profile.bed else "no bed size to check (see --bed)"
         rows.append(("machine", f"{profile.dialect}, F{profile.cut_speed * 60:g} S{profile.power:g}; {bed}"))
     rows += warning_rows(summary["warnings"]) + [("wrote", file) for file in summary["files"]]
-    print_rows("{name}: {status}, {order} order, {edges} edges, {model} in {seconds:.3g} s".format(**summary), rows)
+    print_rows(
+        "{name}: {status}, {order} order, {edges} edges, {model} in {seconds:.3g} s".format(**summary), rows
+    )

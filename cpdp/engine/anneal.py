@@ -24,7 +24,9 @@ class Annealer:
             np.r_[neighbours.links, [[problem.nearest_to_origin, problem.origin]]]
         )
 
-    def advance(self, moves: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor) -> np.ndarray:
+    def advance(
+        self, moves: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor
+    ) -> np.ndarray:
         """About that many iterations on two threads, at a temperature of `heat` times the mean move nearby."""
         problem = self.problem
         # Opening a window reads every move, so a large sheet stays longer in each.

@@ -15,8 +15,9 @@ from cpdp.machine import Machine
 from cpdp.plan import Plan, Progress, Routes, measure
 from cpdp.settings import Settings
 
-# With no more shapes than this a proof is tried before any search, and with no more vertices before any path.
-FEW_SHAPES, FEW_VERTICES = 8, 700
+# With no more shapes than this a proof is tried before any search, and with no more odd vertices before any path.
+FEW_SHAPES, FEW_VERTICES = 8, 120
+FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
 BOUND_STEPS = 2500
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
 CLOSE_ENOUGH = 0.002
@@ -27,14 +28,22 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
     plan = Plan(graph, machine, settings, solver="cpdp", solver_version=cpdp.__version__)
     problem, fleet = AirProblem.of(graph, machine), choose_fleet(graph, settings) if settings.splits else None
     if fleet and fleet.impossible:
-        return replace(plan, stop="infeasible", reason=fleet.impossible, seconds=time.perf_counter() - started)
+        return replace(
+            plan, stop="infeasible", reason=fleet.impossible, seconds=time.perf_counter() - started
+        )
     best = Incumbent(problem, settings, clock, progress)
     with clock.stopping_on_interrupt():
         stop = _improve(best)
     routes, bound = (best.steps,), problem.objective(best.bound)
     if fleet:
         routes, bound = _share(best, fleet), max(bound, fleet_bound(problem, fleet))
-    reason = "" if routes else NOT_HELD if fleet and fleet.packing is not None else "no way was found to share the edges among the heads; add one"
+    reason = (
+        ""
+        if routes
+        else NOT_HELD
+        if fleet and fleet.packing is not None
+        else "no way was found to share the edges among the heads; add one"
+    )
     plan = replace(plan, routes=routes, stop="interrupted" if clock.stopped else stop, reason=reason)
     return replace(plan.with_bound(bound), seconds=time.perf_counter() - started)
 
@@ -45,11 +54,13 @@ def _improve(best: Incumbent) -> str:
     provable = exact.fits(problem) and problem.shapes <= FEW_SHAPES
     if not provable or problem.odd.sum() > FEW_VERTICES:
         _start(best)
-    if provable:
+    if provable and not best.free_proven:
         _prove(best, clock if repeatable else clock.share(0.6 if problem.shapes == 1 else 0.2))
     if not len(best.steps):
         _start(best)
-    if best.proven or (best.free_proven and problem.shapes == 1 and best.cost < best.bound * (1 + CLOSE_ENOUGH)):
+    if best.proven or (
+        best.free_proven and problem.shapes == 1 and best.cost < best.bound * (1 + CLOSE_ENOUGH)
+    ):
         return "no improvement"
     if best.settings.iterations == 0:
         return "iteration limit"
@@ -59,9 +70,24 @@ def _improve(best: Incumbent) -> str:
 def _start(best: Incumbent) -> None:
     from cpdp.engine.first_moves import first_moves
 
-    moves, bound = first_moves(best.problem)
-    best.offer_bound(bound)
-    best.offer_moves(moves)
+    # On a single shape the pairing is the whole problem, and with enough neighbours its bound is the proof.
+    problem, neighbours, odd = best.problem, FIRST_NEIGHBOURS, int(best.problem.odd.sum())
+    while True:
+        before = best.clock.elapsed
+        moves, bound = first_moves(problem, neighbours)
+        best.offer_bound(bound)
+        if problem.cost(moves) < best.free_cost * (1 - 1e-12):
+            best.offer_moves(moves)
+        best.report()
+        hurried = best.clock.left < 4 * (best.clock.elapsed - before) and best.settings.iterations is None
+        if (
+            problem.shapes > 1
+            or best.free_proven
+            or hurried
+            or neighbours >= min(odd, MOST_PAIRS / 3 / (odd + 1))
+        ):
+            return
+        neighbours *= 3
 
 
 def _prove(best: Incumbent, clock: Clock) -> None:
@@ -110,5 +136,11 @@ def _share(best: Incumbent, fleet: Fleet) -> Routes:
     paths = [best.steps, *(best.walk(best.moves, seed) for seed in range(count))]
     found = [routes for steps in paths if (routes := split(problem, steps, fleet))]
     if not found:
-        found = [routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, best.settings.held))]
-    return min(found, key=lambda routes: problem.machine.time(*measure(problem.graph, problem.machine, routes)), default=())
+        found = [
+            routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, best.settings.held))
+        ]
+    return min(
+        found,
+        key=lambda routes: problem.machine.time(*measure(problem.graph, problem.machine, routes)),
+        default=(),
+    )

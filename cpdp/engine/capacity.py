@@ -38,7 +38,9 @@ def choose_fleet(graph: CutGraph, settings: Settings) -> Fleet:
     if lengths.max() > capacity * SLACK:
         reason = f"the longest edge is {lengths.max():.6g} long, above the capacity of {capacity:.6g}"
     elif heads and heads < fewest:
-        reason = f"{heads} head(s) of capacity {capacity:.6g} cannot cut {total:.6g}: it takes {fewest} or more"
+        reason = (
+            f"{heads} head(s) of capacity {capacity:.6g} cannot cut {total:.6g}: it takes {fewest} or more"
+        )
     elif heads and heads > len(graph):
         reason = f"{heads} heads cannot each have one of {len(graph)} edges"
     if reason:
@@ -48,7 +50,9 @@ def choose_fleet(graph: CutGraph, settings: Settings) -> Fleet:
         packing, proven = (first_fit, False) if first_fit.max() < count else _pack(lengths / capacity, count)
         if packing is not None:
             return Fleet(count, capacity, packing)
-    reason = f"the edges cannot be shared among {count} head(s) of capacity {capacity:.6g} without splitting one"
+    reason = (
+        f"the edges cannot be shared among {count} head(s) of capacity {capacity:.6g} without splitting one"
+    )
     return Fleet(count, capacity, impossible=reason if proven else "")
 
 

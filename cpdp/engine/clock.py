@@ -43,7 +43,10 @@ class Clock:
     def stopping_on_interrupt(self) -> Iterator[None]:
         """The first Ctrl-C stops the clock; a second one interrupts as usual."""
         usual = signal.default_int_handler
-        if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) != usual:
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) != usual
+        ):
             yield
             return
 

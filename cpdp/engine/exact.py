@@ -35,7 +35,9 @@ def fits(problem: AirProblem) -> bool:
     return len(Relaxation.useful_vertices(problem)) <= MAX_VERTICES
 
 
-def prove(problem: AirProblem, clock: Clock, known_cost: Callable[[], float], report: Callable[[float], None]) -> Proof:
+def prove(
+    problem: AirProblem, clock: Clock, known_cost: Callable[[], float], report: Callable[[float], None]
+) -> Proof:
     """Report ever better bounds, until one meets the best moves or `known_cost`, or the clock runs out."""
     program, proof = Relaxation(problem), Proof(known_cost, report)
     reduced = _cutting_planes(program, proof, clock)

@@ -16,7 +16,12 @@ RETRIES = 7
 
 
 def order_cuts(
-    ends: np.ndarray, faces: np.ndarray | None, moves: np.ndarray, origin: int, seed: int, opened: Iterable[int] = (0,)
+    ends: np.ndarray,
+    faces: np.ndarray | None,
+    moves: np.ndarray,
+    origin: int,
+    seed: int,
+    opened: Iterable[int] = (0,),
 ) -> np.ndarray:
     """The steps of an Euler tour of the edges and air moves that holds wherever the walk found a way.
 

@@ -7,10 +7,11 @@ import numpy as np
 from cpdp.engine.clock import Clock
 from cpdp.engine.holding import make_held, order_cuts
 from cpdp.engine.problem import AirProblem
-from cpdp.plan import Progress
+from cpdp.plan import PROOF_TOLERANCE, Progress
 from cpdp.settings import Settings
 
 SECONDS_BETWEEN_REPORTS = 2.0
+ROUNDING = PROOF_TOLERANCE / 2  # the matching's bound has its lengths rounded down
 # Walks are repeated until one holds, while they come to no more than this many edges.
 WALKED_EDGES, MOST_WALKS = 12_000, 40
 
@@ -25,17 +26,19 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return len(self.steps) > 0 and self.problem.meets(self.cost, self.bound)
+        return len(self.steps) > 0 and self.problem.meets(self.cost, self.bound, ROUNDING)
 
     @property
     def free_proven(self) -> bool:
         """The bound is the free optimum, and cannot rise further."""
-        return len(self.moves) > 0 and self.problem.meets(self.free_cost, self.bound)
+        return len(self.moves) > 0 and self.problem.meets(self.free_cost, self.bound, ROUNDING)
 
     def walk(self, moves: np.ndarray, seed: int) -> np.ndarray:
         """A valid path from these air moves. Holding may add some."""
         graph, faces = self.problem.graph, self.problem.graph.faces if self.settings.held else None
-        steps = order_cuts(graph.ends, faces, moves, self.problem.origin, self.settings.seed * MOST_WALKS + seed)
+        steps = order_cuts(
+            graph.ends, faces, moves, self.problem.origin, self.settings.seed * MOST_WALKS + seed
+        )
         return steps if faces is None else make_held(graph.ends, faces, steps)
 
     def offer_moves(self, moves: np.ndarray) -> np.ndarray:
@@ -73,4 +76,6 @@ class Incumbent:
         if self.clock.elapsed >= self._next_report:
             self._next_report = self.clock.elapsed + max(SECONDS_BETWEEN_REPORTS, self.clock.elapsed / 10)
             best, bound = self.problem.objective(self.cost), self.problem.objective(self.bound)
-            self.progress(f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {100 * (1 - bound / best):.2f}%")
+            self.progress(
+                f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {100 * (1 - bound / best):.2f}%"
+            )

@@ -55,7 +55,9 @@ class Lagrangian:
         ends, link = ends[order], link[order]
         starts = np.flatnonzero(np.diff(link, prepend=-1))
         doubled = np.full(len(starts), np.inf)
-        doubled[np.searchsorted(link[starts], link_of(neighbours.tree))] = 2 * problem.lengths(neighbours.tree)
+        doubled[np.searchsorted(link[starts], link_of(neighbours.tree))] = 2 * problem.lengths(
+            neighbours.tree
+        )
         matches = neighbours.near_group[ends] == neighbours.group[ends[:, ::-1]][:, :, None]
         slots = ends * (NEAR + 2) + np.where(matches.any(axis=2), matches.argmax(axis=2), NEAR + 1)
         between = np.column_stack(np.divmod(link[starts], problem.shapes))
@@ -79,7 +81,9 @@ class Lagrangian:
         return self.step(np.zeros(1)) if complete else 0.0
 
 
-def raise_bound(neighbours: Neighbours, clock: Clock, steps: int, timed: bool, report: Callable[[float], None]) -> None:
+def raise_bound(
+    neighbours: Neighbours, clock: Clock, steps: int, timed: bool, report: Callable[[float], None]
+) -> None:
     """Report ever better bounds. If `timed`, the steps shrink faster when the clock would run out first."""
     prices, done, checkpoint = Lagrangian(neighbours), 0.0, 0.15
     before = clock.elapsed

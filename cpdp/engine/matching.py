@@ -7,13 +7,12 @@ from scipy.spatial import cKDTree
 from cpdp.engine.problem import AirProblem
 from cpdp.segments import as_xy
 
-NEIGHBOURS = 12
 # PyMatching takes whole weights up to this as they are, so rounding them down keeps a bound valid.
 HEAVIEST = 2**24 - 1
 
 
-def pair_odd_vertices(problem: AirProblem) -> tuple[np.ndarray, float]:
-    """Air moves that make the graph even and pass the origin, and a bound on the length of any such moves.
+def pair_odd_vertices(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float]:
+    """Air moves that make the graph even and pass the origin, and a bound on the cost of any, less their fewest pierces.
 
     Only near pairs are listed. In the bound a vertex may instead leave for half the distance to its first
     unlisted neighbour, which is no more than its share of any unlisted pair.
@@ -25,15 +24,20 @@ def pair_odd_vertices(problem: AirProblem) -> tuple[np.ndarray, float]:
     if not count:
         return round_trip, float(problem.lengths(round_trip).sum())
     xy, norm = as_xy(problem.points[vertices[:count]]), np.inf if problem.chebyshev else 2
-    apart, near = cKDTree(xy).query(xy, NEIGHBOURS + 2, p=norm)
+    apart, near = cKDTree(xy).query(xy, neighbours + 2, p=norm)
     home = problem.machine.distance(problem.points[vertices[:count]] - problem.points[-1])
     vertex, slot = np.nonzero((near[:, :-1] < count) & (near[:, :-1] != np.arange(count)[:, None]))
     first, second = np.divmod(np.unique(np.sort([vertex, near[vertex, slot]], axis=0).T @ [count, 1]), count)
-    close = np.argsort(home)[: 4 * NEIGHBOURS]
+    close = np.argsort(home)[: 4 * neighbours]
     pairs = np.column_stack(
-        [np.r_[first, close, close, count], np.r_[second, np.repeat([count, count + 1], len(close)), count + 1]]
+        [
+            np.r_[first, close, close, count],
+            np.r_[second, np.repeat([count, count + 1], len(close)), count + 1],
+        ]
     )
-    lengths = np.r_[problem.lengths(vertices[pairs[:-1]]), problem.lengths(round_trip).sum()]
+    # On a single shape the round trip is one move more than the fewest.
+    there_and_back = problem.lengths(round_trip).sum() + problem.pierce * (problem.shapes == 1)
+    lengths = np.r_[problem.lengths(vertices[pairs[:-1]]), there_and_back]
     leave = np.minimum(apart[:, -1] / 2, lengths.max())
     unlisted = np.delete(home - leave, close).min(initial=lengths.max())
     if unlisted < 0:  # a vertex's own leaving must not cost more than its move to the origin
@@ -62,14 +66,19 @@ def _match(pairs: np.ndarray, lengths: np.ndarray, leave: np.ndarray) -> tuple[n
         incidence, np.floor(weights / unit), faults_matrix=no_faults, use_virtual_boundary_node=True
     )
     every = np.ones(count, np.uint8)
-    matched, weight = matcher.decode_to_matched_dets_array(every), matcher.decode(every, return_weight=True)[1]
+    matched, weight = (
+        matcher.decode_to_matched_dets_array(every),
+        matcher.decode(every, return_weight=True)[1],
+    )
     return matched[(matched >= 0).all(axis=1)], weight * unit
 
 
 def _pair_greedily(problem: AirProblem, vertices: np.ndarray, left: np.ndarray) -> np.ndarray:
     pairs = []
     while len(left):
-        nearest = 1 + np.argmin(np.abs(problem.points[vertices[left[1:]]] - problem.points[vertices[left[0]]]))
+        nearest = 1 + np.argmin(
+            np.abs(problem.points[vertices[left[1:]]] - problem.points[vertices[left[0]]])
+        )
         pairs.append(left[[0, nearest]])
         left = np.delete(left, [0, nearest])
     return np.array(pairs, int).reshape(-1, 2)

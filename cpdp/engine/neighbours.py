@@ -25,7 +25,15 @@ class Neighbours:
         leaves = 1 << (max(1, count // LEAF) - 1).bit_length()
         self.starts = np.arange(leaves + 1) * count // leaves
         boxes = np.column_stack([self._fold(np.minimum, xy), self._fold(np.maximum, xy)])
-        self._space = (problem.points, problem.chebyshev, self.order, self.starts, boxes, problem.component, self.group)
+        self._space = (
+            problem.points,
+            problem.chebyshev,
+            self.order,
+            self.starts,
+            boxes,
+            problem.component,
+            self.group,
+        )
         self.near = np.full((count + 1, NEAR), -1)
         nearest_groups(*self._space, self._shared(problem.component), self._shared(self.group), self.near)
         self.near_group = np.where(self.near < 0, -1, self.group[self.near])
@@ -66,7 +74,9 @@ class Neighbours:
     def negative_pairs(self, rebate: np.ndarray, toll: np.ndarray) -> tuple[np.ndarray, bool]:
         """The pairs that cost less than nothing at these prices, and whether those are all."""
         found, limit = np.empty((10 * len(rebate), 2), np.int64), np.zeros(self.group.max() + 1)
-        count = cheap_pairs(*self._prices(rebate, toll), self.group, self._shared(self.group), limit, False, found)
+        count = cheap_pairs(
+            *self._prices(rebate, toll), self.group, self._shared(self.group), limit, False, found
+        )
         return found[:count], count <= len(found)
 
     def shortest_between_shapes(self, pairs: np.ndarray) -> np.ndarray:

@@ -24,15 +24,30 @@ class Polisher:
         tails, faces, edges = graph.ends.ravel().copy(), graph.faces.copy(), np.arange(2 * len(graph)) // 2
         ring_starts, ring_steps = self._rings(tails)
         place = np.zeros(count, np.int64)
-        place[tails[ring_steps]] = np.arange(len(ring_steps)) - ring_starts[problem.component[tails[ring_steps]]]
+        place[tails[ring_steps]] = (
+            np.arange(len(ring_steps)) - ring_starts[problem.component[tails[ring_steps]]]
+        )
         links = np.r_[neighbours.links, neighbours.links[:, ::-1]]
         links = links[np.argsort(problem.lengths(links), kind="stable")]
         starts, links = by_owner(problem.component[links[:, 0]], links, problem.shapes + 1)
         links = links[np.arange(len(links)) - starts[problem.component[links[:, 0]]] < MOST_PARTNERS]
         partners = np.column_stack([place[links[:, 0]], links[:, 1]])
         self.sheet = Sheet(
-            *(problem.points, problem.chebyshev, float(problem.pierce), tails, problem.component, neighbours.near),
-            *(faces, *by_owner(faces.ravel(), edges, 1), *by_owner(tails, edges, count), ring_starts, ring_steps),
+            *(
+                problem.points,
+                problem.chebyshev,
+                float(problem.pierce),
+                tails,
+                problem.component,
+                neighbours.near,
+            ),
+            *(
+                faces,
+                *by_owner(faces.ravel(), edges, 1),
+                *by_owner(tails, edges, count),
+                ring_starts,
+                ring_steps,
+            ),
             *by_owner(problem.component[links[:, 0]], partners, problem.shapes + 1),
         )
 
@@ -52,7 +67,9 @@ class Polisher:
         around = np.array(steps, np.int64)
         return by_owner(shape[tails[around]], around, self.problem.shapes + 1)
 
-    def advance(self, steps: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor) -> np.ndarray:
+    def advance(
+        self, steps: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor
+    ) -> np.ndarray:
         """About that many iterations on two threads, at a temperature of `heat` times the median air move."""
         problem, graph = self.problem, self.problem.graph
         moves = problem.moves_of(steps)

@@ -71,8 +71,8 @@ class AirProblem:
     def objective(self, cost: float) -> float:
         return self.cut_time + (cost - self.pierce) / self.machine.air_speed
 
-    def meets(self, cost: float, bound: float) -> bool:
-        return cost - bound <= 1e-8 * self.objective(cost) * self.machine.air_speed
+    def meets(self, cost: float, bound: float, tolerance: float = 1e-8) -> bool:
+        return cost - bound <= tolerance * self.objective(cost) * self.machine.air_speed
 
     def fewest_moves(self) -> int:
         """Every odd vertex ends a move, and the origin and every even component end two."""

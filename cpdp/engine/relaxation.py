@@ -94,7 +94,9 @@ class Relaxation:
         order, count = np.argsort(column, kind="stable"), len(costs)
         starts = np.searchsorted(column[order], np.arange(count)).astype(np.int32)
         rows = row[order].astype(np.int32)
-        self.highs.addCols(count, costs, np.zeros(count), np.ones(count), len(rows), starts, rows, value[order])
+        self.highs.addCols(
+            count, costs, np.zeros(count), np.ones(count), len(rows), starts, rows, value[order]
+        )
 
     def add_moves(self, pairs: np.ndarray) -> None:
         size = len(self.vertices)
@@ -106,7 +108,9 @@ class Relaxation:
             columns.append(self._across(cut, pairs))
             rows.append(np.full(len(columns[-1]), cut.row))
         column = np.concatenate(columns)
-        self._add_columns(self.costs[pairs[:, 0], pairs[:, 1]], column, np.concatenate(rows), np.ones(len(column)))
+        self._add_columns(
+            self.costs[pairs[:, 0], pairs[:, 1]], column, np.concatenate(rows), np.ones(len(column))
+        )
         self.pairs = np.r_[self.pairs, pairs]
 
     def _across(self, cut: Cut, pairs: np.ndarray) -> np.ndarray:

@@ -54,13 +54,23 @@ class Search:
             if problem.meets(problem.path_cost(steps), problem.cost(moves)):
                 return
         self.polisher = self.polisher or Polisher(self.neighbours)
-        best.offer_path(self._cool(self.polisher.advance, steps, problem.path_cost, iterations, best.clock.share(1)))
+        best.offer_path(
+            self._cool(self.polisher.advance, steps, problem.path_cost, iterations, best.clock.share(1))
+        )
 
     def _cool(
-        self, advance: Callable[..., np.ndarray], state: np.ndarray, cost: Callable[[np.ndarray], float], iterations: int, clock: Clock
+        self,
+        advance: Callable[..., np.ndarray],
+        state: np.ndarray,
+        cost: Callable[[np.ndarray], float],
+        iterations: int,
+        clock: Clock,
     ) -> np.ndarray:
         """The best state met while cooling. It cools faster when the clock would run out first."""
-        timed, chunk = self.best.settings.iterations is None, int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL))
+        timed, chunk = (
+            self.best.settings.iterations is None,
+            int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL)),
+        )
         clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
         while done < 1 and not clock.expired and not self.best.proven:
             before = clock.elapsed

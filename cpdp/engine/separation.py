@@ -22,7 +22,9 @@ def odd_cuts(pairs: np.ndarray, x: np.ndarray, odd: np.ndarray) -> Iterator[tupl
     network: Network = defaultdict(dict)
     incident = defaultdict(list)
     support = np.flatnonzero(x > EPSILON)
-    for move, (u, v), value in zip(support.tolist(), pairs[support].tolist(), x[support].tolist(), strict=True):
+    for move, (u, v), value in zip(
+        support.tolist(), pairs[support].tolist(), x[support].tolist(), strict=True
+    ):
         incident[u].append((v, move, value))
         incident[v].append((u, move, value))
         if value < 1 - EPSILON:
@@ -77,7 +79,10 @@ def thin_partitions(count: int, pairs: np.ndarray, weight: np.ndarray) -> list[n
     found = [label]
     for name in np.flatnonzero(np.bincount(label) > 1):
         single = np.where(label == name, name, np.arange(count))
-        if weight[single[pairs[:, 0]] != single[pairs[:, 1]]].sum() < count - (label == name).sum() - VIOLATION:
+        if (
+            weight[single[pairs[:, 0]] != single[pairs[:, 1]]].sum()
+            < count - (label == name).sum() - VIOLATION
+        ):
             found.append(single)
     return found
 

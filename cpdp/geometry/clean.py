@@ -1,6 +1,6 @@
 """Cleaning: every stretch once, meeting others only at vertices, with a record of what changed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -32,7 +32,12 @@ class CleanLayout:
     warnings: tuple[str, ...]
 
 
-def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float | None = None, split_crossings: bool = True) -> CleanLayout:
+def clean(
+    layout: Layout,
+    tolerance: float | None = None,
+    entry_spacing: float | None = None,
+    split_crossings: bool = True,
+) -> CleanLayout:
     """`entry_spacing` adds entry points, so that no segment is longer than it.
 
     Without `split_crossings` the result is not planar, and suits only the free order.
@@ -54,12 +59,12 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     shape_length = _shape_lengths(arrangement)
     speck = shape_length[arrangement.ends[:, 0]] < SPECK * min(tolerance, layout.default_tolerance)
     if speck.all():
-        raise InputError(f"there is nothing to cut: every line is about the tolerance, {tolerance:g}, or less")
+        raise InputError(
+            f"there is nothing to cut: every line is about the tolerance, {tolerance:g}, or less"
+        )
     segments, ends = arrangement.segments[~speck], arrangement.ends[~speck]
     owners = renumber(arrangement.owners, np.where(speck, -1, np.cumsum(~speck) - 1))
     entry = may_enter[ends]
-    if entry_spacing is not None:
-        segments, entry, owners = _add_entries(segments, entry, owners, entry_spacing)
 
     warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, ends, GAP * shape_length)]
     if arrangement.crossed and not layout.ring.all():
@@ -67,7 +72,9 @@ def clean(layout: Layout, tolerance: float | None = None, entry_spacing: float |
     if speck.any():
         warnings.append(f"specks were dropped at {_some(arrangement.segments.start[speck])}")
     changes = {**arrangement.changes, "repaired rings": len(repairs), "specks": int(speck.sum())}
-    return CleanLayout(segments, entry, owners, tolerance, changes, tuple(warnings))
+    return with_entries(
+        CleanLayout(segments, entry, owners, tolerance, changes, tuple(warnings)), entry_spacing
+    )
 
 
 def _shape_lengths(arrangement: Arrangement) -> np.ndarray:
@@ -76,14 +83,17 @@ def _shape_lengths(arrangement: Arrangement) -> np.ndarray:
     return np.bincount(shape[arrangement.ends[:, 0]], arrangement.segments.lengths(), len(shape))[shape]
 
 
-def _add_entries(
-    segments: Segments, entry: np.ndarray, owners: np.ndarray, spacing: float
-) -> tuple[Segments, np.ndarray, np.ndarray]:
+def with_entries(layout: CleanLayout, spacing: float | None) -> CleanLayout:
+    """With an entry point at least every `spacing`."""
+    if spacing is None:
+        return layout
+    segments = layout.segments
     check_number("the entry spacing", spacing)
     counts = np.maximum(1, np.ceil(segments.lengths() / spacing - 1e-9))
     limits.check("segments at this entry spacing", int(counts.sum()), limits.SEGMENTS)
     pieces, _ = segments.divide(counts.astype(int))
-    return pieces, np.ones((len(pieces), 2), bool), inherit(owners, counts.astype(int))
+    owners = inherit(layout.owners, counts.astype(int))
+    return replace(layout, segments=pieces, entry=np.ones((len(pieces), 2), bool), owners=owners)
 
 
 def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: np.ndarray) -> list[str]:
@@ -95,7 +105,7 @@ def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: np.ndarray) -> lis
         distance, nearest = (column[:, 1] for column in cKDTree(xy).query(xy, 2))
         neighbour = np.empty(len(points), int)
         neighbour[ends] = ends[:, ::-1]
-        paired = (nearest[nearest] == np.arange(len(loose))) 
+        paired = nearest[nearest] == np.arange(len(loose))
         paired &= distance <= np.minimum(widest[loose], widest[loose[nearest]])
         paired &= neighbour[loose] != loose[nearest]
         for index in sorted(np.flatnonzero(paired & (loose < loose[nearest])), key=distance.__getitem__):

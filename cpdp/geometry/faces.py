@@ -79,4 +79,6 @@ def _polygons(graph: CutGraph, following: np.ndarray, starts: np.ndarray) -> np.
     lines, piece = traced.flatten(graph.tolerance / 4)
     # Both ends of each line, so that even a ring of two has the corners that a polygon needs.
     corners = as_xy(np.column_stack([lines.start, lines.end]).ravel())
-    return shapely.polygons(shapely.linearrings(corners, indices=np.repeat(np.array(ring)[position[piece]], 2)))
+    return shapely.polygons(
+        shapely.linearrings(corners, indices=np.repeat(np.array(ring)[position[piece]], 2))
+    )

@@ -109,7 +109,11 @@ class Arrangement:
         inner = np.clip(self.segments[segment].project(self.points[vertex])[0], 1e-9, 1 - 1e-9)
         owner, fraction = np.r_[whole, segment, whole], np.r_[np.zeros(count), inner, np.ones(count)]
         order = np.lexsort((fraction, owner))
-        owner, fraction, stops = owner[order], fraction[order], np.r_[self.ends[:, 0], vertex, self.ends[:, 1]]
+        owner, fraction, stops = (
+            owner[order],
+            fraction[order],
+            np.r_[self.ends[:, 0], vertex, self.ends[:, 1]],
+        )
         piece = np.flatnonzero(owner[1:] == owner[:-1])
         source, pieces = owner[piece], np.bincount(segment, minlength=count) + 1
         self._changed = pieces[source] > 1

@@ -52,7 +52,9 @@ def find_overlaps(layout: Layout, tolerance: float) -> list[str]:
     """A note for each two parts that overlap by more than the tolerance, largest first."""
     polygons, starts = _polygons(layout)
     areas: dict[int, shapely.Geometry] = {}
-    for polygon, part in zip(polygons[shapely.is_valid(polygons)], starts[shapely.is_valid(polygons)], strict=True):
+    for polygon, part in zip(
+        polygons[shapely.is_valid(polygons)], starts[shapely.is_valid(polygons)], strict=True
+    ):
         part = int(layout.part[part])
         areas[part] = areas[part].symmetric_difference(polygon) if part in areas else polygon
     if len(areas) < 2:

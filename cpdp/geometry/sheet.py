@@ -25,7 +25,10 @@ def find_sheet_outline(layout: Layout) -> np.ndarray:
     outline = (wholly & all_round)[layout.contour]
     if not outline.any():
         spans = (height, height, width, width)
-        whole = [side & on_edge & (lengths >= span - 2 * tolerance) for side, span in zip(sides, spans, strict=True)]
+        whole = [
+            side & on_edge & (lengths >= span - 2 * tolerance)
+            for side, span in zip(sides, spans, strict=True)
+        ]
         if all(side.any() for side in whole):
             outline = np.any(whole, axis=0) & wholly[layout.contour]
     return outline & ~outline.all()

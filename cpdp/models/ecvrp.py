@@ -60,7 +60,9 @@ class Ecvrp(Formulation):
         self.model.eq16_capacity.add(row)
 
     def add_broken_rows(self) -> int:
-        used = {pair: variable.value for pair, variable in self.model.x.items() if (variable.value or 0) > 1e-6}
+        used = {
+            pair: variable.value for pair, variable in self.model.x.items() if (variable.value or 0) > 1e-6
+        }
         pairs, values, count = np.array(list(used)), np.array(list(used.values())), len(self.demand)
         label = components(count, pairs[pairs[:, 0] != 0])
         subsets = [label == name for name in np.unique(label[1:])]
@@ -70,7 +72,10 @@ class Ecvrp(Formulation):
         subsets += self._grown_subsets(pairs, values)
         before = len(self.model.eq16_capacity)
         for subset in {subset.tobytes(): subset for subset in subsets}.values():
-            if values[subset[pairs[:, 0]] != subset[pairs[:, 1]]].sum() < 2 * self._heads_needed(subset) - 1e-3:
+            if (
+                values[subset[pairs[:, 0]] != subset[pairs[:, 1]]].sum()
+                < 2 * self._heads_needed(subset) - 1e-3
+            ):
                 self._add_capacity_row(subset)
         return len(self.model.eq16_capacity) - before
 
@@ -121,7 +126,9 @@ class Ecvrp(Formulation):
                 tour.append(sum(neighbours[tour[-1]]) - tour[-2])
             neighbours[0].remove(tour[-2])
             tours.append(tour[1:-1])
-        if sum(map(len, tours)) < 2 * len(self.graph) or any(self.demand[t].sum() > self.capacity for t in tours):
+        if sum(map(len, tours)) < 2 * len(self.graph) or any(
+            self.demand[t].sum() > self.capacity for t in tours
+        ):
             return ()
         routes = tuple(map(steps_of, tours))
         return hold_routes(AirProblem.of(self.graph, self.machine), routes) if self.settings.held else routes
@@ -130,6 +137,8 @@ class Ecvrp(Formulation):
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
     fleet = choose_fleet(graph, settings)
     if fleet.impossible:
-        return Plan(graph, machine, settings, stop="infeasible", reason=fleet.impossible, solver=settings.solver)
+        return Plan(
+            graph, machine, settings, stop="infeasible", reason=fleet.impossible, solver=settings.solver
+        )
     plan = run(Ecvrp, graph, machine, replace(settings, heads=fleet.heads), progress)
     return replace(plan, reason=NOT_HELD) if not plan.routes and plan.stop == "no improvement" else plan

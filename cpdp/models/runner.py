@@ -51,7 +51,9 @@ class Formulation(ABC):
         return 0.0
 
 
-def run(kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
+def run(
+    kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings, progress: Progress
+) -> Plan:
     """No solver's own limit covers building and hand-over, so all runs in a process that can be ended."""
     cutting = float(graph.lengths(machine.metric).sum()) / machine.cut_speed
     version = solver_version(settings.solver)

@@ -69,7 +69,9 @@ def _choose_layers(layout: Layout, wanted: Sequence[str], unwanted: Sequence[str
         keep &= layout.on_layers(wanted)
     if not keep.any():
         raise InputError("the choice of layers leaves nothing to cut")
-    return replace(layout.subset(keep), skipped={**layout.skipped, "segments on other layers": int((~keep).sum())})
+    return replace(
+        layout.subset(keep), skipped={**layout.skipped, "segments on other layers": int((~keep).sum())}
+    )
 
 
 def _handle_outline(layout: Layout, skip: bool) -> Layout:

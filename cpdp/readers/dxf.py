@@ -33,7 +33,9 @@ _UNITS = {
 }
 _SKIPPED = {
     **dict.fromkeys(("TEXT", "MTEXT", "ATTRIB", "ATTDEF"), "text"),
-    **dict.fromkeys(("DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE"), "dimensions"),
+    **dict.fromkeys(
+        ("DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE"), "dimensions"
+    ),
     **dict.fromkeys(("HATCH", "MPOLYGON", "SOLID", "TRACE"), "hatches"),
     **dict.fromkeys(("IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY"), "images"),
     "POINT": "points",
@@ -166,7 +168,9 @@ def _arc(entity: Any, matrix: Matrix44, pen: Pen) -> None:
 
 
 def _ellipse(entity: Any, matrix: Matrix44, pen: Pen) -> None:
-    major, minor = (_flat(matrix.transform_direction(axis)) for axis in (entity.dxf.major_axis, entity.minor_axis))
+    major, minor = (
+        _flat(matrix.transform_direction(axis)) for axis in (entity.dxf.major_axis, entity.minor_axis)
+    )
     start, end = entity.dxf.start_param, entity.dxf.end_param
     # A full turn is often written with few digits, and may then be a little over one.
     sweep = math.tau if abs(abs(end - start) - math.tau) < 1e-4 or start == end else _sweep(start, end)

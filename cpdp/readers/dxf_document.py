@@ -16,7 +16,16 @@ from ezdxf.tools.codepage import toencoding
 from cpdp.errors import InputError
 from cpdp.files import decode, marked_encoding
 
-_DAMAGE = (ezdxf.DXFError, ValueError, TypeError, KeyError, IndexError, StopIteration, OverflowError, struct.error)
+_DAMAGE = (
+    ezdxf.DXFError,
+    ValueError,
+    TypeError,
+    KeyError,
+    IndexError,
+    StopIteration,
+    OverflowError,
+    struct.error,
+)
 _BAD_NUMBERS = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTEGER_VALUE)
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -67,6 +76,10 @@ def _parse(text: str) -> tuple[Drawing, list[str]]:
         document, auditor = recover.read(io.BytesIO(escaped.encode()))
     for entry in [*auditor.fixes, *auditor.errors]:
         if entry.code in _BAD_NUMBERS:
-            raise InputError("the DXF has an " + entry.message.removeprefix("recovered ").rpartition(" as ")[0])
-    lost = [entry for entry in [*auditor.fixes, *auditor.errors] if re.match("(?i)delet|remov", entry.message)]
+            raise InputError(
+                "the DXF has an " + entry.message.removeprefix("recovered ").rpartition(" as ")[0]
+            )
+    lost = [
+        entry for entry in [*auditor.fixes, *auditor.errors] if re.match("(?i)delet|remov", entry.message)
+    ]
     return document, [f"the DXF had to be repaired: {entry.message}" for entry in lost]

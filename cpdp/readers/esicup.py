@@ -42,7 +42,9 @@ def read(path: Path, options: ReadOptions) -> Layout:
 
 def _named(known: dict[str | None, Element], element: Element, attribute: str) -> Element:
     if element.get(attribute) not in known:
-        raise InputError(f"a <{local_name(element)}> refers to {element.get(attribute)!r}, which is not defined")
+        raise InputError(
+            f"a <{local_name(element)}> refers to {element.get(attribute)!r}, which is not defined"
+        )
     return known[element.get(attribute)]
 
 

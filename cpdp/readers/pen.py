@@ -40,7 +40,9 @@ class Affine:
 class Pen:
     """Takes points in the shape's own coordinates. `lift` ends a contour."""
 
-    def __init__(self, builder: LayoutBuilder, place: Affine, layers: tuple[str, ...], tolerance: float) -> None:
+    def __init__(
+        self, builder: LayoutBuilder, place: Affine, layers: tuple[str, ...], tolerance: float
+    ) -> None:
         self.builder, self.place, self.layers, self.tolerance = builder, place, layers, tolerance
         self.points: list[complex] = []
         self.bulges: list[float] = []
@@ -64,7 +66,13 @@ class Pen:
                 self.arc(start - spoke, spoke, 1j * spoke, 0, 4 * math.atan(bulge), end)
 
     def arc(
-        self, centre: complex, major: complex, minor: complex, start: float, sweep: float, end: complex | None = None
+        self,
+        centre: complex,
+        major: complex,
+        minor: complex,
+        start: float,
+        sweep: float,
+        end: complex | None = None,
     ) -> None:
         """centre + major cos t + minor sin t, for t from `start` through `sweep`."""
         if not math.isfinite(start + sweep):
@@ -142,13 +150,17 @@ def fit_arcs(curve: Curve, low: float, high: float, tolerance: float) -> Iterato
         low, high = spans.pop()
         points = curve(low + (high - low) * _SAMPLES)
         if not (np.abs(points) < limits.COORDINATE).all():
-            raise InputError(f"a curve has a coordinate that is not finite, or is beyond {limits.COORDINATE:g}")
+            raise InputError(
+                f"a curve has a coordinate that is not finite, or is beyond {limits.COORDINATE:g}"
+            )
         bulge = _bulge_through(points, 0.95 * tolerance)  # a margin for what lies between the samples
         if bulge is None:
             spans += [((low + high) / 2, high), (low, (low + high) / 2)]
         else:
             yield complex(points[-1]), bulge
-    raise InputError(f"a curve needs more than {_MOST_ARCS_A_CURVE:,} arcs at a curve tolerance of {tolerance:g}")
+    raise InputError(
+        f"a curve needs more than {_MOST_ARCS_A_CURVE:,} arcs at a curve tolerance of {tolerance:g}"
+    )
 
 
 def _bulge_through(points: np.ndarray, tolerance: float) -> float | None:

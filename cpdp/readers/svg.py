@@ -118,7 +118,9 @@ class _Reader:
             place = place.after(Affine(shift=complex(*(self._measure(element, name, size) for name in "xy"))))
         if kind in ("svg", "symbol") and not is_root:
             sides = [
-                self._measure(user if user is not None and name in user.attrib else element, name, size, "100%")
+                self._measure(
+                    user if user is not None and name in user.attrib else element, name, size, "100%"
+                )
                 for name in ("width", "height")
             ]
             box = view_box(element)

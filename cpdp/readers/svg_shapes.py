@@ -43,10 +43,14 @@ def _draw_piece(piece: svgelements.PathSegment, pen: Pen) -> None:
         major = _point(piece.prx) - centre
         minor = 1j * major * piece.ry / piece.rx
         local = (_point(piece.start) - centre) / major
-        pen.arc(centre, major, minor, math.atan2(local.imag * piece.rx / piece.ry, local.real), piece.sweep, end)
+        pen.arc(
+            centre, major, minor, math.atan2(local.imag * piece.rx / piece.ry, local.real), piece.sweep, end
+        )
     elif isinstance(piece, svgelements.CubicBezier):
         a, b, c = _point(piece.start), _point(piece.control1), _point(piece.control2)
-        pen.curve(lambda t: (1 - t) ** 2 * ((1 - t) * a + 3 * t * b) + t**2 * (3 * (1 - t) * c + t * end), [0, 1])
+        pen.curve(
+            lambda t: (1 - t) ** 2 * ((1 - t) * a + 3 * t * b) + t**2 * (3 * (1 - t) * c + t * end), [0, 1]
+        )
     elif isinstance(piece, svgelements.QuadraticBezier):
         a, b = _point(piece.start), _point(piece.control)
         pen.curve(lambda t: (1 - t) * ((1 - t) * a + 2 * t * b) + t**2 * end, [0, 1])
@@ -74,14 +78,18 @@ def _ellipse(element: Element, measure: Measure, pen: Pen) -> None:
 
 
 def _radii(element: Element, measure: Measure) -> tuple[float, float]:
-    return measure("rx" if "rx" in element.attrib else "ry"), measure("ry" if "ry" in element.attrib else "rx")
+    return measure("rx" if "rx" in element.attrib else "ry"), measure(
+        "ry" if "ry" in element.attrib else "rx"
+    )
 
 
 def _rect(element: Element, measure: Measure, pen: Pen) -> None:
     corner, width, height = complex(measure("x"), measure("y")), measure("width"), measure("height")
     if width <= 0 or height <= 0:
         return
-    rx, ry = (min(radius, side / 2) for radius, side in zip(_radii(element, measure), (width, height), strict=True))
+    rx, ry = (
+        min(radius, side / 2) for radius, side in zip(_radii(element, measure), (width, height), strict=True)
+    )
     if rx <= 0 or ry <= 0:
         pen.polyline([corner + offset for offset in (0, width, width + 1j * height, 1j * height, 0)])
         return

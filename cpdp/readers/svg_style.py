@@ -12,7 +12,19 @@ INHERITED = ("fill", "stroke", "color", "visibility")
 PROPERTIES = (*INHERITED, "display", "opacity", "transform", "transform-origin", "clip-path", "mask")
 _COLOUR_NAMES = {
     Color(name).hexrgb: name
-    for name in ("black", "white", "gray", "red", "lime", "green", "blue", "yellow", "cyan", "magenta", "orange")
+    for name in (
+        "black",
+        "white",
+        "gray",
+        "red",
+        "lime",
+        "green",
+        "blue",
+        "yellow",
+        "cyan",
+        "magenta",
+        "orange",
+    )
 }
 
 Style = dict[str, str]
@@ -38,7 +50,9 @@ def own_styles(root: Element) -> dict[Element, Style]:
             inline[text] = _declarations(text)
         declared = [item for match in matcher.match(wrapper) for item in match[3]] if rules else []
         style = {name: value.strip() for name, value in element.attrib.items() if name in PROPERTIES}
-        style.update((name, value) for _, name, value in sorted(declared + inline[text], key=lambda item: item[0]))
+        style.update(
+            (name, value) for _, name, value in sorted(declared + inline[text], key=lambda item: item[0])
+        )
         styles[element] = {name: value for name, value in style.items() if value not in ("", "inherit")}
     return styles
 

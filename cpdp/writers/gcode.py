@@ -62,7 +62,9 @@ def _program(plan: Plan, profile: Profile, head: int) -> Iterator[str]:
     yield from (*profile.footer, *dialect.end)
 
 
-def _trails(trails: Iterable[Segments], profile: Profile, speed: float, power: float, dwell: float) -> Iterator[str]:
+def _trails(
+    trails: Iterable[Segments], profile: Profile, speed: float, power: float, dwell: float
+) -> Iterator[str]:
     dialect, feed = DIALECTS[profile.dialect], f" F{_number(speed * 60)}"
     beam_on = profile.beam_on.replace("{power}", _number(power))
     for trail in trails:

@@ -16,7 +16,11 @@ def _layers(plan: Plan) -> Iterator[tuple[str, tuple[int, str], Iterator[Segment
     if plan.marks:
         yield "MARK", (5, "#0000ff"), plan.marks.trails()
     for head in range(len(plan.routes)):
-        yield f"CUT{head + 1}" if len(plan.routes) > 1 else "CUT", _COLOURS[head % len(_COLOURS)], plan.trails(head)
+        yield (
+            f"CUT{head + 1}" if len(plan.routes) > 1 else "CUT",
+            _COLOURS[head % len(_COLOURS)],
+            plan.trails(head),
+        )
 
 
 def as_dxf(plan: Plan) -> str:

@@ -29,12 +29,16 @@ def as_svg(plan: Plan) -> str:
     for stroke in sorted(scene.strokes, key=lambda stroke: stroke.kind == "air"):
         points = " ".join(f"{point.real:.2f},{point.imag:.2f}" for point in stroke.points.tolist())
         look = 'stroke-dasharray="4 3" stroke-width="1.4"' if stroke.kind == "air" else 'stroke-width="1.8"'
-        lines.append(f'<polyline class="{stroke.kind}" points="{points}" fill="none" stroke="{stroke.colour}" {look}/>')
+        lines.append(
+            f'<polyline class="{stroke.kind}" points="{points}" fill="none" stroke="{stroke.colour}" {look}/>'
+        )
     for number, point in _numbers(scene):
         lines.append(f'<circle cx="{point.real:.1f}" cy="{point.imag:.1f}" r="2.5" fill="{AIR_COLOUR}"/>')
         lines.append(f'<text x="{point.real + 4:.1f}" y="{point.imag - 4:.1f}">{number}</text>')
     lines.append(f'<rect x="{origin.real - 4:.1f}" y="{origin.imag - 4:.1f}" width="8" height="8"/>')
-    return "\n".join([*lines, f'<text x="20" y="{height - 12}" font-size="14">{scene.caption}</text>', "</svg>", ""])
+    return "\n".join(
+        [*lines, f'<text x="20" y="{height - 12}" font-size="14">{scene.caption}</text>', "</svg>", ""]
+    )
 
 
 def as_png(plan: Plan) -> bytes:
@@ -52,7 +56,9 @@ def as_png(plan: Plan) -> bytes:
             canvas.line((as_xy(run) * zoom).ravel().tolist(), fill=stroke.colour, width=4)
     for number, point in _numbers(scene):
         canvas.circle((point.real * zoom, point.imag * zoom), 2.5 * zoom, fill=AIR_COLOUR)
-        canvas.text(((point.real + 4) * zoom, (point.imag - 14) * zoom), str(number), "black", font_size=11 * zoom)
+        canvas.text(
+            ((point.real + 4) * zoom, (point.imag - 14) * zoom), str(number), "black", font_size=11 * zoom
+        )
     canvas.regular_polygon((scene.origin.real * zoom, scene.origin.imag * zoom, 6 * zoom), 4, fill="black")
     canvas.text((20 * zoom, (height - 26) * zoom), scene.caption, "black", font_size=14 * zoom)
     output = io.BytesIO()

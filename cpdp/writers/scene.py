@@ -47,7 +47,9 @@ def compose(plan: Plan) -> Scene:
         for kind, trail in marks + [("cut", trail) for trail in plan.trails(head)]:
             colour = MARK_COLOUR
             if kind == "cut":
-                colour = HEAD_COLOURS[head % len(HEAD_COLOURS)] if len(plan.routes) > 1 else _shade(done / total)
+                colour = (
+                    HEAD_COLOURS[head % len(HEAD_COLOURS)] if len(plan.routes) > 1 else _shade(done / total)
+                )
                 done += float(trail.lengths().sum())
             lines = trail.flatten(0.05 / scale)[0] if trail.bulge.any() else trail
             strokes.append(Stroke(pixels(np.array([here, lines.start[0]])), "air", AIR_COLOUR, head))
@@ -60,4 +62,6 @@ def compose(plan: Plan) -> Scene:
 
 
 def _shade(fraction: float) -> str:
-    return "#" + "".join(f"{round(np.interp(fraction, (0, 0.5, 1), channel)):02x}" for channel in _ORDER_COLOURS.T)
+    return "#" + "".join(
+        f"{round(np.interp(fraction, (0, 0.5, 1), channel)):02x}" for channel in _ORDER_COLOURS.T
+    )

@@ -9,7 +9,12 @@ MOMENTUM = 0.7
 
 @helper
 def _span(
-    between: np.ndarray, cost: np.ndarray, live: np.ndarray, parent: np.ndarray, cheapest: np.ndarray, tree: np.ndarray
+    between: np.ndarray,
+    cost: np.ndarray,
+    live: np.ndarray,
+    parent: np.ndarray,
+    cheapest: np.ndarray,
+    tree: np.ndarray,
 ) -> int:
     """Fill `tree` with the links of a minimum spanning tree, by Boruvka's method, and count them."""
     for shape in range(len(parent)):

@@ -36,7 +36,9 @@ def _cost(points: np.ndarray, chebyshev: bool, work: np.ndarray, count: int, pie
 
 
 @helper
-def _ruin(points: np.ndarray, chebyshev: bool, work: np.ndarray, count: int, loose: np.ndarray, rng: np.ndarray) -> int:
+def _ruin(
+    points: np.ndarray, chebyshev: bool, work: np.ndarray, count: int, loose: np.ndarray, rng: np.ndarray
+) -> int:
     """Remove moves round a random spot, and pair up the vertices that this leaves odd."""
     centre, size, roam = work[below(rng, count), below(rng, 2)], 0, 0.6 * chance(rng)
     for _ in range(min(count, 2 + below(rng, MOST_REMOVED - 1))):
@@ -125,7 +127,9 @@ def _join(
         for slot in range(2 * near.shape[1] + 1 if nearby else 1):
             w = near[work[i, slot & 1], (slot - 1) >> 1] if slot else origin
             if w >= 0 and across >> classes[component[w]] & 1:
-                extra = distance(points, a, w, chebyshev) + distance(points, w, b, chebyshev) - length + pierce
+                extra = (
+                    distance(points, a, w, chebyshev) + distance(points, w, b, chebyshev) - length + pierce
+                )
                 if extra < best and (u < 0 or chance(rng) > BLINK):
                     best, row, other, u = extra, i, -1, w
         for j in range(count if inside and nearby else 0):
@@ -148,7 +152,13 @@ def _join(
 
 @helper
 def _pick_piece(
-    component: np.ndarray, classes: np.ndarray, work: np.ndarray, count: int, sets: np.ndarray, size: int, rng: np.ndarray
+    component: np.ndarray,
+    classes: np.ndarray,
+    work: np.ndarray,
+    count: int,
+    sets: np.ndarray,
+    size: int,
+    rng: np.ndarray,
 ) -> int:
     """The mask of a random piece other than the largest; 0 if all classes are connected."""
     parent, members = sets[0], sets[1]
@@ -220,7 +230,15 @@ def _tidy(
 
 
 @helper
-def _open_window(points: np.ndarray, moves: np.ndarray, frozen: int, count: int, apart: np.ndarray, rows: np.ndarray, rng: np.ndarray) -> int:
+def _open_window(
+    points: np.ndarray,
+    moves: np.ndarray,
+    frozen: int,
+    count: int,
+    apart: np.ndarray,
+    rows: np.ndarray,
+    rng: np.ndarray,
+) -> int:
     """Bring the moves nearest a random spot to the end of the list, and return how many they are."""
     centre, size = points[moves[frozen + below(rng, count - frozen), below(rng, 2)]], 0
     for row in range(frozen, count):
@@ -291,7 +309,10 @@ def rejoin(
         link_count = 0
         for link in range(len(all_links)):
             u, v = all_links[link, 0], all_links[link, 1]
-            a, b = min(classes[component[u]], classes[component[v]]), max(classes[component[u]], classes[component[v]])
+            a, b = (
+                min(classes[component[u]], classes[component[v]]),
+                max(classes[component[u]], classes[component[v]]),
+            )
             if a != b and linked[a, b] < 2:
                 linked[a, b] += 1
                 links[link_count, 0], links[link_count, 1], links[link_count, 2] = u, v, 1 << a | 1 << b

@@ -61,8 +61,16 @@ def _take_out(sheet: Sheet, path: np.ndarray, log: np.ndarray, edge: int) -> flo
     for row in (before, edge, after):
         _note(path, log, row)
     path[before, NEXT], path[after, PREVIOUS], path[edge, PLACE] = after, before, -1
-    points, chebyshev, pierce, a, b = sheet.points, sheet.chebyshev, sheet.pierce, path[before, HEAD], path[after, TAIL]
-    saved = _hop(points, chebyshev, pierce, a, path[edge, TAIL]) + _hop(points, chebyshev, pierce, path[edge, HEAD], b)
+    points, chebyshev, pierce, a, b = (
+        sheet.points,
+        sheet.chebyshev,
+        sheet.pierce,
+        path[before, HEAD],
+        path[after, TAIL],
+    )
+    saved = _hop(points, chebyshev, pierce, a, path[edge, TAIL]) + _hop(
+        points, chebyshev, pierce, path[edge, HEAD], b
+    )
     return _hop(points, chebyshev, pierce, a, b) - saved
 
 
@@ -78,7 +86,11 @@ def _put_in(tails: np.ndarray, path: np.ndarray, before: int, step: int, place: 
 def _add_gap(path: np.ndarray, gaps: np.ndarray, before: int, hint: int) -> None:
     """A gap is named by the row before it. gaps[0] holds the count, and gaps[1] the places allowed."""
     count = gaps[0, 0]
-    if count < MOST_GAPS and path[before, PLACE] >= gaps[1, 0] and path[path[before, NEXT], PLACE] <= gaps[1, 1]:
+    if (
+        count < MOST_GAPS
+        and path[before, PLACE] >= gaps[1, 0]
+        and path[path[before, NEXT], PLACE] <= gaps[1, 1]
+    ):
         gaps[count + 2, 0], gaps[count + 2, 1], gaps[0, 0] = before, hint, count + 1
 
 
@@ -99,7 +111,13 @@ def _add_gaps_at(sheet: Sheet, path: np.ndarray, gaps: np.ndarray, vertex: int, 
 
 @helper
 def _limit_places(
-    sheet: Sheet, path: np.ndarray, closer: np.ndarray, taken: np.ndarray, first: int, stop: int, gaps: np.ndarray
+    sheet: Sheet,
+    path: np.ndarray,
+    closer: np.ndarray,
+    taken: np.ndarray,
+    first: int,
+    stop: int,
+    gaps: np.ndarray,
 ) -> bool:
     """Start the unit's list of gaps with the two that the holding order allows last. Says if it may be reversed."""
     edges, reversible = len(sheet.faces), True
@@ -177,7 +195,10 @@ def _put_back(
                 tried = 0 if tried >= size else size - 1 if tried < 0 else tried
             cost += 2 * pierce
         else:
-            cost, turn = _hop(points, chebyshev, pierce, a, start) + _hop(points, chebyshev, pierce, end, b), 0
+            cost, turn = (
+                _hop(points, chebyshev, pierce, a, start) + _hop(points, chebyshev, pierce, end, b),
+                0,
+            )
             back = _hop(points, chebyshev, pierce, a, end) + _hop(points, chebyshev, pierce, start, b)
             if reversible and back < cost:
                 cost, turn = back, 1
@@ -203,7 +224,13 @@ def _put_back(
 
 @helper
 def _ruin(
-    sheet: Sheet, path: np.ndarray, log: np.ndarray, edge: int, taken: np.ndarray, units: np.ndarray, rng: np.ndarray
+    sheet: Sheet,
+    path: np.ndarray,
+    log: np.ndarray,
+    edge: int,
+    taken: np.ndarray,
+    units: np.ndarray,
+    rng: np.ndarray,
 ) -> tuple[int, float]:
     """Take out units from `edge` on, along the path and to its sides. A row of `units` is (first, size, gap)."""
     edges, count, filled, change = len(sheet.faces), 0, 0, 0.0
@@ -214,10 +241,14 @@ def _ruin(
             if not path[edges + 2 + shape, RING]:
                 longest = 1 + below(rng, LONGEST_RUN)
                 while filled == first or (
-                    filled < first + longest and edge < edges and path[edge, TAIL] == sheet.tails[taken[filled - 1] ^ 1]
+                    filled < first + longest
+                    and edge < edges
+                    and path[edge, TAIL] == sheet.tails[taken[filled - 1] ^ 1]
                 ):
                     taken[filled], filled, edge = path[edge, STEP], filled + 1, path[edge, NEXT]
-            elif chance(rng) * (sheet.ring_starts[shape + 1] - sheet.ring_starts[shape]) < 100:  # long ones seldom
+            elif (
+                chance(rng) * (sheet.ring_starts[shape + 1] - sheet.ring_starts[shape]) < 100
+            ):  # long ones seldom
                 for index in range(sheet.ring_starts[shape], sheet.ring_starts[shape + 1]):
                     taken[filled], filled = sheet.ring_steps[index], filled + 1
             for index in range(first, filled):
@@ -250,7 +281,10 @@ def reorder(
 ) -> None:
     """Anneal `steps`, a stretch of the path from vertex `start` to `end`, round the edges in `seeds`."""
     edges, shapes = len(sheet.faces), len(sheet.ring_starts) - 1
-    path, log = np.zeros((edges + 2 + shapes, 6), np.int64), np.empty((3 * edges + 4 * MOST_UNITS, 7), np.int64)
+    path, log = (
+        np.zeros((edges + 2 + shapes, 6), np.int64),
+        np.empty((3 * edges + 4 * MOST_UNITS, 7), np.int64),
+    )
     taken, gaps = np.empty(edges, np.int64), np.empty((MOST_GAPS + 2, 2), np.int64)
     units = np.empty((MOST_UNITS, 3), np.int64)
     for edge in range(edges):
@@ -259,11 +293,15 @@ def reorder(
     path[edges + 1, PREVIOUS], path[edges + 1, TAIL], path[edges + 1, PLACE] = edges, end, 1 << 62
     for index in range(len(steps)):
         edge, row = steps[index] >> 1, edges + 2 + sheet.component[sheet.tails[steps[index]]]
-        _put_in(sheet.tails, path, path[edges + 1, PREVIOUS], steps[index], (1 << 62) // (edges + 2) * (index + 1))
+        _put_in(
+            sheet.tails, path, path[edges + 1, PREVIOUS], steps[index], (1 << 62) // (edges + 2) * (index + 1)
+        )
         path[row, FIRST] = path[row, FIRST] if path[row, RING] else edge
         path[row, LAST], path[row, RING] = edge, path[row, RING] + 1
     for shape in range(shapes):  # a ring that is not all in this stretch moves in runs
-        path[edges + 2 + shape, RING] *= path[edges + 2 + shape, RING] == sheet.ring_starts[shape + 1] - sheet.ring_starts[shape]
+        path[edges + 2 + shape, RING] *= (
+            path[edges + 2 + shape, RING] == sheet.ring_starts[shape + 1] - sheet.ring_starts[shape]
+        )
 
     for _ in range(iterations):
         log[0, 0] = 0

@@ -1,0 +1,35 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
+
+.PHONY: install repro paper test lint benchmark constraints
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+	$(UV) --editable '.[dev]'
+	touch $@
+
+repro: install
+	$(BIN)/cpdp repro $(if $(FRESH),--fresh)
+
+paper: install
+	$(BIN)/cpdp experiment paper
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: install
+	$(UV) --editable '.[peers]'
+	$(BIN)/python -m benchmarks.peers $(if $(LAYOUTS),--layouts $(LAYOUTS))
+
+constraints: install
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		--output-file constraints.txt pyproject.toml

@@ -1,0 +1,104 @@
+"""The engine and its peers on the same layouts, scored the same way. Prints Markdown tables."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cpdp
+from benchmarks.contenders import PEERS, Case, timed, trails_of
+from benchmarks.layouts import full_size, paper_nest, spaced_out
+from benchmarks.scoring import Score, score
+from benchmarks.sheets import as_layout, generate
+from benchmarks.table import print_table
+from cpdp import Layout, Machine, Plan, Settings
+from cpdp.api import solve_graph
+from cpdp.engine.clock import Clock
+from cpdp.geometry.clean import clean
+from cpdp.geometry.cutgraph import build_graph
+from cpdp.worker import Overdue, run_isolated
+
+LIMIT = 5.0
+GROUPS = {"touching": Machine(), "spaced": Machine(), "pierce": Machine(20, 200, 1)}
+ESICUP = ("fu", "blaz", "albano", "trousers", "shirts", "swim")
+DRAWINGS = ("shop/iris_iris-switch-plate_left.dxf", "shop/crkbd_plate-cherrymx.svg", "shop/mitx_case2.svg")
+
+
+def layouts(group: str, public: Path | None) -> Iterator[Layout]:
+    nests = [paper_nest(name) for name in ("rco1", "rco3", "blaz5")]
+    nests += [cpdp.read(public / "esicup" / f"{name}.xml") for name in ESICUP] if public else []
+    yield from map(full_size if group == "touching" else spaced_out, nests)
+    for kind in ("touching",) if group == "touching" else ("spaced", "holes", "nested"):
+        for edges in (100, 300, 900):
+            yield replace(as_layout(generate(kind, edges)), name=f"{kind} {edges}")
+    if public and group == "pierce":
+        yield from (cpdp.read(public / name) for name in DRAWINGS)
+
+
+def run_peer(peer: str, case: Case, patience: float) -> tuple[Score, float] | None:
+    if len(case.graph) <= PEERS[peer][1]:
+        with suppress(Overdue):
+            trails, seconds = run_isolated(timed, (peer, case), Clock(patience))
+            return score(trails, case.graph, case.machine), seconds
+    return None
+
+
+def run_engine(case: Case, limit: float, order: str = "held") -> tuple[Plan, Score]:
+    plan = solve_graph(replace(case.graph), case.machine, Settings(order=order, time_limit=limit))
+    return plan, score(trails_of(plan), case.graph, case.machine)
+
+
+def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
+    case = Case(layout, build_graph(clean(layout)), GROUPS[group], LIMIT)
+    plan, ours = run_engine(case, LIMIT)
+    if ours.missed or ours.loose:
+        raise SystemExit(f"{layout.name}: the engine's path scores {ours}")
+    row: dict[str, Any] = {
+        "layout": layout.name,
+        "edges": len(case.graph),
+        "gap %": plan.gap,
+        "s": plan.seconds,
+    }
+    for peer in PEERS:
+        if peer == "LKH" and group == "pierce":
+            continue
+        result = run_peer(peer, case, patience)
+        theirs, seconds = result or (None, patience if len(case.graph) <= PEERS[peer][1] else None)
+        row[f"{peer} total"] = (
+            theirs
+            and f"{theirs.total / ours.total:.3f}{'*' if theirs.loose else ''}{'!' if theirs.missed else ''}"
+        )
+        if peer == "vpype" and group == "pierce":
+            row["air / vpype's"] = theirs and ours.air / theirs.air
+        if peer == "LKH":
+            row["LKH s"] = seconds if theirs or not seconds else f">{seconds:g}"
+        if peer == "LKH" and group == "touching":
+            row["times sooner"] = seconds and f"{'' if theirs else '>'}{seconds / plan.seconds:.0f}"
+        if peer == "LKH" and group == "spaced":  # in the free order, which is LKH's
+            tenth = theirs and seconds and run_engine(case, min(LIMIT, seconds / 10), "free")[1]
+            row["air / LKH's, in a tenth"] = theirs and tenth and f"{tenth.air / theirs.air:.4f}"
+    return row
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--layouts", type=Path, help="a folder with esicup/ and shop/")
+    parser.add_argument("--group", action="append", choices=GROUPS)
+    parser.add_argument("--patience", type=float, default=60, help="seconds that a peer may take")
+    args = parser.parse_args()
+    for kind in ("touching", "holes"):  # loads the compiled loops and the matching
+        cpdp.solve(as_layout(generate(kind, 600)), iterations=1000, progress=print)
+    print("A peer's total is a ratio to ours. * it cuts loose material. ! it misses lines.")
+    for group in args.group or GROUPS:
+        print(f"\n## {group}\n")
+        rows = print_table(compare(group, layout, args.patience) for layout in layouts(group, args.layouts))
+        if group == "pierce":
+            print("\nMean air against vpype's:", f"""{np.mean([row["air / vpype's"] for row in rows]):.2f}""")
+
+
+if __name__ == "__main__":
+    main()

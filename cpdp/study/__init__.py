@@ -1,0 +1,1 @@
+"""What a study needs besides solving: parameters, stored files, tables, the report, and DVC."""

@@ -1,0 +1,122 @@
+"""Layouts and graphs as GeoParquet. The numbers are exact; `geometry`, with arcs flattened, is for viewing."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from cpdp.geometry.clean import CleanLayout
+from cpdp.graph import CutGraph
+from cpdp.layout import Layout
+from cpdp.segments import Segments, as_xy, ranges
+from cpdp.study.parquet import decode, encode
+
+_SEGMENT = ("x0", "y0", "x1", "y1", "bulge")
+_LAYOUT_ROWS = ("contour", "part", "ring", "tag")
+_LAYOUT_DETAILS = ("name", "units", "units_note", "skipped")
+
+
+def encode_layout(layout: Layout) -> bytes:
+    columns = {
+        **_columns(layout.segments, layout.entry),
+        **{name: getattr(layout, name) for name in _LAYOUT_ROWS},
+    }
+    details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags", "warnings")}
+    return encode(pa.table(columns), "layout", **details)
+
+
+def decode_layout(data: bytes) -> Layout:
+    table, details = decode(data, "layout")
+    return Layout(
+        _segments([_values(table[name]) for name in _SEGMENT]),
+        entry=_entry(table),
+        tags=tuple(map(tuple, details["tags"])),
+        warnings=tuple(details["warnings"]),
+        **{name: _values(table[name]) for name in _LAYOUT_ROWS},
+        **{name: details[name] for name in _LAYOUT_DETAILS},
+    )
+
+
+def encode_clean(layout: CleanLayout) -> bytes:
+    table = pa.table(
+        {**_columns(layout.segments, layout.entry), "parts": _parts(layout.owners, len(layout.entry))}
+    )
+    return encode(
+        table, "clean", tolerance=layout.tolerance, changes=layout.changes, warnings=layout.warnings
+    )
+
+
+def decode_clean(data: bytes) -> CleanLayout:
+    table, details = decode(data, "clean")
+    segments, warnings = _segments([_values(table[name]) for name in _SEGMENT]), tuple(details["warnings"])
+    return CleanLayout(
+        segments, _entry(table), _owners(table), details["tolerance"], details["changes"], warnings
+    )
+
+
+def encode_graph(graph: CutGraph) -> bytes:
+    """One row an edge, whose segments are lists."""
+    columns = {
+        "u": graph.ends[:, 0],
+        "v": graph.ends[:, 1],
+        "length": graph.lengths(),
+        "parts": _parts(graph.owners, len(graph)),
+        **{
+            name: pa.ListArray.from_arrays(graph.offsets, values)
+            for name, values in _numbers(graph.pieces).items()
+        },
+        "geometry": _geometry(graph.pieces, ranges(np.diff(graph.offsets))[0]),
+    }
+    return encode(pa.table(columns), "graph", tolerance=graph.tolerance)
+
+
+def decode_graph(data: bytes) -> CutGraph:
+    table, details = decode(data, "graph")
+    pieces = _segments([_values(table[name].combine_chunks().flatten()) for name in _SEGMENT])
+    offsets = _values(table["x0"].combine_chunks().offsets).astype(np.int64)
+    ends = np.column_stack([_values(table["u"]), _values(table["v"])])
+    points = np.empty(ends.max() + 1, complex)
+    points[ends] = np.column_stack([pieces.start[offsets[:-1]], pieces.end[offsets[1:] - 1]])
+    return CutGraph(points, ends, pieces, offsets, _owners(table), details["tolerance"])
+
+
+def _values(column: Any) -> np.ndarray:
+    return np.array(column.to_numpy(zero_copy_only=False))
+
+
+def _numbers(segments: Segments) -> dict[str, np.ndarray]:
+    start, end = segments.start, segments.end
+    return dict(zip(_SEGMENT, (start.real, start.imag, end.real, end.imag, segments.bulge), strict=True))
+
+
+def _segments(numbers: list[np.ndarray]) -> Segments:
+    x0, y0, x1, y1, bulge = numbers
+    return Segments(x0 + 1j * y0, x1 + 1j * y1, bulge)
+
+
+def _columns(segments: Segments, entry: np.ndarray) -> dict[str, Any]:
+    geometry = _geometry(segments, np.arange(len(segments)))
+    return {**_numbers(segments), "entry0": entry[:, 0], "entry1": entry[:, 1], "geometry": geometry}
+
+
+def _entry(table: pa.Table) -> np.ndarray:
+    return np.column_stack([_values(table["entry0"]), _values(table["entry1"])])
+
+
+def _geometry(segments: Segments, row: np.ndarray) -> pa.Array:
+    lines, source = segments.flatten(1e-4 * segments.extent() or 1.0)
+    row = row[source]
+    first = np.flatnonzero(np.diff(row, prepend=-1))
+    points, owner = np.insert(lines.end, first, lines.start[first]), np.insert(row, first, row[first])
+    return pa.array(shapely.to_wkb(shapely.linestrings(as_xy(points), indices=owner)), pa.binary())
+
+
+def _parts(owners: np.ndarray, count: int) -> pa.Array:
+    owners = owners[np.argsort(owners[:, 0], kind="stable")]
+    return pa.ListArray.from_arrays(np.searchsorted(owners[:, 0], np.arange(count + 1)), owners[:, 1])
+
+
+def _owners(table: pa.Table) -> np.ndarray:
+    parts = table["parts"].combine_chunks()
+    return np.column_stack([_values(parts.value_parent_indices()), _values(parts.flatten())])

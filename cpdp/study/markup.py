@@ -1,0 +1,90 @@
+"""One table in several notations. Whatever a cell holds stays text."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from cpdp.files import printable
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[tuple[str, str]]  # a group and a label
+    rows: list[list[str]]
+    note: str = ""
+
+    @property
+    def header(self) -> list[str]:
+        return [f"{group} {label}".strip() for group, label in self.columns]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        return [(group, len(list(members))) for group, members in groupby(group for group, _ in self.columns)]
+
+
+def markdown_text(text: str) -> str:
+    """With a backslash before all that could start markup or a link."""
+    return re.sub(
+        r"[\\`*_{}\[\]<>|&#!~$@]|:(?=\S)|(?<=www)\.", lambda match: f"\\{match[0]}", printable(text)
+    )
+
+
+def as_markdown(table: Table) -> str:
+    lines = ["| " + " | ".join(map(markdown_text, cells)) + " |" for cells in (table.header, *table.rows)]
+    lines.insert(1, "|---" + "|--:" * (len(table.columns) - 1) + "|")
+    parts = (f"## {markdown_text(table.title)}", "\n".join(lines), markdown_text(table.note))
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def as_text(table: Table) -> str:
+    lines = [[printable(cell) for cell in cells] for cells in (table.header, *table.rows)]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    body = ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for name, *cells in lines]
+    return "\n".join(filter(None, [printable(table.title), *body, table.note])) + "\n"
+
+
+def as_latex(table: Table) -> str:
+    """It needs the booktabs and graphicx packages. Long tables are cut into pages."""
+
+    def text(cell: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in printable(cell))
+
+    pages = []
+    for start in range(0, len(table.rows), 40):
+        pages += [
+            rf"\begin{{table}}\centering\caption{{{text(table.title)}. {text(table.note)}}}",
+            rf"\resizebox{{\linewidth}}{{!}}{{\begin{{tabular}}{{l{'r' * (len(table.columns) - 1)}}}\toprule",
+            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{text(group)}}}" for group, span in table.groups)
+            + r" \\",
+            " & ".join(text(label) for _, label in table.columns) + r" \\ \midrule",
+            *(" & ".join(map(text, cells)) + r" \\" for cells in table.rows[start : start + 40]),
+            r"\bottomrule\end{tabular}}\end{table}",
+        ]
+    return "\n".join(pages) + "\n"
+
+
+def as_csv(records: list[dict[str, Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+
+    def cell(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(
+        [list(records[0]), *(map(cell, r.values()) for r in records)]
+    )
+    return output.getvalue()
+
+
+def figure(value: float | None, digits: int = 1, sign: str = "") -> str:
+    return "" if value is None else f"{value:{sign}z.{digits}f}"

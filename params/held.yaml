@@ -1,0 +1,4 @@
+# Exact precedence: no edge is cut on material that is already loose.
+solve:
+  models: [tsp, gtsp, parity]
+  order: held

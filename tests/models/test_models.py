@@ -1,0 +1,114 @@
+import importlib.util
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cpdp
+from cpdp import InputError, Machine, Settings
+from cpdp.api import solve_graph
+from cpdp.models import gtsp, runner
+from tests.oracles import Material, brute_force
+from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines
+
+solvers, starts = st.sampled_from(["highs", "scip"]), st.sampled_from(["none", "greedy"])
+
+
+@pytest.mark.parametrize("model", ["tsp", "gtsp", "ecvrp"])
+@settings(max_examples=20)
+@given(graphs(6), machines, solvers, starts)
+def test_each_model_equals_brute_force_and_the_engine(model, graph, machine, solver, start):
+    plan = solve_graph(graph, machine, Settings(model, "free", 120, solver=solver, start=start))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine)))
+    assert plan.objective == pytest.approx(solve_graph(graph, machine, Settings(order="free")).objective)
+
+
+@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+@settings(max_examples=15)
+@given(graphs(6), machines, solvers, starts)
+def test_the_held_models_equal_brute_force(model, graph, machine, solver, start):
+    plan = solve_graph(graph, machine, Settings(model, "held", 120, solver=solver, start=start))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine, held=True)))
+
+
+@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+def test_a_hole_and_a_shared_line_make_the_held_optimum_longer_than_the_free(model):
+    graph, machine = (
+        graph_of([[(1, 1), (9, 1), (9, 9)], [(1, 1), (9, 9), (1, 9)], [(6, 2), (8, 2), (8, 5)]]),
+        Machine(pierce_time=5),
+    )
+    plan = solve_graph(graph, machine, Settings(model, "held", 300, solver="scip"))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine, held=True)))
+    assert plan.objective > brute_force(graph, machine) + 0.01
+
+
+def test_rows_7_in_rounds_reach_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(gtsp, "MOST_WHOLE_ROWS", 0)
+    graph, machine, reports = graph_of([box(1, 1, 2, 2), box(5, 5, 6, 7)]), Machine(), []
+    start = cpdp.Plan(graph, machine, Settings("gtsp", "free", 300, solver="scip", start="none"))
+    plan = runner._rounds(gtsp.Gtsp, start, reports.append)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine)))
+    assert len(reports) > 3
+
+
+@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+def test_running_out_of_time_is_a_result(model):
+    layout = cpdp.read(LAYOUTS / "blaz5.geojson")
+    plan = cpdp.solve(layout, model=model, order="free", time_limit=0.5)
+    assert (plan.status, plan.stop, plan.summary()["start"]) == ("feasible", "time limit", "greedy")
+    assert plan.cut_length <= plan.bound < plan.objective <= plan.start_objective
+    bare = cpdp.solve(layout, model=model, order="free", time_limit=0.5, start="none")
+    assert (bare.status, bare.objective) == ("no_solution", None)
+
+
+@pytest.mark.parametrize(("solver", "package"), [("cplex", "cplex"), ("gurobi", "gurobipy")])
+def test_a_commercial_solver_works_by_name_or_says_that_it_is_missing(solver, package):
+    graph, asked = graph_of([box(3, 4, 5, 6)]), Settings("tsp", "free", solver=solver)
+    if importlib.util.find_spec(package):
+        assert solve_graph(graph, Machine(), asked).objective == pytest.approx(18)
+    else:
+        with pytest.raises(InputError, match=f"pip install {package}"):
+            solve_graph(graph, Machine(), asked)
+
+
+@settings(max_examples=30)
+@given(graphs(6), machines, st.sampled_from([(2, 0.55), (2, 0.75), (3, 0.45)]))
+def test_capacities_against_brute_force(graph, machine, fleet):
+    heads, capacity = fleet[0], fleet[1] * float(graph.lengths().sum())
+    optimum = brute_force(graph, machine, heads=heads, capacity=capacity)
+    exact, engine = (
+        solve_graph(graph, machine, Settings(model, "free", 120, heads=heads, capacity=capacity))
+        for model in ("ecvrp", "auto")
+    )
+    if math.isinf(optimum):
+        assert exact.status == engine.status == "infeasible" and exact.reason
+    else:
+        assert (exact.status, exact.objective) == ("optimal", pytest.approx(optimum))
+        assert engine.bound <= optimum * (1 + 1e-6) and optimum <= engine.objective * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("model", ["ecvrp", "auto"])
+@settings(max_examples=15)
+@given(graphs(7), machines)
+def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(model, graph, machine):
+    capacity = max(0.6 * graph.lengths().sum(), graph.lengths().max())
+    plan = solve_graph(graph, machine, Settings(model, "held", 60, capacity=float(capacity)))
+    if plan.routes:
+        assert Material(graph).holds([step // 2 for route in plan.routes for step in route.tolist()])
+    else:
+        assert "--order free" in plan.reason
+
+
+def test_without_heads_the_fewest_that_fit_are_used():
+    plan = cpdp.solve(cpdp.read(RCO1), capacity=35)
+    assert len(plan.routes) == 3 and max(plan.summary()["loads"]) <= 35
+    assert RCO1_OPTIMUM - 1e-6 <= plan.bound <= plan.objective
+
+
+@pytest.mark.parametrize(
+    ("fleet", "reason"), [({"capacity": 1}, "longest edge"), ({"capacity": 40, "heads": 2}, "takes 3")]
+)
+def test_an_impossible_capacity_says_why(fleet, reason):
+    plan = cpdp.solve(cpdp.read(RCO1), model="ecvrp", **fleet)
+    assert plan.status == "infeasible" and reason in plan.reason

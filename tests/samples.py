@@ -1,0 +1,56 @@
+"""Small layouts, fixed and random."""
+
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from cpdp import Layout, Machine
+from cpdp.geometry.clean import clean
+from cpdp.geometry.cutgraph import build_graph
+
+ROOT = Path(__file__).parent.parent
+LAYOUTS, DATA = ROOT / "data" / "layouts", ROOT / "tests" / "data"
+RCO1, RCO1_OPTIMUM = LAYOUTS / "rco1.geojson", 101.145702
+
+
+def box(left, bottom, right, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def graph_of(polygons=(), lines=()):
+    return build_graph(clean(Layout.from_shapes(polygons, lines)))
+
+
+def cut_length(layout):
+    return float(build_graph(clean(layout)).lengths().sum())
+
+
+def random_shapes(seed, most_edges):
+    """Triangles and lines on a coarse grid, so that they share, touch, cross and enclose each other."""
+    rng = np.random.default_rng(seed)
+    while True:
+        size = rng.choice([3, 5, 12])
+        polygons = [
+            rng.integers(0, size, (3, 2)).tolist() for _ in range(rng.integers(0, 2 + most_edges // 8))
+        ]
+        lines = [rng.integers(0, size, (2, 2)).tolist() for _ in range(rng.integers(1, 2 + most_edges // 3))]
+        if rng.random() < 0.4:
+            polygons.append([(-1, -1), (2 * size + 1, -1), (-1, 2 * size + 1)])
+        if lines[0][0] != lines[0][1] and 2 < len(graph_of(polygons, lines)) <= most_edges:
+            return polygons, lines
+
+
+seeds = st.integers(0, 10**6)
+machines = st.builds(
+    Machine,
+    cut_speed=st.sampled_from([1.0, 0.5]),
+    air_speed=st.sampled_from([1.0, 4.0]),
+    pierce_time=st.sampled_from([0.0, 0.3, 10.0]),
+    metric=st.sampled_from(["euclidean", "chebyshev"]),
+    origin=st.sampled_from([0j, 2 + 1j, -3 + 7j]),
+)
+
+
+def graphs(most_edges):
+    return seeds.map(lambda seed: graph_of(*random_shapes(seed, most_edges)))

@@ -1,0 +1,66 @@
+import math
+
+import geopandas
+import numpy as np
+import pyarrow as pa
+import pytest
+
+import cpdp
+from cpdp.geometry.clean import clean
+from cpdp.geometry.cutgraph import build_graph
+from cpdp.layout import LayoutBuilder
+from cpdp.study import folders, geofiles, parquet, results
+from cpdp.study.params import load_params
+from cpdp.verify import verify
+from tests.samples import DATA, RCO1_OPTIMUM, cut_length
+
+STORED = DATA / "format1"
+
+
+def test_each_stage_file_reads_back_exactly_and_opens_in_geopandas(tmp_path):
+    builder = LayoutBuilder()
+    builder.add(
+        [0, 10, 10 + 10j, 10j, 0], [0, 1, 0, 0], [True, False, True, True, True], layers=("cut", "red")
+    )
+    builder.add([0, 10j, -5], ring=True)
+    layout = builder.build(units="mm")
+    cleaned = clean(layout)
+    graph = build_graph(cleaned)
+    for kind, value in (("layout", layout), ("clean", cleaned), ("graph", graph)):
+        encode, decode = (getattr(geofiles, f"{way}_{kind}") for way in ("encode", "decode"))
+        assert encode(decode(encode(value))) == encode(value)
+        (tmp_path / f"{kind}.parquet").write_bytes(encode(value))
+        frame = geopandas.read_parquet(tmp_path / f"{kind}.parquet")
+        drawn = 35 + 5 * math.pi + 125**0.5 + (10 if kind == "layout" else 0)
+        assert (frame.crs, frame.length.sum()) == (None, pytest.approx(drawn, abs=0.02))
+    again = geofiles.decode_graph(geofiles.encode_graph(graph))
+    assert np.array_equal(again.points, graph.points) and np.array_equal(again.owners, graph.owners)
+    assert cut_length(cpdp.read(tmp_path / "layout.parquet", layers=["red"])) == pytest.approx(
+        30 + 5 * math.pi
+    )
+
+
+def test_files_of_format_1_open_whole():
+    assert load_params(STORED / "params.yaml").solve.models == ["tsp", "gtsp", "parity"]
+    cleaned = geofiles.decode_clean((STORED / "clean.parquet").read_bytes())
+    graph = geofiles.decode_graph((STORED / "graph.parquet").read_bytes())
+    assert cut_length(cpdp.read(STORED / "layout.parquet")) == pytest.approx(88.29751)
+    assert cleaned.segments.lengths().sum() == pytest.approx(88.29751)
+    (row,) = results.decode_rows((STORED / "results.parquet").read_bytes())
+    plan = results.decode_plan((STORED / "plan.parquet").read_bytes(), graph, row)
+    verify(plan)
+    assert set(row) >= set(results.SCHEMA.names)
+    assert (plan.status, plan.objective, row["objective"]) == ("optimal", *[pytest.approx(RCO1_OPTIMUM)] * 2)
+
+
+def test_a_newer_format_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(parquet, "FORMAT", 2)
+        data = parquet.encode(pa.table({"a": [1]}), "results")
+    with pytest.raises(cpdp.InputError, match="format 2"):
+        results.decode_rows(data)
+
+
+def test_file_names_are_safe_and_distinct():
+    names = [folders.file_name(name).lower() for name in ("a", "A", "a/b", "a_2Fb", "é" * 200, "é" * 201)]
+    assert len(set(names)) == len(names) and all(len(name) < 120 and "/" not in name for name in names)

@@ -1,0 +1,121 @@
+import csv
+import json
+import shutil
+
+import httpx
+import pytest
+
+from tests.samples import DATA, RCO1, RCO1_OPTIMUM
+from tests.study.conftest import eventually
+
+pytestmark = pytest.mark.xdist_group("study")
+ODD_NAME = "=1+1 <b>x|_y_ & \\z{$%}"
+
+
+def test_a_second_run_changes_nothing(study, server):
+    row = study.rows["rco1", "parity"]
+    assert (row["status"], row["objective"]) == ("optimal", pytest.approx(RCO1_OPTIMUM))
+    assert json.loads(row["parameters"])["solve"]["time_limit"] == row["time_limit"] == 15
+    assert "flows." not in study.run("cpdp", "repro")
+    assert study.run("git", "status", "--porcelain") == ""
+    named = {"task_runs": {"name": {"any_": ["rco1 parity"]}}}
+    eventually(lambda: httpx.post(f"{server}/task_runs/filter", json=named, trust_env=False).json())
+
+
+def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
+    shutil.copy(DATA / "nest.xml", study.layouts / f"{ODD_NAME}.xml")
+    (study.layouts / "broken.geojson").write_text(RCO1.read_text()[:200])
+    output = study.run("cpdp", "repro")
+    assert "1 to solve, 3 from the cache" in output and "FAILED: broken" in output
+    assert (study.rows[ODD_NAME, "parity"]["status"], study.rows["broken", "parity"]["status"]) == (
+        "optimal",
+        "error",
+    )
+    assert "cut off" in study.rows["broken", "parity"]["reason"]
+
+    text = {
+        ending: (study.folder / "results" / f"tables.{ending}").read_text() for ending in ("md", "tex", "csv")
+    }
+    assert r"=1+1 \<b\>x\|\_y\_ \& \\z\{\$%\}" in text["md"] and "FAILED" in text["md"]
+    assert r"=1+1 \textless{}b\textgreater{}x\textbar{}\_y\_ \& \textbackslash{}z\{\$\%\}" in text["tex"]
+    assert f"'{ODD_NAME}" in [record["instance"] for record in csv.DictReader(text["csv"].splitlines())]
+    assert all(
+        "comparable with its figures, not equal" in table and "99.7" in table for table in text.values()
+    )
+
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto((study.folder / "results" / "report.html").as_uri())
+    assert page.get_by_role("cell", name=ODD_NAME, exact=True).count() == 1 and page.locator("b").count() == 0
+    assert (page.locator(".charts svg").count(), len(requested)) == (3, 1)
+    page.locator("summary", has_text="rco2").click()
+    page.locator("details", has_text="rco2").get_by_text(
+        f"of {study.rows['rco2', 'parity']['pierces']}"
+    ).wait_for()
+
+    changes = json.loads(study.run("cpdp", "diff", "HEAD", "workspace", "--json"))
+    assert sorted(change["verdict"] for change in changes) == ["only in B"] * 2 + ["same"] * 3
+
+
+def test_an_experiment_reruns_only_what_it_affects_and_can_be_compared(study):
+    output = study.run("dvc", "exp", "run", "-S", "machine.pierce_time=2", "--name", "thick")
+    assert "flows.solve" in output and "flows.graph" not in output
+    assert "machine.pierce_time" in study.run("dvc", "params", "diff")
+    assert "parity.objective" in study.run("dvc", "metrics", "diff")
+    assert "thick" in study.run("dvc", "exp", "show", "--csv")
+    study.run("dvc", "plots", "diff")
+    changes = json.loads(study.run("cpdp", "diff", "HEAD", "thick", "--json"))
+    assert [(c["instance"], c["verdict"]) for c in changes] == [
+        (name, "worse") for name in ("blaz1", "rco1", "rco2")
+    ]
+    assert changes[1]["objective_a"] == pytest.approx(RCO1_OPTIMUM) and changes[1]["parameters"] == {
+        "machine.pierce_time": [0, 2]
+    }
+    assert "3 worse" in study.run("cpdp", "diff", "HEAD", "thick", "--fail-on-regression", code=1)
+    assert "| 3 better |" in study.run(
+        "cpdp", "diff", "workspace", "HEAD", "--fail-on-regression", "--markdown"
+    )
+    assert study.run("cpdp", "diff", "HEAD", "thin", code=2).count("\n") == 1
+
+
+def test_a_named_set_runs_beside_the_working_tree(study):
+    study.run(
+        "cpdp",
+        "experiment",
+        "heads",
+        "-S",
+        "solve.instances=[rco1]",
+        "-S",
+        "solve.time_limit=2",
+        "--name",
+        "two",
+    )
+    assert study.run("git", "status", "--porcelain") == ""
+    study.run("dvc", "exp", "apply", "two")
+    assert [(row["model"], row["heads"]) for row in study.rows.values()] == [("ecvrp", 2), ("auto", 2)]
+    assert (study.folder / "results" / "report.html").read_text().count("ECVRP") > 1
+
+
+def test_the_switch_solves_afresh_and_an_unknown_key_stops_a_stage(study):
+    study.env["CPDP_FRESH"] = "1"
+    assert "3 to solve, 0 from the cache" in study.run("flows.solve")
+    study.set(solve={"time_limt": 1})
+    assert (
+        study.run("flows.solve", code=2)
+        == "cpdp: params.yaml: solve: unknown key 'time_limt': did you mean 'time_limit'?\n"
+    )
+
+
+def test_large_layouts_and_results_travel_through_a_folder_remote(study, tmp_path):
+    shutil.copy(DATA / "nest.xml", study.layouts / "large.xml")
+    study.run("dvc", "add", "data/layouts/large.xml")
+    study.run("dvc", "remote", "add", "--default", "store", tmp_path / "store")
+    study.run("dvc", "repro")
+    study.commit()
+    study.run("dvc", "push")
+    study.run("git", "clone", ".", tmp_path / "clone")
+    study.folder = tmp_path / "clone"
+    assert not (study.folder / "data/layouts/large.xml").exists()
+    study.run("dvc", "pull")
+    assert (study.folder / "data/layouts/large.xml").read_bytes() == (DATA / "nest.xml").read_bytes()
+    assert "flows." not in study.run("dvc", "repro") and ("large", "parity") in study.rows
