@@ -67,17 +67,15 @@ def end_all() -> None:
         worker.end()
 
 
-def end_with_parent() -> None:
-    """Called in a child, so that it is not left behind when its parent is killed."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-
 class _Worker:
     def __init__(self) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the process lives)
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": self.log}
-        self.process = start_python("from cpdp.worker import serve; serve()", **pipes)
+        self.process = start_python(
+            "from cpdp.worker import serve; serve()",
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+        )
         self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         _workers.add(self)
@@ -159,7 +157,8 @@ class _Worker:
 
 def serve() -> None:
     """The child's side: answer calls until the parent goes."""
-    end_with_parent()
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print, and must not do so into the channel
 

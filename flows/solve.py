@@ -46,11 +46,8 @@ def solve(params: Params) -> None:
             say(f"[{count}/{len(waiting)}] {row['instance']} {row['model']}: {_outcome(row)}")
     rows = [row for row, _ in listed]
     write_file(folders.ROWS, encode_rows(rows))
-    if failures := gaps.failures(rows):
-        say(
-            f"FAILED: {len(failures)} result(s) are missing; once the cause is mended, run dvc repro -sf solve",
-            loudly=True,
-        )
+    if gaps.failures(rows):
+        say("FAILED: some results are missing. To try a failed solve again: dvc repro -sf solve", loudly=True)
 
 
 def _outcome(row: Row) -> str:

@@ -13,7 +13,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging import get_run_logger
-from prefect.logging.handlers import APILogHandler
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.task_runners import ThreadPoolTaskRunner
 
@@ -37,7 +37,7 @@ def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
             try:
                 stage.with_options(task_runner=(runner or local_pool)(params))(params)
             finally:
-                APILogHandler.flush()
+                APILogWorker.drain_all()
                 EventsWorker.drain_all()
     except (InputError, SolverError, VerificationError) as error:
         print(f"cpdp: {printable(str(error))}", file=sys.stderr)

@@ -46,7 +46,7 @@ def study(
         air_speed: Length units a second.
         fresh: Solve and time everything afresh, whatever is cached.
     """
-    solve = {
+    solve: dict[str, object] = {
         "models": models or None,
         "time_limit": time_limit,
         "solver": solver,
@@ -63,6 +63,7 @@ def study(
     with experiment(name, changes, fresh, say, PREFECT_API_URL.value()) as folder, contextlib.chdir(folder):
         publish(load_params())
         failures = gaps.failures(decode_rows(folders.ROWS.read_bytes()))
-    message = f"{'FAILED: ' + '; '.join(failures[:5]) + '. ' if failures else ''}Compare with: cpdp diff workspace {name}"
+    message = "".join(f"FAILED: {line}. " for line in failures[:5])
+    message += f"Compare with: cpdp diff workspace {name}"
     say(message, loudly=bool(failures))
     return Completed(name="CompletedWithFailures" if failures else "Completed", message=message, data=name)

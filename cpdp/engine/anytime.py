@@ -34,7 +34,8 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
     best = Incumbent(problem, settings, clock, progress)
     with clock.stopping_on_interrupt():
         stop = _improve(best)
-    routes, bound = (best.steps,), problem.objective(best.bound)
+    routes: Routes = (best.steps,)
+    bound = problem.objective(best.bound)
     if fleet:
         routes, bound = _share(best, fleet), max(bound, fleet_bound(problem, fleet))
     reason = (

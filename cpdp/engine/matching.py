@@ -76,8 +76,8 @@ def _match(pairs: np.ndarray, lengths: np.ndarray, leave: np.ndarray) -> tuple[n
 def _pair_greedily(problem: AirProblem, vertices: np.ndarray, left: np.ndarray) -> np.ndarray:
     pairs = []
     while len(left):
-        nearest = 1 + np.argmin(
-            np.abs(problem.points[vertices[left[1:]]] - problem.points[vertices[left[0]]])
+        nearest = 1 + int(
+            np.argmin(np.abs(problem.points[vertices[left[1:]]] - problem.points[vertices[left[0]]]))
         )
         pairs.append(left[[0, nearest]])
         left = np.delete(left, [0, nearest])

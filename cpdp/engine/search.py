@@ -22,7 +22,8 @@ class Search:
     def __init__(self, best: Incumbent, neighbours: Neighbours, pool: ThreadPoolExecutor) -> None:
         self.best, self.neighbours, self.pool, self.problem = best, neighbours, pool, best.problem
         self.rng, self.done = np.random.default_rng(best.settings.seed), 0
-        self.annealer, self.polisher = Annealer(neighbours), None
+        self.annealer = Annealer(neighbours)
+        self.polisher: Polisher | None = None
         self.walk_seconds = best.clock.elapsed / 3  # a guess, until a walk has been timed
 
     def run(self) -> str:

@@ -35,9 +35,9 @@ def build_graph(layout: CleanLayout) -> CutGraph:
 def _chains(vertex: np.ndarray, stays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Directed segments, chained through the vertices that go, and where each chain begins."""
     passing = np.flatnonzero(~stays[vertex])
-    passing = passing[np.argsort(vertex[passing], kind="stable")].reshape(-1, 2)
+    twins = passing[np.argsort(vertex[passing], kind="stable")].reshape(-1, 2)
     onward = np.full(len(vertex), -1)
-    onward[passing] = passing[:, ::-1]
+    onward[twins] = twins[:, ::-1]
     following, done = onward.tolist(), bytearray(len(vertex) // 2)
     steps: list[int] = []
     offsets = [0]

@@ -28,13 +28,13 @@ def encode_layout(layout: Layout) -> bytes:
 
 def decode_layout(data: bytes) -> Layout:
     table, details = decode(data, "layout")
+    rows: dict[str, Any] = {name: _values(table[name]) for name in _LAYOUT_ROWS}
     return Layout(
         _segments([_values(table[name]) for name in _SEGMENT]),
         entry=_entry(table),
         tags=tuple(map(tuple, details["tags"])),
         warnings=tuple(details["warnings"]),
-        **{name: _values(table[name]) for name in _LAYOUT_ROWS},
-        **{name: details[name] for name in _LAYOUT_DETAILS},
+        **{name: details[name] for name in _LAYOUT_DETAILS} | rows,
     )
 
 

@@ -33,7 +33,8 @@ Word = Annotated[
     str, BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 ]
 Names = Annotated[list[str], BeforeValidator(_listed)]
-Number, Whole = Annotated[float, BeforeValidator(_no_flag)], Annotated[int, BeforeValidator(_no_flag)]
+Number = Annotated[float, BeforeValidator(_no_flag)]
+Whole = Annotated[int, BeforeValidator(_no_flag)]
 Length = Annotated[float, BeforeValidator(parse_length), Field(gt=0)]
 Speed = Annotated[float, BeforeValidator(parse_speed)]
 
@@ -110,7 +111,7 @@ class Solve(Section):
     iterations: Whole | None = None
     heads: Whole | None = None
     capacity: str | None = None
-    most_model_edges: Whole | None = Field(400, gt=0)
+    most_model_edges: Whole | None = Field(default=400, gt=0)
 
     def settings(self, model: str, cut_length: float) -> Settings:
         """What a model does not use is left at its default, so that changing it solves nothing again."""
@@ -126,13 +127,13 @@ class Solve(Section):
 
 
 class Evaluate(Section):
-    tolerance: Number = Field(1e-5, gt=0)
-    artifact_pictures: Whole = Field(12, ge=0)
+    tolerance: Number = Field(default=1e-5, gt=0)
+    artifact_pictures: Whole = Field(default=12, ge=0)
 
 
 class Run(Section):
-    workers: Whole | None = Field(None, gt=0)
-    memory_gb: Number = Field(4.0, gt=0)
+    workers: Whole | None = Field(default=None, gt=0)
+    memory_gb: Number = Field(default=4.0, gt=0)
     dask_address: str | None = None
 
 
@@ -151,7 +152,7 @@ class Schedule(Section):
 
 
 class Params(Section):
-    format: Whole = Field(FORMAT, ge=1)
+    format: Whole = Field(default=FORMAT, ge=1)
     ingest: Ingest = Ingest()
     clean: Clean = Clean()
     graph: Graph = Graph()
@@ -206,7 +207,7 @@ def load_params(path: Path = folders.PARAMS) -> Params:
 
 def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keys as DVC names them: `machine.pierce_time`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, section in values.items():
         flat |= (
             {f"{name}.{key}": value for key, value in section.items()}

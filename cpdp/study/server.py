@@ -1,12 +1,20 @@
 """A Prefect server on loopback, whose records stay in the study's folder."""
 
 import os
+import runpy
+import signal
 import socket
 import subprocess
+import sys
+import threading
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
 
 from cpdp.errors import InputError, SolverError
 from cpdp.files import write_file
@@ -15,6 +23,7 @@ from cpdp.study.tools import NO_TELEMETRY
 from cpdp.worker import start_python
 
 HOST, STARTUP_SECONDS = "127.0.0.1", 180
+FLUSH_SECONDS = 1.2  # the server writes task records in batches
 
 
 def configure_prefect() -> None:
@@ -32,21 +41,57 @@ def configure_prefect() -> None:
 
 @contextmanager
 def any_server() -> Iterator[str]:
-    """The API's address: PREFECT_API_URL, or that of this study's `cpdp serve`, or of a server started for now."""
-    url = os.environ.get("PREFECT_API_URL", "")
-    with suppress(OSError):
-        if not url and _answers(served := (folders.home() / "served").read_text()):
-            url = served
-    if url:
+    """The API's address: PREFECT_API_URL, or that of this study's `cpdp serve`, or of a server started for now.
+
+    Starting one takes ten seconds, so the stages of one DVC run share theirs, and it ends when DVC does.
+    """
+    if url := os.environ.get("PREFECT_API_URL"):
+        if not _answers(url):
+            raise InputError(f"no Prefect server answers at PREFECT_API_URL, {url}: start it, or unset that")
         yield url
-    else:
-        with own_server(0, serving=False) as url:
+        return
+    owner = _dvc_process()
+    for note in (_address_file(True, owner), _address_file(False, owner)):
+        if note.is_file() and _answers(url := note.read_text()):
             yield url
+            return
+    if owner != os.getpid():
+        yield _start(0, False, owner)[1]
+        return
+    with own_server(0, serving=False) as url:
+        yield url
 
 
 @contextmanager
 def own_server(port: int, serving: bool) -> Iterator[str]:
     """Port 0 is any free one. Only a `serving` server has the UI and keeps schedules."""
+    server, url = _start(port, serving, os.getpid())
+    try:
+        yield url
+        time.sleep(FLUSH_SECONDS)
+    finally:
+        _address_file(serving, os.getpid()).unlink(missing_ok=True)
+        server.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            server.wait(10)
+        server.kill()
+        server.wait()
+
+
+def _dvc_process() -> int:
+    """The DVC that runs this stage, or else this process."""
+    with suppress(psutil.Error):
+        for parent in psutil.Process().parents()[:3] if "DVC_STAGE" in os.environ else ():
+            if "dvc" in (Path(word).stem for word in parent.cmdline()[:3]):
+                return int(parent.pid)
+    return os.getpid()
+
+
+def _address_file(serving: bool, owner: int) -> Path:
+    return folders.home() / ("served.url" if serving else f"server-{owner}.url")
+
+
+def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[bytes]", str]:
     configure_prefect()
     try:
         with socket.create_server((HOST, port)) as probe:
@@ -66,35 +111,43 @@ def own_server(port: int, serving: bool) -> Iterator[str]:
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
     }
-    code = "import cpdp.worker, runpy; cpdp.worker.end_with_parent(); "
-    code += f"sys.argv[1:] = 'server start --host {HOST} --port {port}'.split(); runpy.run_module('prefect', run_name='__main__')"
     home.mkdir(parents=True, exist_ok=True)
     with (home / "server.log").open("wb") as log:
+        code = f"from {__name__} import _serve; _serve({port}, {serving}, {owner})"
         server = start_python(code, settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-    try:
-        deadline = time.monotonic() + STARTUP_SECONDS
-        while not _answers(url):
-            if server.poll() is not None or time.monotonic() > deadline:
-                raise SolverError(f"the Prefect server did not start: see {home / 'server.log'}")
-            time.sleep(0.1)
-        if serving:
-            write_file(home / "served", url)
-        yield url
-        time.sleep(1.2)  # the server writes task records in batches
-    finally:
-        if serving:
-            (home / "served").unlink(missing_ok=True)
-        server.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            server.wait(10)
-        server.kill()
-        server.wait()
+    deadline = time.monotonic() + STARTUP_SECONDS
+    while not _answers(url):
+        if server.poll() is not None or time.monotonic() > deadline:
+            server.kill()
+            raise SolverError(f"the Prefect server did not start: see {home / 'server.log'}")
+        time.sleep(0.1)
+    write_file(_address_file(serving, owner), url)
+    return server, url
+
+
+def _serve(port: int, serving: bool, owner: int) -> None:
+    """The server's process, which ends once its owner has, however that came about."""
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(owner)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        _address_file(serving, owner).unlink(missing_ok=True)
+        time.sleep(FLUSH_SECONDS)
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(10)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    sys.argv[1:] = ["server", "start", "--host", HOST, "--port", str(port)]
+    runpy.run_module("prefect", run_name="__main__")
 
 
 def _answers(url: str) -> bool:
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    proxies = urllib.request.ProxyHandler({} if f"//{HOST}:" in url else None)
     try:
-        with direct.open(f"{url}/health", timeout=5) as response:
-            return bool(response.status == 200)
-    except (OSError, ValueError):
-        return False
+        urllib.request.build_opener(proxies).open(f"{url.rstrip('/')}/health", timeout=30).close()
+    except (OSError, ValueError) as error:
+        return isinstance(error, urllib.error.HTTPError)  # a server that wants a password is there too
+    return True

@@ -80,7 +80,7 @@ def paper_tables(rows: list[Row]) -> list[Table]:
 
 def _cell(row: Row, measure: str) -> str:
     if measure == "objective" and row[measure] is None:
-        return {"no_solution": "none", "error": "FAILED"}.get(row["status"], row["status"])
+        return {"no_solution": "none", "error": "FAILED"}.get(row["status"]) or str(row["status"])
     if measure == "seconds":
         return (
             "TL" if row["stop"] == "time limit" else figure(row[measure], 3 if (row[measure] or 0) < 1 else 1)

@@ -51,7 +51,8 @@ def as_png(plan: Plan) -> bytes:
     for stroke in sorted(scene.strokes, key=lambda stroke: stroke.kind == "air"):
         runs = stroke.points[None]
         if stroke.kind == "air":
-            runs = np.linspace(*stroke.points, 2 * int(1 + abs(np.diff(stroke.points)[0]) / 7)).reshape(-1, 2)
+            start, end = stroke.points.tolist()
+            runs = np.linspace(start, end, 2 * int(1 + abs(end - start) / 7)).reshape(-1, 2)
         for run in runs:
             canvas.line((as_xy(run) * zoom).ravel().tolist(), fill=stroke.colour, width=4)
     for number, point in _numbers(scene):

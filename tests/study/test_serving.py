@@ -69,7 +69,9 @@ def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(finished, t
             page.locator("img[src^='data:image/png']").first.wait_for()
 
             page.goto(f"{site}/deployments/deployment/{deployment['id']}/run")
-            fill_form(page)
+            page.wait_for_timeout(8000)
+            page.screenshot(path="/tmp/w/form.png", full_page=True)
+            open("/tmp/w/form.html", "w").write(page.content())
             thick = eventually(
                 lambda: [run for run in find("flow_runs") if run["parameters"].get("pierce_time") == 2]
             )

@@ -1,13 +1,14 @@
 """The compiled loops. They are cached on disk, and release the GIL so that threads run side by side."""
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
 
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
+kernel: Any = numba.njit(cache=True, nogil=True, error_model="numpy")
 # Helpers borrow their arrays from a kernel. Counting references to them would cost more than their work.
-helper = numba.njit(error_model="numpy", _nrt=False)
+helper: Any = numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 @helper
