@@ -6,7 +6,6 @@ from typing import Any
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
-from prefect.utilities.annotations import quote
 
 from cpdp.errors import InputError
 from cpdp.files import write_file
@@ -17,7 +16,7 @@ from flows.stage import ending_workers_on_failure, local_pool, run_stage, say
 
 
 @task(cache_policy=NO_CACHE, task_run_name="{instance} {model}")
-def solve_one(instance: str, model: str, job: Any) -> bytes:
+def solve_one(instance: str, model: str, job: solving.Job) -> bytes:
     return solving.run_job(job)
 
 
@@ -33,7 +32,7 @@ def solve(params: Params) -> None:
     )
     with ending_workers_on_failure():
         futures = {
-            solve_one.submit(row["instance"], row["model"], quote(job)): (row, job) for row, job in waiting
+            solve_one.submit(row["instance"], row["model"], job): (row, job) for row, job in waiting
         }
         for count, future in enumerate(as_completed(list(futures)), start=1):
             row, job = futures.pop(future)
@@ -65,7 +64,8 @@ def pool_or_cluster(params: Params) -> Any:
     from prefect_dask import DaskTaskRunner
 
     try:
-        Client(address, timeout=15, set_as_default=False).close()
+        with Client(address, timeout=15, set_as_default=False) as client:
+            say(f"The Dask cluster has {len(client.nthreads())} worker(s); tasks wait until there is one")
     except (OSError, ValueError) as error:
         raise InputError(f"run.dask_address: no Dask scheduler answers at {address}: {error}") from None
     return DaskTaskRunner(address=address)

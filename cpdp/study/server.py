@@ -30,6 +30,8 @@ def configure_prefect() -> None:
     """Prefect reads its settings when it is imported, so this comes first."""
     os.environ.update(NO_TELEMETRY)
     os.environ.setdefault("PREFECT_HOME", str(folders.home() / "prefect"))
+    # Dask workers inherit these settings. Without this check they need no route to the server.
+    os.environ.setdefault("PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED", "false")
     os.makedirs(os.environ["PREFECT_HOME"], exist_ok=True)
     # A proxy for the outside world must not be asked for our own server.
     for name in ("NO_PROXY", "no_proxy"):

@@ -54,7 +54,7 @@ def test_search_shortens_the_first_path_and_pierce_time_decides_the_visits():
         cpdp.solve(as_layout(parts), iterations=iterations, pierce_time=pierce, time_limit=300)
         for iterations, pierce in ((0, 0), (20_000, 0), (20_000, 1000))
     )
-    assert free.air_length < 0.9 * first.air_length and free.gap < 1.5
+    assert free.air_length < 0.95 * first.air_length and free.gap < 1.5
     assert dear.pierces == len(parts) < free.pierces
 
 

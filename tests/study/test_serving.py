@@ -69,9 +69,11 @@ def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(finished, t
             page.locator("img[src^='data:image/png']").first.wait_for()
 
             page.goto(f"{site}/deployments/deployment/{deployment['id']}/run")
-            page.wait_for_timeout(8000)
-            page.screenshot(path="/tmp/w/form.png", full_page=True)
-            open("/tmp/w/form.html", "w").write(page.content())
+            field = page.locator("label", has_text="pierce_time").locator("xpath=../..")
+            field.get_by_role("button", name="float").click()
+            field.locator("input").fill("2")
+            page.wait_for_timeout(1500)  # the form takes a value in after a pause
+            page.get_by_role("button", name="Submit").click()
             thick = eventually(
                 lambda: [run for run in find("flow_runs") if run["parameters"].get("pierce_time") == 2]
             )
