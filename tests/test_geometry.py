@@ -69,6 +69,14 @@ def test_a_line_through_a_circle_makes_two_pieces():
     assert build_graph(clean(builder.build(units="mm"))).faces.max() == 2
 
 
+def test_a_circle_that_rests_on_a_line_shares_the_stretch_within_the_tolerance():
+    builder = LayoutBuilder()
+    builder.add([-40, 40])
+    builder.add([0, 125j, 0], [1.0, 1.0])
+    # They are 0.008 apart at x = 1 and x = -1, since x^2 = 2 * 62.5 * 0.008.
+    assert cut_length(builder.build(units="mm")) == pytest.approx(80 + 125 * math.pi - 2, abs=0.05)
+
+
 def test_more_entry_points_shorten_the_path():
     layout = Layout.from_shapes([box(-5, 1, 5, 2)])
     assert cpdp.solve(layout, entry_spacing=1).air_length == pytest.approx(2)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +74,9 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     profile, layout = _profile(args), read_layout(args)
     if profile:
+        if layout.units is None:  # G-code is in mm, so the weld distance must suit mm too
+            note = f"{layout.units_note}, so taken as mm for the machine (see --units)"
+            layout = replace(layout, units="mm", units_note=note)
         bounds = layout.segments.bounds()
         profile.check_bed(bounds, locate_origin(args.origin, bounds))
     speeds = {name: value for name in _SPEEDS if (value := getattr(profile or args, name)) is not None}

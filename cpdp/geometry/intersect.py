@@ -42,6 +42,22 @@ def crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.n
     return np.concatenate(rows), np.concatenate(points)
 
 
+def partings(first: Segments, second: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rows at which the two leave their common start tangentially, and where they have drawn apart."""
+    lengths = first.lengths(), second.lengths()
+    curvatures = first.sweep / lengths[0], second.sweep / lengths[1]
+    angle = np.angle(first.chord / second.chord * np.exp(0.5j * (second.sweep - first.sweep)))
+    bend, apart = curvatures[0] - curvatures[1], 0.8 * tolerance
+    # After a distance t they are angle * t + bend * t^2 / 2 apart.
+    rows = np.flatnonzero(angle**2 < 2 * np.abs(bend) * apart)
+    angle, bend = angle[rows] * np.sign(bend[rows]), np.abs(bend[rows])
+    along = (np.sqrt(angle**2 + 2 * bend * apart) - angle) / bend
+    inside = (along > 4 * tolerance) & (along < np.minimum(*lengths)[rows] - 2 * tolerance)
+    rows, along = rows[inside], along[inside]
+    on_first, on_second = first[rows].at(along / lengths[0][rows]), second[rows].at(along / lengths[1][rows])
+    return rows, np.where((np.abs(curvatures[0]) <= np.abs(curvatures[1]))[rows], on_first, on_second)
+
+
 def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return a.real * b.imag - a.imag * b.real
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from cpdp.errors import InputError
-from cpdp.geometry.intersect import crossings, near_pairs
+from cpdp.geometry.intersect import crossings, near_pairs, partings
 from cpdp.segments import Segments, as_xy, point_text, ranges
 
 # Splitting bends a segment by up to the tolerance, which can make new contacts. Real drawings settle in five.
@@ -45,6 +45,11 @@ class Arrangement:
         self.owners = np.column_stack([np.arange(len(segments)), part])
         self._changed = np.ones(len(segments), bool)
         self._merge()
+        self._settle()
+        self._join_cusps()
+        self._settle()
+
+    def _settle(self) -> None:
         for _ in range(MAX_ROUNDS):
             if not self._changed.any():
                 return
@@ -52,7 +57,7 @@ class Arrangement:
             self._merge()
         raise InputError(
             f"lines near {point_text(self.segments.start[self._changed][0])} are too tangled "
-            f"to weld at a tolerance of {tolerance:g}: try another tolerance"
+            f"to weld at a tolerance of {self.tolerance:g}: try another tolerance"
         )
 
     @property
@@ -98,6 +103,22 @@ class Arrangement:
             self.crossed += added.tolist()
             self.changes["crossings"] += len(added)
         return self._foreign(np.r_[first[row], second[row]], np.r_[vertex, vertex])
+
+    def _join_cusps(self) -> None:
+        """Curves that leave a vertex side by side share a stretch. Only once: again, and they would zip up."""
+        if not self.bulge.any():
+            return
+        segments = self.segments
+        first, second = near_pairs(segments, self.bulge != 0, self.tolerance)
+        row, first_end, second_end = np.nonzero(self.ends[first][:, :, None] == self.ends[second][:, None, :])
+        first, second = first[row], second[row]
+        outward = segments[first].reversed_where(first_end == 1), segments[second].reversed_where(second_end == 1)
+        row, place = partings(*outward, self.tolerance)
+        if len(row):
+            added, vertex = weld(place, self.tolerance)
+            vertex, self.points = vertex + len(self.points), np.r_[self.points, added]
+            self._split(*self._foreign(np.r_[first[row], second[row]], np.r_[vertex, vertex]))
+            self._merge()
 
     def _foreign(self, segment: np.ndarray, vertex: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distinct pairs in which the vertex is no end of the segment."""
