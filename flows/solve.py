@@ -31,9 +31,7 @@ def solve(params: Params) -> None:
         f"{len(waiting)} to solve, {len(jobs) - len(waiting)} from the cache; up to {params.solve.time_limit:g} s each"
     )
     with ending_workers_on_failure():
-        futures = {
-            solve_one.submit(row["instance"], row["model"], job): (row, job) for row, job in waiting
-        }
+        futures = {solve_one.submit(row["instance"], row["model"], job): (row, job) for row, job in waiting}
         for count, future in enumerate(as_completed(list(futures)), start=1):
             row, job = futures.pop(future)
             try:

@@ -6,8 +6,7 @@ import numpy as np
 
 from cpdp.engine.first_moves import spanning_choice
 from cpdp.engine.kernels.rejoin import ROOM, rejoin
-from cpdp.engine.neighbours import Neighbours
-from cpdp.engine.polish import by_owner
+from cpdp.engine.neighbours import Neighbours, by_owner
 from cpdp.graph import components
 
 # From this many air moves on, the two threads each take half the sheet.

@@ -18,7 +18,9 @@ from cpdp.settings import Settings
 # With no more shapes than this a proof is tried before any search, and with no more odd vertices before any path.
 FEW_SHAPES, FEW_VERTICES = 8, 120
 FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
-BOUND_STEPS = 2500
+BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
+# After its search `auto` tries a proof on no more shapes than this; `parity` always does.
+PROVABLE_SHAPES = 40
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
 CLOSE_ENOUGH = 0.002
 
@@ -112,8 +114,15 @@ def _search(best: Incumbent) -> str:
 
     def bound_and_prove() -> None:
         if not best.free_proven:
-            raise_bound(neighbours, bound_clock, BOUND_STEPS, timed, best.offer_bound)
-        if timed and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
+            raise_bound(
+                neighbours,
+                bound_clock,
+                BOUND_STEPS if timed else UNTIMED_BOUND_STEPS,
+                timed,
+                best.offer_bound,
+            )
+        hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
+        if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
             _prove(best, proof_clock)
 
     with ThreadPoolExecutor(3) as pool:

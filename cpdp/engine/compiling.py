@@ -64,6 +64,9 @@ def exercise(*names: str) -> None:
         if "anneal" in names:
             Annealer(neighbours).advance(problem.moves_of(steps), 0.1, 2, rng, pool)
         if "bound" in names:
-            Lagrangian(neighbours).certify()
+            prices = Lagrangian(neighbours)
+            prices.certify()
+            prices.step(np.zeros(1))
+            prices.renew_loops()
         if "polish" in names:
             Polisher(neighbours).advance(steps, 0.1, 2, rng, pool)

@@ -22,6 +22,7 @@ class Incumbent:
         self.steps, self.cost = np.empty(0, np.int64), np.inf
         self.moves, self.free_cost = np.empty((0, 2), np.int64), np.inf
         self.bound = problem.pierce * problem.fewest_moves()
+        self.walk_seconds = 0.0
         self._lock, self._next_report = threading.Lock(), SECONDS_BETWEEN_REPORTS
 
     @property
@@ -44,11 +45,12 @@ class Incumbent:
     def offer_moves(self, moves: np.ndarray) -> np.ndarray:
         """Keep what is best of these moves, and return the best path that was found through them."""
         problem, cost = self.problem, self.problem.cost(moves)
-        steps = self.walk(moves, 0)
+        started, steps = self.clock.elapsed, self.walk(moves, 0)
         for seed in range(1, min(MOST_WALKS, WALKED_EDGES // (len(steps) + 20 * problem.shapes))):
             if problem.meets(problem.path_cost(steps), cost) or self.clock.expired:
                 break
             steps = min(steps, self.walk(moves, seed), key=problem.path_cost)
+        self.walk_seconds = self.clock.elapsed - started
         self._keep_moves(moves)
         self.offer_path(steps)
         return steps

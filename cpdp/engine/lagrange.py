@@ -4,6 +4,7 @@
 - `toll[v, slot]` goes on the moves from an even vertex to one group of neighbours, and half of it comes
   off all its moves. It prices "a single move in needs a move out to another group".
 - `visit[shape]` is what each call at an even vertex costs: the pierce, less the price of "call once at least".
+- `surcharge[move]` goes on a move that serves the tree inside a short loop: see `cpdp.engine.loops`.
 
 Any prices give a bound, once every pair of vertices has been considered at those prices.
 """
@@ -13,11 +14,13 @@ from collections.abc import Callable
 import numpy as np
 
 from cpdp.engine.clock import Clock
-from cpdp.engine.kernels.ascent import ascend
+from cpdp.engine.kernels.ascent import PRICE, ascend
+from cpdp.engine.loops import Loops
 from cpdp.engine.neighbours import NEAR, Neighbours
 from cpdp.geometry.noding import distinct
 
-FIRST_STEP, LAST_STEP = 0.1, 0.002
+FIRST_STEP, LAST_STEP = 0.1, 0.003
+STEPS_A_ROUND = 40
 # The search is cut into calls of about this much work, so that the clock is seen.
 MOVES_A_CALL = 5_000_000
 
@@ -36,8 +39,9 @@ class Lagrangian:
         # The last two columns are for the origin and for any other group.
         self.toll, self.drift = np.zeros((count, NEAR + 2)), np.zeros((count, NEAR + 2))
         self.rebate = np.where(problem.odd[:-1], 0.0, -self.visit[shape] / 2)
-        self.keys = np.empty(0, np.int64)
+        self.keys, self.loops = np.empty(0, np.int64), Loops(shape, self.scale)
         self._list(np.r_[neighbours.pairs(), neighbours.tree])
+        self._charge(self.loops.inside(self.ends))
 
     def _list(self, pairs: np.ndarray) -> None:
         """Add candidate moves."""
@@ -65,37 +69,71 @@ class Lagrangian:
             *(np.ascontiguousarray(array, np.uint32) for array in (ends, slots)),
             *(problem.lengths(ends), np.r_[starts, len(ends)], between, doubled),
         )
+        self.ends, self.key_order = ends, order
+
+    def _charge(self, loop_moves: np.ndarray) -> None:
+        """Put the loops' prices on these rows of (loop, move), and begin new averages."""
+        self.loop_moves, self.surcharge = loop_moves, np.zeros(len(self.ends))
+        np.add.at(self.surcharge, loop_moves[:, 1], self.loops.state[loop_moves[:, 0], PRICE])
+        self.in_tree, self.calls, self.averaged = np.zeros(len(self.ends)), np.zeros(len(self.home)), 0
+
+    def renew_loops(self) -> None:
+        calls = np.where(self.problem.odd[:-1], 0.0, self.calls / self.averaged)
+        self.loops.renew(self.ends, self.in_tree / self.averaged, calls)
+        self._charge(self.loops.inside(self.ends))
 
     def step(self, sizes: np.ndarray) -> float:
-        problem = self.problem
+        problem, self.averaged = self.problem, self.averaged + len(sizes)
         return ascend(
             *(*self.moves, self.home, problem.nearest_to_origin, problem.component, problem.odd, self.ring),
             *(float(problem.pierce), self.scale, self.shape_scale, sizes),
             *(self.rebate, self.toll, self.visit, self.drift, self.visit_drift),
+            *(
+                self.loop_moves,
+                self.loops.counted,
+                self.loops.state,
+                self.in_tree,
+                self.calls,
+                self.surcharge,
+            ),
         )
 
     def certify(self) -> float:
         """The bound at today's prices, after listing every pair that could lower it."""
-        negative, complete = self.neighbours.negative_pairs(self.rebate, self.toll)
-        self._list(np.r_[negative, self.neighbours.spanning_links(self.rebate, self.toll)])
-        return self.step(np.zeros(1)) if complete else 0.0
+        dear = self.surcharge > 0
+        prices = self.neighbours.priced(self.rebate, self.toll, self.ends[dear], self.surcharge[dear])
+        negative, complete = self.neighbours.negative_pairs(prices)
+        charged = self.keys[self.key_order]
+        self._list(np.r_[negative, self.neighbours.spanning_links(prices)])
+        # The new pairs were found at their prices without a surcharge, so they get theirs only afterwards.
+        loop_moves = self.loops.inside(self.ends)
+        self._charge(loop_moves[np.isin(self.keys[self.key_order], charged)[loop_moves[:, 1]]])
+        bound = self.step(np.zeros(1)) if complete else 0.0
+        self._charge(loop_moves)
+        return bound
 
 
 def raise_bound(
     neighbours: Neighbours, clock: Clock, steps: int, timed: bool, report: Callable[[float], None]
 ) -> None:
     """Report ever better bounds. If `timed`, the steps shrink faster when the clock would run out first."""
-    prices, done, checkpoint = Lagrangian(neighbours), 0.0, 0.15
-    before = clock.elapsed
-    report(prices.certify())
-    clock = Clock(clock.left - 1.5 * (clock.elapsed - before), clock)  # leave time for the last certificate
-    count = int(np.clip(MOVES_A_CALL // (len(prices.keys) + 1), 5, steps // 20))
-    while done < 1 and not clock.expired:
-        fractions = done + np.arange(count) / steps
-        prices.step(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** fractions)
-        done = max(done + count / steps, clock.elapsed / clock.limit if timed else 0)
-        if checkpoint <= done < 0.9:
-            checkpoint += 0.25
-            report(prices.certify())
-    if done and clock.parent and not clock.parent.expired:
+    prices, done, rounds, own = Lagrangian(neighbours), 0.0, 0, clock.share(1)
+    allowed, count = own.limit, int(np.clip(MOVES_A_CALL // (len(prices.keys) + 1), 2, STEPS_A_ROUND // 2))
+
+    def certify() -> None:
+        before = own.elapsed
         report(prices.certify())
+        own.limit = allowed - 2 * (own.elapsed - before)  # leave time for the last one
+
+    certify()
+    while done < 1 and not own.expired:
+        prices.step(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** (done + np.arange(count) / steps))
+        done = max(done + count / steps, own.elapsed / own.limit if timed else 0)
+        if prices.averaged >= STEPS_A_ROUND and done < 0.93:
+            rounds += 1
+            if done < 0.8:
+                prices.renew_loops()
+            if rounds % 2 == 0:
+                certify()
+    if done and not clock.expired:
+        certify()

@@ -12,6 +12,12 @@ from cpdp.segments import as_xy
 
 NEAR = 6
 LEAF = 8
+Prices = tuple[Any, ...]
+
+
+def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each owner's values start, and the values in that order."""
+    return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
 
 
 class Neighbours:
@@ -37,7 +43,10 @@ class Neighbours:
         self.near = np.full((count + 1, NEAR), -1)
         nearest_groups(*self._space, self._shared(problem.component), self._shared(self.group), self.near)
         self.near_group = np.where(self.near < 0, -1, self.group[self.near])
-        self.tree = self.spanning_links(np.zeros(count + 1), np.zeros((count + 1, NEAR + 2)))
+        free = self.priced(
+            np.zeros(count), np.zeros((count, NEAR + 2)), np.empty((0, 2), np.int64), np.empty(0)
+        )
+        self.tree = self.shortest_between_shapes(self.spanning_links(free))
         self.links = self.shortest_between_shapes(np.r_[self.pairs(), self.tree])
 
     def _fold(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
@@ -57,26 +66,29 @@ class Neighbours:
         vertex, slot = np.nonzero(self.near[:-1] >= 0)
         return np.column_stack([vertex, self.near[vertex, slot]])
 
-    def _prices(self, rebate: np.ndarray, toll: np.ndarray) -> tuple[Any, ...]:
-        return *self._space, self.near_group, rebate, self._fold(np.maximum, rebate), toll
+    def priced(
+        self, rebate: np.ndarray, toll: np.ndarray, pairs: np.ndarray, surcharge: np.ndarray
+    ) -> Prices:
+        """Prices for the two searches below. The `pairs` pay their surcharge when they serve the tree."""
+        starts, side = by_owner(pairs.ravel(), np.arange(pairs.size), len(rebate))
+        surcharges = starts, pairs.ravel()[side ^ 1], surcharge[side // 2]
+        return *self._space, self.near_group, rebate, self._fold(np.maximum, rebate), toll, *surcharges
 
-    def spanning_links(self, rebate: np.ndarray, toll: np.ndarray) -> np.ndarray:
+    def spanning_links(self, prices: Prices) -> np.ndarray:
         """Pairs among which is a minimum spanning tree of the shapes at these prices, by Boruvka's method."""
-        shape, prices = self.problem.component[:-1], self._prices(rebate, toll)
+        shape = self.problem.component[:-1]
         links, label = np.empty((0, 2), np.int64), shape
         while label.any():
             found = np.empty((label.max() + 1, 2), np.int64)
             cheap_pairs(*prices, label, self._shared(label), np.full(len(found), np.inf), True, found)
             links = np.r_[links, found]
             label = components(self.problem.shapes, shape[links])[shape]
-        return self.shortest_between_shapes(links) if not rebate.any() else links
+        return links
 
-    def negative_pairs(self, rebate: np.ndarray, toll: np.ndarray) -> tuple[np.ndarray, bool]:
+    def negative_pairs(self, prices: Prices) -> tuple[np.ndarray, bool]:
         """The pairs that cost less than nothing at these prices, and whether those are all."""
-        found, limit = np.empty((10 * len(rebate), 2), np.int64), np.zeros(self.group.max() + 1)
-        count = cheap_pairs(
-            *self._prices(rebate, toll), self.group, self._shared(self.group), limit, False, found
-        )
+        found, limit = np.empty((10 * len(self.group), 2), np.int64), np.zeros(self.group.max() + 1)
+        count = cheap_pairs(*prices, self.group, self._shared(self.group), limit, False, found)
         return found[:count], count <= len(found)
 
     def shortest_between_shapes(self, pairs: np.ndarray) -> np.ndarray:

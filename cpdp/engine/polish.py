@@ -5,16 +5,11 @@ from concurrent.futures import Executor
 import numpy as np
 
 from cpdp.engine.kernels.reorder import Sheet, reorder
-from cpdp.engine.neighbours import Neighbours
+from cpdp.engine.neighbours import Neighbours, by_owner
 
 MOST_PARTNERS = 8
 # From this many air moves on, the two threads each take a part of the path.
 SHARED_FROM = 400
-
-
-def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each owner's values start, and the values in that order."""
-    return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
 
 
 class Polisher:

@@ -24,7 +24,6 @@ class Search:
         self.rng, self.done = np.random.default_rng(best.settings.seed), 0
         self.annealer = Annealer(neighbours)
         self.polisher: Polisher | None = None
-        self.walk_seconds = best.clock.elapsed / 3  # a guess, until a walk has been timed
 
     def run(self) -> str:
         """Search until there is a reason to stop, and return it."""
@@ -35,6 +34,8 @@ class Search:
                 return "iteration limit"
             if limit is None and stalled >= STALLED_ROUNDS and self.done >= LEAST_ITERATIONS:
                 return "no improvement"
+            if limit is None and best.clock.left < 2 * best.walk_seconds:
+                break
             before = best.cost
             self._round(length if limit is None else min(length, limit - self.done))
             stalled = stalled + 1 if best.cost > before * (1 - STALL) else 0
@@ -47,16 +48,16 @@ class Search:
         polishing = best.cost > best.free_cost * (1 + 5 * STALL)
         steps = best.steps
         if not (best.free_proven and best.settings.iterations is None):
-            clock = Clock((best.clock.left - self.walk_seconds) * (0.4 if polishing else 0.95), best.clock)
+            clock = Clock(
+                (best.clock.left - 1.5 * best.walk_seconds) * (0.4 if polishing else 0.95), best.clock
+            )
             moves = self._cool(self.annealer.advance, best.moves, problem.cost, iterations, clock)
-            before = best.clock.elapsed
             steps = best.offer_moves(moves)
-            self.walk_seconds = best.clock.elapsed - before
             if problem.meets(problem.path_cost(steps), problem.cost(moves)):
                 return
         self.polisher = self.polisher or Polisher(self.neighbours)
         best.offer_path(
-            self._cool(self.polisher.advance, steps, problem.path_cost, iterations, best.clock.share(1))
+            self._cool(self.polisher.advance, steps, problem.path_cost, iterations, best.clock.share(0.98))
         )
 
     def _cool(

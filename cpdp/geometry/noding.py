@@ -112,7 +112,10 @@ class Arrangement:
         first, second = near_pairs(segments, self.bulge != 0, self.tolerance)
         row, first_end, second_end = np.nonzero(self.ends[first][:, :, None] == self.ends[second][:, None, :])
         first, second = first[row], second[row]
-        outward = segments[first].reversed_where(first_end == 1), segments[second].reversed_where(second_end == 1)
+        outward = (
+            segments[first].reversed_where(first_end == 1),
+            segments[second].reversed_where(second_end == 1),
+        )
         row, place = partings(*outward, self.tolerance)
         if len(row):
             added, vertex = weld(place, self.tolerance)

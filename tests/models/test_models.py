@@ -34,10 +34,8 @@ def test_the_held_models_equal_brute_force(model, graph, machine, solver, start)
 
 @pytest.mark.parametrize("model", ["tsp", "gtsp"])
 def test_a_hole_and_a_shared_line_make_the_held_optimum_longer_than_the_free(model):
-    graph, machine = (
-        graph_of([[(1, 1), (9, 1), (9, 9)], [(1, 1), (9, 9), (1, 9)], [(6, 2), (8, 2), (8, 5)]]),
-        Machine(pierce_time=5),
-    )
+    parts, hole = [[(0, 0), (12, 0), (12, 12)], [(0, 0), (12, 12), (0, 12)]], [(9, 2), (5, 3), (9, 7)]
+    graph, machine = graph_of([*parts, hole], [[(2, 9), (7, 11)]]), Machine(pierce_time=5, origin=9j)
     plan = solve_graph(graph, machine, Settings(model, "held", 300, solver="scip"))
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine, held=True)))
     assert plan.objective > brute_force(graph, machine) + 0.01

@@ -6,9 +6,11 @@ from typing import Any
 import numba
 import numpy as np
 
-kernel: Any = numba.njit(cache=True, nogil=True, error_model="numpy")
+kernel: Any = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)  # type: ignore[call-overload]
 # Helpers borrow their arrays from a kernel. Counting references to them would cost more than their work.
-helper: Any = numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+# Python never calls them, and leaving out the wrappers for that shortens compiling.
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+helper: Any = numba.njit(error_model="numpy", **_INNER)
 
 
 @helper

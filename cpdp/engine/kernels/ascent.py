@@ -5,6 +5,7 @@ import numpy as np
 from cpdp.engine.kernels import helper, kernel, root_of
 
 MOMENTUM = 0.7
+PRICE, DRIFT, SCALE = range(3)  # the columns of `loops`
 
 
 @helper
@@ -73,18 +74,26 @@ def ascend(
     visit: np.ndarray,
     drift: np.ndarray,
     visit_drift: np.ndarray,
+    loop_moves: np.ndarray,
+    loop_vertices: np.ndarray,
+    loops: np.ndarray,
+    in_tree: np.ndarray,
+    calls: np.ndarray,
+    surcharge: np.ndarray,
 ) -> float:
     """Take a step of each size, and return the bound over the listed moves as it was before the last.
 
     Moves are sorted by link, a pair of components. `doubled` is the length there and back on the links
-    that may be doubled, and `home` is each vertex's distance from the origin.
+    that may be doubled, and `home` is each vertex's distance from the origin. `loop_moves` and
+    `loop_vertices` are rows of (loop, member). `in_tree` and `calls` count, over the steps, each move's
+    use by the tree and the calls at each vertex.
     """
     vertices, shapes, links, width = len(home), len(ring), len(between), toll.shape[1]
     tolls, use, degree = toll.ravel(), np.zeros(toll.size), np.zeros(vertices)
     visits, cost, choice = np.zeros(shapes), np.empty(links), np.empty(links, np.int64)
     live, tree = np.empty(links, np.int64), np.empty(shapes, np.int64)
     parent, cheapest = np.empty(shapes, np.int64), np.empty(shapes, np.int64)
-    value = 0.0
+    used, slopes, value = np.zeros(len(length)), np.zeros(len(loops)), 0.0
     for step in steps:
         value = pierce
         first, second, first_cost, second_cost = 0, 0, np.inf, np.inf
@@ -112,27 +121,44 @@ def ascend(
                 value += least
                 visits[between[link, 0]] += 1
                 visits[between[link, 1]] += 1
+                least = 0.0
             for move in range(link_starts[link], link_starts[link + 1]):
                 reduced = length[move] - rebate[ends[move, 0]] - rebate[ends[move, 1]]
                 reduced += tolls[slots[move, 0]] + tolls[slots[move, 1]]
                 if reduced < 0:
                     value += reduced
                     _take(ends, slots, move, degree, use)
-                if reduced < least:
-                    least, choice[link] = reduced, move
+                used[move] = 0
+                if max(reduced, 0.0) + surcharge[move] < least:
+                    least, choice[link] = max(reduced, 0.0) + surcharge[move], move
             cost[link] = least
         for index in range(_span(between, cost, live, parent, cheapest, tree)):
             link = tree[index]
-            if cost[link] >= 0:
-                value += cost[link]
-                if choice[link] >= 0:
-                    _take(ends, slots, choice[link], degree, use)
-                else:
-                    visits[between[link, 0]] += 1
-                    visits[between[link, 1]] += 1
+            value, move = value + cost[link], choice[link]
+            if move >= 0:
+                used[move] = 1
+                in_tree[move] += 1
+                if cost[link] > surcharge[move]:
+                    _take(ends, slots, move, degree, use)
+            elif cost[link] > 0:
+                visits[between[link, 0]] += 1
+                visits[between[link, 1]] += 1
+
+        for row in range(len(loop_moves)):
+            slopes[loop_moves[row, 0]] += used[loop_moves[row, 1]]
+            surcharge[loop_moves[row, 1]] = 0
+        for row in range(len(loop_vertices)):
+            slopes[loop_vertices[row, 0]] -= degree[loop_vertices[row, 1]] / 2
+        for loop in range(len(loops)):
+            loops[loop, DRIFT] = MOMENTUM * loops[loop, DRIFT] + (1 - MOMENTUM) * slopes[loop] - 1e-30
+            loops[loop, PRICE] = max(0.0, loops[loop, PRICE] + step * loops[loop, SCALE] * loops[loop, DRIFT])
+            slopes[loop] = 0
+        for row in range(len(loop_moves)):
+            surcharge[loop_moves[row, 1]] += loops[loop_moves[row, 0], PRICE]
 
         for v in range(vertices):
             visits[component[v]] += degree[v] / 2
+            calls[v] += degree[v] / 2
         for shape in range(shapes):
             if ring[shape]:
                 value += pierce - visit[shape]
@@ -155,4 +181,6 @@ def ascend(
                     total += toll[v, slot]
                 rebate[v] = (total - visit[component[v]]) / 2
             degree[v] = 0
+        for row in range(len(loop_vertices)):
+            rebate[loop_vertices[row, 1]] += loops[loop_vertices[row, 0], PRICE] / 2
     return value

@@ -94,6 +94,9 @@ def cheap_pairs(
     rebate: np.ndarray,
     node_rebate: np.ndarray,
     toll: np.ndarray,
+    surcharge_starts: np.ndarray,
+    surcharge_partner: np.ndarray,
+    surcharge: np.ndarray,
     label: np.ndarray,
     node_label: np.ndarray,
     limit: np.ndarray,
@@ -102,7 +105,8 @@ def cheap_pairs(
 ) -> int:
     """Pairs of different labels whose length, less rebates and plus tolls, is under their label's limit.
 
-    With `best_only`, row l of `found` gets the cheapest pair that leaves label l. Without, all pairs
+    With `best_only`, row l of `found` gets the cheapest pair that leaves label l, with its surcharge.
+    Without, all pairs
     are listed and counted; a count above the room in `found` means that the search gave up.
     """
     leaves, count, stack = len(starts) - 1, 0, np.empty(128, np.int64)
@@ -126,6 +130,9 @@ def cheap_pairs(
                     continue
                 # Slot -1 is the last column of `toll`, which stays zero.
                 cost += toll[u, slot_of(near_group, u, group[v])] + toll[v, slot_of(near_group, v, group[u])]
+                for at in range(surcharge_starts[u], surcharge_starts[u + 1]):
+                    if best_only and surcharge_partner[at] == v:
+                        cost = max(cost, 0.0) + surcharge[at]
                 if cost < limit[label[u]] and best_only:
                     limit[label[u]], found[label[u], 0], found[label[u], 1] = cost, u, v
                 elif cost < limit[label[u]] and u < v:
