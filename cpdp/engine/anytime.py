@@ -17,6 +17,7 @@ from cpdp.settings import Settings
 
 # With no more shapes than this a proof is tried before any search, and with no more odd vertices before any path.
 FEW_SHAPES, FEW_VERTICES = 8, 120
+MATCHING_SECONDS, SECONDS_AN_ODD_VERTEX = 0.5, 1e-4  # about what the first matching takes
 FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
 BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
@@ -75,6 +76,8 @@ def _start(best: Incumbent) -> None:
 
     # On a single shape the pairing is the whole problem, and with enough neighbours its bound is the proof.
     problem, neighbours, odd = best.problem, FIRST_NEIGHBOURS, int(best.problem.odd.sum())
+    if best.settings.iterations is None and best.clock.left < MATCHING_SECONDS + odd * SECONDS_AN_ODD_VERTEX:
+        neighbours = 0
     while True:
         before = best.clock.elapsed
         moves, bound = first_moves(problem, neighbours)
@@ -87,7 +90,7 @@ def _start(best: Incumbent) -> None:
             problem.shapes > 1
             or best.free_proven
             or hurried
-            or neighbours >= min(odd, MOST_PAIRS / 3 / (odd + 1))
+            or not 0 < neighbours < min(odd, MOST_PAIRS / 3 / (odd + 1))
         ):
             return
         neighbours *= 3

@@ -4,6 +4,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from numba.core import event
@@ -11,7 +13,7 @@ from numba.core import event
 from cpdp.engine.anneal import Annealer
 from cpdp.engine.clock import Clock
 from cpdp.engine.lagrange import Lagrangian
-from cpdp.engine.neighbours import Neighbours
+from cpdp.engine.neighbours import NEAR, Neighbours
 from cpdp.engine.polish import Polisher
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import CutGraph
@@ -21,7 +23,7 @@ from cpdp.segments import Segments
 from cpdp.worker import start_python
 
 NOTICE = "compiling the search, once for this install: about 15 s, outside the time limit"
-SHARES = (("anneal",), ("bound", "polish"))
+SHARES = (("anneal", "bound"), ("polish",))
 
 
 class _NotCached(Exception):
@@ -59,14 +61,17 @@ def exercise(*names: str) -> None:
     lines = Segments(points[::2], points[1::2], np.zeros(2))
     graph = CutGraph(points, np.arange(4).reshape(2, 2), lines, np.arange(3), np.empty((0, 2), int), 0.01)
     problem, steps, rng = AirProblem.of(graph, Machine()), np.array([0, 2]), np.random.default_rng(0)
-    neighbours = Neighbours(problem)
     with ThreadPoolExecutor(1) as pool:
-        if "anneal" in names:
-            Annealer(neighbours).advance(problem.moves_of(steps), 0.1, 2, rng, pool)
-        if "bound" in names:
-            prices = Lagrangian(neighbours)
-            prices.certify()
-            prices.step(np.zeros(1))
-            prices.renew_loops()
+        if "anneal" in names:  # without real neighbours, whose kernels the other process is compiling
+            nobody: Any = SimpleNamespace(
+                problem=problem, near=np.full((5, NEAR), -1), links=np.array([[0, 2]])
+            )
+            nobody.shortest_between_shapes = np.array
+            Annealer(nobody).advance(problem.moves_of(steps), 0.1, 2, rng, pool)
         if "polish" in names:
-            Polisher(neighbours).advance(steps, 0.1, 2, rng, pool)
+            Polisher(Neighbours(problem)).advance(steps, 0.1, 2, rng, pool)
+    if "bound" in names:
+        prices = Lagrangian(Neighbours(problem))
+        prices.certify()
+        prices.step(np.zeros(1))
+        prices.renew_loops()

@@ -15,7 +15,8 @@ def pair_odd_vertices(problem: AirProblem, neighbours: int) -> tuple[np.ndarray,
     """Air moves that make the graph even and pass the origin, and a bound on the cost of any, less their fewest pierces.
 
     Only near pairs are listed. In the bound a vertex may instead leave for half the distance to its first
-    unlisted neighbour, which is no more than its share of any unlisted pair.
+    unlisted neighbour, which is no more than its share of any unlisted pair. With no neighbours the pairing
+    is greedy, and PyMatching, which is slow to load, is not needed.
     """
     # The origin is there twice, and its twins pair up by the flight to the nearest vertex and back.
     vertices = np.r_[np.flatnonzero(problem.odd), problem.origin, problem.origin]
@@ -44,11 +45,13 @@ def pair_odd_vertices(problem: AirProblem, neighbours: int) -> tuple[np.ndarray,
         leave, unlisted = np.minimum(leave, home), 0.0
     leave = np.r_[leave, unlisted, unlisted]
 
-    matched, bound = _match(pairs, lengths, leave)
-    if len(matched) * 2 < len(vertices):
+    matched, bound = pairs[:0], float(leave[:-2].sum() + min(2 * unlisted, there_and_back))
+    if neighbours:
+        matched, bound = _match(pairs, lengths, leave)
+    if neighbours and len(matched) * 2 < len(vertices):
         matched, _ = _match(pairs, lengths, np.full(len(leave), 8 * max(lengths.max(), leave.max())))
     left = np.setdiff1d(np.arange(len(vertices)), matched)
-    moves = vertices[np.r_[matched, _pair_greedily(problem, vertices, left)]]
+    moves = vertices[np.r_[matched, left[_pair_greedily(problem.points[vertices[left]])]]]
     loops = moves[:, 0] == moves[:, 1]
     return np.r_[moves[~loops], round_trip] if loops.any() else moves, bound
 
@@ -73,12 +76,21 @@ def _match(pairs: np.ndarray, lengths: np.ndarray, leave: np.ndarray) -> tuple[n
     return matched[(matched >= 0).all(axis=1)], weight * unit
 
 
-def _pair_greedily(problem: AirProblem, vertices: np.ndarray, left: np.ndarray) -> np.ndarray:
-    pairs = []
+def _pair_greedily(points: np.ndarray) -> np.ndarray:
+    """An even number of points in pairs: round by round, those that are each other's nearest."""
+    pairs, left = [np.empty((0, 2), np.int64)], np.arange(len(points))
     while len(left):
-        nearest = 1 + int(
-            np.argmin(np.abs(problem.points[vertices[left[1:]]] - problem.points[vertices[left[0]]]))
-        )
-        pairs.append(left[[0, nearest]])
-        left = np.delete(left, [0, nearest])
-    return np.array(pairs, int).reshape(-1, 2)
+        xy, own = as_xy(points[left]), np.arange(len(left))
+        two = cKDTree(xy).query(xy, 2)[1]
+        nearest = np.where(two[:, 0] == own, two[:, 1], two[:, 0])
+        first = np.flatnonzero((nearest[nearest] == own) & (own < nearest))
+        if len(first) < len(left) / 50:  # ties, as on a grid: take each point's nearest while it is free
+            free, chosen = [True] * len(left), []
+            for point, other in enumerate(nearest.tolist()):
+                if free[point] and free[other]:
+                    free[point] = free[other] = False
+                    chosen.append(point)
+            first = np.array(chosen)
+        pairs.append(np.column_stack([left[first], left[nearest[first]]]))
+        left = np.delete(left, np.r_[first, nearest[first]])
+    return np.concatenate(pairs)

@@ -71,7 +71,7 @@ def closed(polygons, lines):
 
 
 def all_bounds(problem):
-    bounds = [first_moves(problem, 2)[1], first_moves(problem, 12)[1]]
+    bounds = [first_moves(problem, neighbours)[1] for neighbours in (0, 2, 12)]
     raise_bound(Neighbours(problem), Clock(60), 400, False, bounds.append)
     return [problem.objective(bound) for bound in bounds]
 

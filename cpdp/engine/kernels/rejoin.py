@@ -297,7 +297,7 @@ def rejoin(
             parent[shape], classes[shape] = shape, -1
         for row in range(count):
             parent[root_of(parent, component[moves[row, 0]])] = root_of(parent, component[moves[row, 1]])
-        class_count = 0
+        class_count = link_count = np.int64(0)  # a plain 0 would compile the helpers a second time
         for shape in range(shapes):
             root = root_of(parent, shape)
             if classes[root] < 0:
@@ -306,7 +306,6 @@ def rejoin(
                     linked[class_count, other] = 0
                 class_count += 1
             classes[shape] = classes[root]
-        link_count = 0
         for link in range(len(all_links)):
             u, v = all_links[link, 0], all_links[link, 1]
             a, b = (
