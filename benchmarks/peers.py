@@ -79,8 +79,9 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
         if peer == "LKH" and group == "touching":
             row["times sooner"] = seconds and f"{'' if theirs else '>'}{seconds / plan.seconds:.0f}"
         if peer == "LKH" and group == "spaced":  # in the free order, which is LKH's
-            tenth = theirs and seconds and run_engine(case, min(LIMIT, seconds / 10), "free")[1]
-            row["air / LKH's, in a tenth"] = theirs and tenth and f"{tenth.air / theirs.air:.4f}"
+            quick = run_engine(case, min(LIMIT, seconds / 12), "free") if theirs and seconds else None
+            row["air / LKH's"] = theirs and quick and f"{quick[1].air / theirs.air:.4f}"
+            row["time / LKH's"] = seconds and quick and f"{quick[0].seconds / seconds:.2f}"
     return row
 
 

@@ -56,6 +56,21 @@ class CutGraph:
 
 
 def components(count: int, pairs: np.ndarray) -> np.ndarray:
+    """The component of each node, numbered in the order of their first nodes."""
+    if count + len(pairs) < 400:  # too few to repay SciPy's set-up
+        parent = list(range(count))
+
+        def root(node: int) -> int:
+            while parent[node] != node:
+                parent[node] = parent[parent[node]]
+                node = parent[node]
+            return node
+
+        for a, b in pairs.tolist():
+            parent[root(a)] = root(b)
+        numbers: dict[int, int] = {}
+        return np.array([numbers.setdefault(root(node), len(numbers)) for node in range(count)], np.int64)
+
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

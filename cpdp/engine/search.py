@@ -12,7 +12,7 @@ from cpdp.engine.neighbours import Neighbours
 from cpdp.engine.polish import Polisher
 
 FIRST_ROUND, GROWTH = 12, 3  # iterations for each air move, and their factor from round to round
-FIRST_HEAT, LAST_HEAT = 0.4, 0.02
+COOLING = (0.0, 0.8, 1.0), np.log([0.4, 0.02, 0.0005])  # the heat by the share of a round that is done
 # A round that gains less than this share of the air cost has stalled.
 STALL, STALLED_ROUNDS, LEAST_ITERATIONS = 2e-4, 2, 60_000
 MOST_ITERATIONS_A_CALL = 20_000
@@ -76,7 +76,7 @@ class Search:
         clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
         while done < 1 and not clock.expired and not self.best.proven:
             before = clock.elapsed
-            state = advance(state, FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** done, chunk, self.rng, self.pool)
+            state = advance(state, float(np.exp(np.interp(done, *COOLING))), chunk, self.rng, self.pool)
             if (new_cost := cost(state)) < kept_cost:
                 kept, kept_cost = state, new_cost
             self.done, done = self.done + chunk, done + chunk / iterations
