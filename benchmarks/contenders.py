@@ -41,7 +41,7 @@ def drawn(layout: Layout) -> Trails:
 
 
 def lkh(case: Case) -> Trails:
-    """One run of LKH on the 2R+1 nodes. Every pair but an edge's own two costs extra, so that each edge is used."""
+    """One run of LKH on the 2R+1 nodes. All pairs but an edge's own cost extra, so each edge is used."""
     import elkai
 
     costs = air_times(case.graph, case.machine)

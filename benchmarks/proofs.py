@@ -46,9 +46,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=300, help="for the TSP model")
     args = parser.parse_args()
     plans = [cpdp.solve(paper_nest(name), model="parity", order="free") for name in NESTS]
-    print(
-        f"{sum(p.status == 'optimal' for p in plans)} paper nests proven in {sum(p.seconds for p in plans):.3f} s\n"
-    )
+    proven = sum(plan.status == "optimal" for plan in plans)
+    print(f"{proven} paper nests proven in {sum(p.seconds for p in plans):.3f} s\n")
     if args.layouts:
         with (args.layouts / "esicup" / "reference.csv").open() as file:
             print_table(esicup_row(args.layouts / "esicup", reference) for reference in csv.DictReader(file))

@@ -13,6 +13,9 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from ezdxf.addons import r12writer
+
 import cpdp
 from benchmarks.sheets import EDGES_A_PART, as_layout, generate, save
 from benchmarks.table import print_table
@@ -20,6 +23,7 @@ from cpdp import Machine, Settings
 from cpdp.api import solve_graph
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.segments import as_xy
 from cpdp.writers import write_paths
 
 LIMITS = {10_000: 5.0, 100_000: 50.0}
@@ -46,7 +50,7 @@ def solve_row(kind: str, edges: int, pierce: float) -> dict[str, Any]:
 def reading_row(ending: str, folder: Path) -> dict[str, Any]:
     row: dict[str, Any] = {"format": ending}
     for size, edges in (("small", 50_000), ("large", 500_000)):
-        path = folder / f"{size}{ending}"
+        path = folder / f"{size} {ending}"
         _write_sheet(path, edges)
         started = time.perf_counter()
         layout = cpdp.read(path)
@@ -58,8 +62,21 @@ def reading_row(ending: str, folder: Path) -> dict[str, Any]:
 def _write_sheet(path: Path, edges: int) -> None:
     if path.suffix == ".geojson":
         save(generate("touching", int(edges * 0.73)), path)  # parts share sides, so each is drawn twice
+    elif path.name.endswith(" lines.dxf"):
+        with r12writer(path) as drawing:
+            lines = as_layout(generate("spaced", edges)).segments
+            for start, end in zip(as_xy(lines.start).tolist(), as_xy(lines.end).tolist(), strict=True):
+                drawing.add_line(start, end)
+    elif path.name.endswith(" lines.svg"):
+        lines = as_layout(generate("spaced", edges)).segments
+        rows = np.c_[as_xy(lines.start), as_xy(lines.end)].tolist()
+        elements = "".join(
+            '<line x1="{:.4f}" y1="{:.4f}" x2="{:.4f}" y2="{:.4f}"/>'.format(*row) for row in rows
+        )
+        path.write_text(f'<svg xmlns="http://www.w3.org/2000/svg" stroke="red">{elements}</svg>')
     else:
-        write_paths(cpdp.solve(as_layout(generate("spaced", edges)), order="free", iterations=0), path)
+        layout = as_layout(generate("spaced", edges))
+        write_paths(cpdp.solve(layout, order="free", pierce_time=1e6, iterations=0), path)
 
 
 def compile_seconds(folder: Path) -> float:
@@ -93,7 +110,10 @@ def main() -> None:
         print_table(pool.submit(solve_row, *case).result() for case in cases if str(case[1]) in parts)
         if "reading" in parts:
             print()
-            print_table(reading_row(ending, Path(scratch)) for ending in (".geojson", ".dxf", ".svg"))
+            print_table(
+                reading_row(ending, Path(scratch))
+                for ending in ("polygons.geojson", "polylines.dxf", "lines.dxf", "paths.svg", "lines.svg")
+            )
 
 
 if __name__ == "__main__":

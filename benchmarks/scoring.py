@@ -43,7 +43,7 @@ def score(trails: Trails, graph: CutGraph, machine: Machine, reach: float = REAC
 
 
 def _loose(graph: CutGraph, when: np.ndarray) -> np.ndarray:
-    """Undoing the cuts from the last, an edge is loose if neither of its faces is joined to the outside yet."""
+    """Undoing the cuts from the last, an edge is loose if its faces do not reach the outside yet."""
     parent, loose = list(range(graph.faces.max() + 1)), np.zeros(len(graph), bool)
 
     def root(face: int) -> int:

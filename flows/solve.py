@@ -27,9 +27,8 @@ def solve(params: Params) -> None:
     listed = list(solving.list_jobs(params))
     jobs = [(row, job) for row, job in listed if job]
     waiting = [(row, job) for row, job in jobs if fresh or not solving.from_cache(row, job)]
-    say(
-        f"{len(waiting)} to solve, {len(jobs) - len(waiting)} from the cache; up to {params.solve.time_limit:g} s each"
-    )
+    cached, limit = len(jobs) - len(waiting), params.solve.time_limit
+    say(f"{len(waiting)} to solve, {cached} from the cache; up to {limit:g} s each")
     with ending_workers_on_failure():
         futures = {solve_one.submit(row["instance"], row["model"], job): (row, job) for row, job in waiting}
         for count, future in enumerate(as_completed(list(futures)), start=1):

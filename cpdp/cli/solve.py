@@ -140,12 +140,13 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
         return total + ": cut {cut_length:.6g}, air {air_length:.6g}, {pierces} pierces".format(**figures)
 
     saving = 100 * (1 - summary["objective"] / summary["as_drawn"]["objective"])
+    change = f"{abs(saving):.1f}% {'less' if saving >= 0 else 'more'}"
     rows = [
         ("path", totals(summary)),
         ("bound", "{bound:.6g}, a gap of {gap:.2f}% (stopped by: {stop})".format(**summary)),
         (
             "as drawn",
-            f"{totals(summary['as_drawn'])}; the path is {abs(saving):.1f}% {'less' if saving >= 0 else 'more'}",
+            f"{totals(summary['as_drawn'])}; the path is {change}",
         ),
     ]
     if summary["heads"] > 1:

@@ -60,9 +60,7 @@ def init(args: argparse.Namespace) -> int:
     from cpdp.study.starting import create_study
 
     create_study(args.folder)
-    print(
-        f"Made a study in {printable(str(args.folder))}. Put layouts in its data/layouts, and run dvc repro there."
-    )
+    print(f"Made a study in {printable(str(args.folder))}. Add layouts to data/layouts, and run dvc repro.")
     return 0
 
 
@@ -82,9 +80,7 @@ def repro(args: argparse.Namespace) -> int:
             return 1
     for line in gaps.failures(decode_rows(folders.ROWS.read_bytes())):
         print(f"FAILED: {line}", file=sys.stderr)
-    print(
-        f"The tables are in {folders.RESULTS / 'tables.md'}, and the report is {folders.RESULTS / 'report.html'}."
-    )
+    print(f"See {folders.RESULTS / 'tables.md'} and {folders.RESULTS / 'report.html'}")
     return 0
 
 

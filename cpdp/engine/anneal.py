@@ -26,7 +26,7 @@ class Annealer:
     def advance(
         self, moves: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor
     ) -> np.ndarray:
-        """About that many iterations on two threads, at a temperature of `heat` times the mean move nearby."""
+        """About that many iterations on two threads, at a temperature of `heat` times the mean move."""
         problem = self.problem
         # Opening a window reads every move, so a large sheet stays longer in each.
         stay = min(ITERATIONS_A_WINDOW + len(moves) // 50, max(1, iterations // 2))

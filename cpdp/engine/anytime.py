@@ -1,4 +1,4 @@
-"""The engine's course: a path at once, then search and bound side by side, and a proof where one is in reach."""
+"""The engine's course: a path at once, then search and bound side by side, and a proof if in reach."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,7 +15,7 @@ from cpdp.machine import Machine
 from cpdp.plan import Plan, Progress, Routes, measure
 from cpdp.settings import Settings
 
-# With no more shapes than this a proof is tried before any search, and with no more odd vertices before any path.
+# With so few shapes a proof is tried before any search, and with so few odd vertices before any path.
 FEW_SHAPES, FEW_VERTICES = 8, 120
 MATCHING_SECONDS, SECONDS_AN_ODD_VERTEX = 0.5, 1e-4  # about what the first matching takes
 FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000

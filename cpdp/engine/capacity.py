@@ -136,7 +136,7 @@ def split(problem: AirProblem, steps: np.ndarray, fleet: Fleet) -> Routes:
 
 
 def hold_routes(problem: AirProblem, routes: Routes, tries: int = 30) -> Routes:
-    """The same air moves in an order that holds when the routes are cut one after another, if one is found."""
+    """The same air moves in an order that holds when the routes are cut in turn, if one is found."""
     graph, left, opened, backward = problem.graph, list(routes), {0}, []
     while left:
         for index, seed in ((index, seed) for seed in range(-2, tries) for index in range(len(left))):

@@ -12,7 +12,7 @@ from cpdp.segments import as_xy
 
 
 def first_moves(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float]:
-    """A pairing of the odd vertices, joined up by a doubled tree or by a tour; and a bound on any moves' cost."""
+    """A pairing of the odd vertices, joined up by a doubled tree or a tour; and a bound on the cost."""
     pairing, length = pair_odd_vertices(problem, neighbours)
     bound = length + problem.pierce * problem.fewest_moves()
     piece = components(problem.shapes + 1, problem.component[pairing])[problem.component]

@@ -79,5 +79,5 @@ class Incumbent:
             self._next_report = self.clock.elapsed + max(SECONDS_BETWEEN_REPORTS, self.clock.elapsed / 10)
             best, bound = self.problem.objective(self.cost), self.problem.objective(self.bound)
             self.progress(
-                f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {100 * (1 - bound / best):.2f}%"
+                f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {1 - bound / best:.2%}"
             )

@@ -3,7 +3,7 @@
 - `rebate[v]` comes off each move at v. At an odd vertex it prices "exactly one move".
 - `toll[v, slot]` goes on the moves from an even vertex to one group of neighbours, and half of it comes
   off all its moves. It prices "a single move in needs a move out to another group".
-- `visit[shape]` is what each call at an even vertex costs: the pierce, less the price of "call once at least".
+- `visit[shape]` is what a call at an even vertex costs: the pierce, less the price of "call once at least".
 - `surcharge[move]` goes on a move that serves the tree inside a short loop: see `cpdp.engine.loops`.
 
 Any prices give a bound, once every pair of vertices has been considered at those prices.

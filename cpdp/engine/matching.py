@@ -12,7 +12,7 @@ HEAVIEST = 2**24 - 1
 
 
 def pair_odd_vertices(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float]:
-    """Air moves that make the graph even and pass the origin, and a bound on the cost of any, less their fewest pierces.
+    """Air moves that make the graph even and pass the origin, and a bound that leaves out the fewest pierces.
 
     Only near pairs are listed. In the bound a vertex may instead leave for half the distance to its first
     unlisted neighbour, which is no more than its share of any unlisted pair. With no neighbours the pairing

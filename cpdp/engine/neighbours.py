@@ -21,7 +21,7 @@ def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndar
 
 
 class Neighbours:
-    """A *group* is one odd vertex, or all the even vertices of a component. The origin is nobody's neighbour."""
+    """A *group* is one odd vertex, or a component's even vertices. The origin is nobody's neighbour."""
 
     def __init__(self, problem: AirProblem) -> None:
         self.problem, count = problem, problem.origin

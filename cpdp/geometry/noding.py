@@ -105,7 +105,7 @@ class Arrangement:
         return self._foreign(np.r_[first[row], second[row]], np.r_[vertex, vertex])
 
     def _join_cusps(self) -> None:
-        """Curves that leave a vertex side by side share a stretch. Only once: again, and they would zip up."""
+        """Curves that leave a vertex side by side share a stretch. Done twice, it would zip them up."""
         if not self.bulge.any():
             return
         segments = self.segments

@@ -50,7 +50,7 @@ class Ecvrp(Formulation):
         return max(1, math.ceil(self.demand[subset].sum() / self.capacity))
 
     def _add_capacity_row(self, subset: np.ndarray) -> None:
-        """Row (16), over the edges that leave S. By (15) it can be said with those inside, if they are fewer."""
+        """Row (16), over the edges that leave S. By (15) those inside serve too, if they are fewer."""
         x, inside = self.model.x, np.flatnonzero(subset).tolist()
         outside, needed = np.flatnonzero(~subset).tolist(), self._heads_needed(subset)
         if len(inside) < 2 * len(outside):

@@ -15,6 +15,7 @@ from cpdp import limits
 from cpdp.errors import InputError
 from cpdp.layout import Layout, LayoutBuilder
 from cpdp.readers.dxf_document import open_dxf
+from cpdp.readers.dxf_lines import STAND_IN, Run
 from cpdp.readers.options import ReadOptions
 from cpdp.readers.pen import Affine, Pen
 
@@ -46,7 +47,7 @@ LARGE_SHEET = 3100
 
 
 def read(path: Path, options: ReadOptions) -> Layout:
-    document, states_units, repairs = open_dxf(path)
+    document, states_units, repairs, runs = open_dxf(path)
     code = document.header.get("$INSUNITS", 0) if states_units else 0
     scale, details = options.scale, options.unit_details
     if not details and code in _UNITS:
@@ -54,7 +55,7 @@ def read(path: Path, options: ReadOptions) -> Layout:
         details = {"units": "mm", "units_note": f"{name}, as the file's $INSUNITS says"}
     elif not details and code:
         raise InputError(f"its $INSUNITS of {code} is no unit for a sheet: give --units")
-    reader = _Reader(document, options.curve_tolerance)
+    reader = _Reader(document, options.curve_tolerance, runs)
     reader.builder.warnings += repairs
     reader.count(document.modelspace(), ())
     reader.draw(document.modelspace(), Matrix44.scale(scale), "0")
@@ -63,17 +64,23 @@ def read(path: Path, options: ReadOptions) -> Layout:
             reader.builder.skipped["entities in paper space"] += drawn
     layout = reader.builder.build(**(details or {"units_note": "the file names no unit"}))
     if not options.units and scale > 1 and layout.segments.extent() > LARGE_SHEET:
-        doubt = f"in {name} the drawing is {layout.segments.extent() / 1000:.3g} m long; if it is in mm, use --units mm"
+        metres = layout.segments.extent() / 1000
+        doubt = f"in {name} the drawing is {metres:.3g} m long; if it is in mm, use --units mm"
         return replace(layout, warnings=(*layout.warnings, doubt))
     return layout
 
 
 class _Reader:
-    def __init__(self, document: Any, tolerance: float) -> None:
+    def __init__(self, document: Any, tolerance: float, runs: list[Run]) -> None:
+        self.runs = runs
         self.document, self.tolerance, self.builder = document, tolerance, LayoutBuilder()
         self.frozen = {_name(layer.dxf.name).casefold() for layer in document.layers if layer.is_frozen()}
         self.off = {_name(layer.dxf.name).casefold() for layer in document.layers if layer.is_off()}
         self.sizes: dict[str, tuple[int, int]] = {}
+
+    def _run_of(self, entity: Any) -> Run:
+        stands_in = self.runs and entity.dxftype() == "LINE" and entity.dxf.start.z == STAND_IN
+        return self.runs[int(entity.dxf.start.x)] if stands_in else []
 
     def count(self, entities: Iterable[Any], within: tuple[str, ...]) -> tuple[int, int]:
         """Entities and segments once expanded. Counted first, so that a huge expansion is refused at once."""
@@ -81,7 +88,7 @@ class _Reader:
         total, segments = 0, 0
         for entity in entities:
             if entity.dxftype() != "INSERT":
-                total += 1
+                total += len(self._run_of(entity)) or 1
                 segments += len(entity) if entity.dxftype() in ("POLYLINE", "LWPOLYLINE") else 1
                 continue
             name = str(entity.dxf.name).casefold()
@@ -108,7 +115,11 @@ class _Reader:
             layer = inherited if entity.dxf.layer == "0" else _name(entity.dxf.layer)
             hidden = layer.casefold() in self.frozen or (kind != "INSERT" and layer.casefold() in self.off)
             if hidden or entity.dxf.invisible:
-                self.builder.skipped["hidden entities"] += 1
+                self.builder.skipped["hidden entities"] += len(self._run_of(entity)) or 1
+            elif run := self._run_of(entity):
+                scale = matrix.ux.x  # runs are in model space, which is only scaled
+                for start, end in run:
+                    self.builder.add([start * scale, end * scale], layers=(layer,))
             elif kind == "INSERT":
                 self._insert(entity, matrix, layer)
             elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):

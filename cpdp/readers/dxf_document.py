@@ -15,6 +15,7 @@ from ezdxf.tools.codepage import toencoding
 
 from cpdp.errors import InputError
 from cpdp.files import decode, marked_encoding
+from cpdp.readers.dxf_lines import Run, lift_lines
 
 _DAMAGE = (
     ezdxf.DXFError,
@@ -31,8 +32,8 @@ _BAD_NUMBERS = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTE
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def open_dxf(path: Path) -> tuple[Drawing, bool, list[str]]:
-    """The document, whether the file itself states its units, and what had to be repaired."""
+def open_dxf(path: Path) -> tuple[Drawing, bool, list[str], list[Run]]:
+    """The document, whether the file states its units, what was repaired, and the lines lifted out."""
     data = path.read_bytes()
     if data.startswith(b"AC10"):
         raise InputError("it is a DWG file; save it as DXF")
@@ -40,10 +41,10 @@ def open_dxf(path: Path) -> tuple[Drawing, bool, list[str]]:
         if data.startswith(b"AutoCAD Binary DXF"):
             if b"EOF" not in data[-16:]:
                 raise InputError("the binary DXF is cut off: it has no EOF mark")
-            return readfile(path), b"$INSUNITS" in data, []
-        text = _text(data)
+            return readfile(path), b"$INSUNITS" in data, [], []
+        text, runs = lift_lines(_text(data))
         document, repairs = _parse(text)
-        return document, "$INSUNITS" in text, repairs
+        return document, "$INSUNITS" in text, repairs, runs
     except InputError:
         raise
     except _DAMAGE as error:
@@ -59,6 +60,8 @@ def _text(data: bytes) -> str:
     except UnicodeDecodeError:
         pass
     text = decode(data.replace(b"\r\r\n", b"\n"), legacy).strip()
+    if " \n" in text or "\t\n" in text:  # ezdxf would not know "LINE " for a line
+        text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     if not re.search(r"^\s*0\s+SECTION\s*$", text[:100_000], re.MULTILINE):
         raise InputError("it is no DXF file: it has no SECTION")
     if re.search(r"\n\s*0\s+ENDSEC$", text[-200:]) and re.search(r"\n\s*2\s+ENTITIES\s", text):

@@ -66,7 +66,7 @@ class _Reader:
         return list(element) if kind in (*_CONTAINERS, "symbol") else []
 
     def _count(self, element: Element, within: tuple[Element, ...]) -> tuple[int, int]:
-        """Elements and numbers once `use` is expanded. Counted first, so that a huge one is refused at once."""
+        """Elements and numbers once `use` is expanded. Counted first, to refuse a huge one at once."""
         if element in within:
             raise InputError(f"the element {element.get('id')!r} uses itself")
         limits.check("levels of groups in groups", len(within), limits.NESTING)

@@ -13,7 +13,8 @@ from cpdp.units import MILLIMETRES
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|mm|cm|in|pt|pc|%|)\s*", re.IGNORECASE)
-_FUNCTION = rf"(?:matrix|translate[XY]?|scale[XY]?|rotate|skew[XY])\s*\((?:[\s,]*(?>{NUMBER})(?:px|deg|rad|turn)?)+\s*\)"
+_KIND = r"(?:matrix|translate[XY]?|scale[XY]?|rotate|skew[XY])"
+_FUNCTION = rf"{_KIND}\s*\((?:[\s,]*(?>{NUMBER})(?:px|deg|rad|turn)?)+\s*\)"
 _TRANSFORMS = re.compile(rf"(?:[\s,]*{_FUNCTION})+[\s,]*", re.IGNORECASE)
 _INKSCAPE_VERSION = "{http://www.inkscape.org/namespaces/inkscape}version"
 

@@ -1,5 +1,6 @@
 """The SVG properties that decide whether a shape shows, where, and in what colour."""
 
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 import cssselect2
@@ -10,22 +11,8 @@ from cpdp.readers.xml import local_name
 
 INHERITED = ("fill", "stroke", "color", "visibility")
 PROPERTIES = (*INHERITED, "display", "opacity", "transform", "transform-origin", "clip-path", "mask")
-_COLOUR_NAMES = {
-    Color(name).hexrgb: name
-    for name in (
-        "black",
-        "white",
-        "gray",
-        "red",
-        "lime",
-        "green",
-        "blue",
-        "yellow",
-        "cyan",
-        "magenta",
-        "orange",
-    )
-}
+_BASIC = "black white gray red lime green blue yellow cyan magenta orange"
+_COLOUR_NAMES = {Color(name).hexrgb: name for name in _BASIC.split()}
 
 Style = dict[str, str]
 
@@ -67,10 +54,15 @@ def _declarations(source: object) -> list[tuple[bool, str, str]]:
 
 def colour_names(style: Style) -> tuple[str, ...]:
     """The stroke's colour, or else the fill's, as #rrggbb and by name. Empty if nothing is painted."""
-    for paint in (style.get("stroke", "none").lower(), style.get("fill", "black").lower()):
+    return _names(style.get("stroke", "none"), style.get("fill", "black"), style.get("color", "black"))
+
+
+@lru_cache(1024)
+def _names(stroke: str, fill: str, current: str) -> tuple[str, ...]:
+    for paint in (stroke.lower(), fill.lower()):
         if paint.startswith("url("):
             return ("pattern",)
         if paint not in ("none", "transparent"):
-            code = Color(style.get("color", "black") if paint == "currentcolor" else paint).hexrgb or paint
+            code = Color(current if paint == "currentcolor" else paint).hexrgb or paint
             return (code, _COLOUR_NAMES[code]) if code in _COLOUR_NAMES else (code,)
     return ()

@@ -22,7 +22,7 @@ def by_instance(rows: list[Row]) -> dict[str, dict[str, Row]]:
 
 
 def with_true_gaps(rows: list[Row], tolerance: float) -> list[Row]:
-    """Add `optimum`, where any model proved it, and the percent `above_optimum`. Raises if two models disagree."""
+    """Add any proven `optimum`, and the percent `above_optimum`. Raises if two models disagree."""
     found = []
     for instance, models in by_instance(rows).items():
         paths = [row for row in models.values() if row["objective"] is not None]
@@ -32,7 +32,8 @@ def with_true_gaps(rows: list[Row], tolerance: float) -> list[Row]:
             if best and bound > best["objective"] * (1 + tolerance):
                 claim = "that no path exists" if bound == math.inf else f"that no path is under {bound:.9g}"
                 raise VerificationError(
-                    f"{instance}: {row['model']} claims {claim}, but {best['model']} has one of {best['objective']:.9g}"
+                    f"{instance}: {row['model']} claims {claim}, "
+                    f"but {best['model']} has one of {best['objective']:.9g}"
                 )
         optimum = best["objective"] if best and any(row["status"] == "optimal" for row in paths) else None
         for row in models.values():

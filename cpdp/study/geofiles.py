@@ -1,4 +1,4 @@
-"""Layouts and graphs as GeoParquet. The numbers are exact; `geometry`, with arcs flattened, is for viewing."""
+"""Layouts and graphs as GeoParquet. The numbers are exact; `geometry` is flattened, for viewing."""
 
 from typing import Any
 

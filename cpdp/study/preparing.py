@@ -41,7 +41,7 @@ Step = Callable[[Entry, Params, Any], Entry]
 
 
 def find_layouts() -> list[Entry]:
-    """Every file under data/layouts. It is named without its ending, unless another file would share that name."""
+    """Every file under data/layouts, named without its ending unless another would share that name."""
     found = (path.relative_to(folders.LAYOUTS) for path in folders.LAYOUTS.rglob("*") if not path.is_dir())
     files = [
         f for f in found if not _NO_LAYOUT.fullmatch(f.name) and not any(p.startswith(".") for p in f.parts)

@@ -43,11 +43,11 @@ def configure_prefect() -> None:
 
 @contextmanager
 def any_server() -> Iterator[str]:
-    """The API's address: PREFECT_API_URL, or that of this study's `cpdp serve`, or of a server started for now.
+    """The API's address: PREFECT_API_URL, or that of the study's `cpdp serve`, or of a new server.
 
     Starting one takes ten seconds, so the stages of one DVC run share theirs, and it ends when DVC does.
     """
-    if url := os.environ.get("PREFECT_API_URL"):
+    if url := os.environ.get("PREFECT_API_URL", ""):
         if not _answers(url):
             raise InputError(f"no Prefect server answers at PREFECT_API_URL, {url}: start it, or unset that")
         yield url

@@ -47,8 +47,8 @@ def settings_line(rows: list[Row]) -> str:
         r["model"]: f"{label(r['model'])} by {r['solver']} ({r['solver_version']}), start {r['start']}"
         for r in solved
     }
-    line = "Objective: {objective_unit}, {order} order, {metric} metric, speeds {cut_speed:g} and {air_speed:g}, "
-    line += "pierce {pierce_time:g} s, limit {time_limit:g} s. "
+    line = "Objective: {objective_unit}, {order} order, {metric} metric, "
+    line += "speeds {cut_speed:g} and {air_speed:g}, pierce {pierce_time:g} s, limit {time_limit:g} s. "
     return line.format(**solved[0]) + "; ".join(solvers.values()) + "."
 
 

@@ -56,7 +56,8 @@ def compose(plan: Plan) -> Scene:
             strokes.append(Stroke(pixels(np.r_[lines.start[0], lines.end]), kind, colour, head))
             here = lines.end[-1]
         strokes.append(Stroke(pixels(np.array([here, origin])), "air", AIR_COLOUR, head))
-    caption = f"cut {plan.cut_length:.6g}, air {plan.air_length:.6g} (dashed), {plan.pierces} pierces; {plan.status}"
+    caption = f"cut {plan.cut_length:.6g}, air {plan.air_length:.6g} (dashed), "
+    caption += f"{plan.pierces} pierces; {plan.status}"
     width, height = (round(side * scale) + 2 * MARGIN for side in (right - left, top - bottom))
     return Scene(max(width, 480), height, complex(pixels(np.array(origin))), strokes, caption)
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from math import pi
 
 import ezdxf
@@ -6,6 +7,8 @@ import pytest
 import cpdp
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.readers.dxf_lines import lift_lines
+from cpdp.study.geofiles import encode_layout
 from tests.samples import box, cut_length
 
 BARE = "0\nSECTION\n2\nENTITIES\n0\nLINE\n8\n0\n10\n0\n20\n0\n11\n3\n21\n4\n0\nENDSEC\n0\nEOF\n"
@@ -42,8 +45,8 @@ def test_every_version_with_an_old_polyline_and_a_bulge(tmp_path, version, form)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_no_header_and_windows_line_ends(tmp_path, encoding):
-    (tmp_path / "bare.dxf").write_bytes(BARE.replace("\n", "\r\n").encode(encoding))
+def test_no_header_trailing_spaces_and_windows_line_ends(tmp_path, encoding):
+    (tmp_path / "bare.dxf").write_bytes(BARE.replace("\n", " \r\n").encode(encoding))
     layout = cpdp.read(tmp_path / "bare.dxf")
     assert (cut_length(layout), layout.units) == (5, None)
 
@@ -138,6 +141,25 @@ def test_the_sheet_outline_is_pointed_out_and_can_be_left_out(drawing, read):
         drawing.modelspace().add_lwpolyline(corners, close=True)
     assert "--skip-outline" in read().warnings[0]
     assert cut_length(read(skip_outline=True)) == 40
+
+
+@pytest.mark.parametrize("version", ["R12", "R2018"])
+def test_long_runs_of_lines_read_as_ezdxf_reads_them_from_a_binary_file(tmp_path, version):
+    drawing = ezdxf.new(version, units=0)
+    drawing.layers.add("off").off()
+    for index in range(500):
+        attributes = {
+            "layer": ["a", "off", "b", "a"][index // 125],
+            "invisible": version != "R12" and index == 300,
+        }
+        drawing.modelspace().add_line((index, 0.1), (index, 2), {k: v for k, v in attributes.items() if v})
+        if index == 60:
+            drawing.modelspace().add_circle((0, 0), 1)
+    drawing.saveas(tmp_path / "text.dxf")
+    drawing.saveas(tmp_path / "binary.dxf", fmt="bin")
+    assert len(lift_lines((tmp_path / "text.dxf").read_text())[1]) >= 5
+    text, binary = (cpdp.read(tmp_path / f"{name}.dxf", units="in") for name in ("text", "binary"))
+    assert encode_layout(replace(text, name="binary")) == encode_layout(binary)
 
 
 def test_a_block_that_contains_itself_is_refused(drawing, read):

@@ -67,7 +67,8 @@ def test_shapes(read, body, length):
 
 
 def test_hidden_things_text_and_images_are_counted(read):
-    hidden = '<circle r="1" class="off"/><g display="none"><circle r="2"/></g><circle r="3" style="visibility:hidden"/>'
+    hidden = '<circle r="1" class="off"/><g display="none"><circle r="2"/></g>'
+    hidden += '<circle r="3" style="visibility:hidden"/>'
     layout = read(f'<style>.off{{display:none}}</style>{SQUARE}{hidden}<text>a</text><image href="a.png"/>')
     assert (cut_length(layout), layout.skipped) == (
         pytest.approx(40),
@@ -77,7 +78,8 @@ def test_hidden_things_text_and_images_are_counted(read):
 
 @pytest.mark.parametrize(("name", "length"), [("cut here", 40), ("layer1", 40), ("red", 7), ("#FF0000", 7)])
 def test_layers_by_label_id_or_colour(read, name, length):
-    body = f'<style>.r{{stroke:#f00}}</style><g id="layer1" inkscape:label="Cut Here">{SQUARE}</g><path class="r" d="M20 0v7"/>'
+    body = f'<style>.r{{stroke:#f00}}</style><g id="layer1" inkscape:label="Cut Here">{SQUARE}</g>'
+    body += '<path class="r" d="M20 0v7"/>'
     assert cut_length(read(body, layers=[name])) == pytest.approx(length)
 
 

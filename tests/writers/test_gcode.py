@@ -23,7 +23,7 @@ def plate(tmp_path):
 
 
 def replay(text):
-    """By pygcode: the length cut at each power, the number of arcs, and the dwells. The beam must suit each move."""
+    """By pygcode: the length cut at each power, the arcs and the dwells. The beam must suit each move."""
     here, power, cut, arcs, dwells = 0j, 0, {}, 0, []
     for line in text.splitlines():
         words = pygcode.Line(line).block.words

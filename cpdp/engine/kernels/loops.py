@@ -18,8 +18,9 @@ def find_loops(
     seeds: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """From each seed that is in no set yet, grow a set greedily. Row v of `found`, all -1, gets the one that most breaks its limit.
+    """From each seed that is in no set yet, grow a set greedily.
 
+    Row v of `found`, all -1, gets the one from seed v that most breaks its limit.
     The tree moves inside a set may add up to no more than the calls at its vertices off the seed's shape.
     """
     members, pull, covered = np.empty(LARGEST, np.int64), np.zeros(len(calls)), np.zeros(len(calls))

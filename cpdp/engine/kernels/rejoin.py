@@ -1,4 +1,4 @@
-"""Annealing on the air moves: remove a few, restore parity, and join the pieces up again as cheaply as possible.
+"""Annealing on the air moves: remove a few, restore parity, and join the pieces up again cheaply.
 
 It works in a window of nearby moves. What the moves outside it connect is one *class*, and there are
 so few classes that a set of them is one 64-bit mask. A row of `work` is two vertices and a "new" flag.
@@ -106,7 +106,7 @@ def _join(
     piece: int,
     rng: np.ndarray,
 ) -> int:
-    """Join the classes in `piece` to any other: by a link there and back, a detour, or an exchange of ends."""
+    """Join the classes in `piece` to any other: by a doubled link, a detour, or an exchange of ends."""
     origin = len(points) - 1
     best, row, other, u, v = np.inf, -1, -1, -1, -1
     for link in range(link_count):
@@ -280,7 +280,8 @@ def rejoin(
 ) -> int:
     """Anneal moves[frozen:count] in one window for each heat, and return the new count.
 
-    A heat is a temperature as a share of the window's mean move. `all_links` connect every shape, shortest first.
+    A heat is a temperature as a share of the window's mean move.
+    `all_links` connect every shape, shortest first.
     """
     shapes = component[-1] + 1
     parent, classes = np.empty(shapes, np.int64), np.empty(shapes, np.int64)

@@ -1,4 +1,4 @@
-"""Annealing on the cutting order itself, which keeps it held: take a few units out, and put each back at its best.
+"""Annealing on the cutting order, which stays held: take a few units out, and put each back at its best.
 
 A *unit* is a whole ring, which may be entered anywhere, or a short run of cuts. Each face keeps its
 *closer*, the edge that is cut last; on a ring that is whichever edge comes last.
@@ -119,7 +119,7 @@ def _limit_places(
     stop: int,
     gaps: np.ndarray,
 ) -> bool:
-    """Start the unit's list of gaps with the two that the holding order allows last. Says if it may be reversed."""
+    """Start the unit's gaps with the limits that the holding order sets. Says if it may be reversed."""
     edges, reversible = len(sheet.faces), True
     low, high = edges, edges + 1
     for index in range(2 * first, 2 * stop):
@@ -232,7 +232,7 @@ def _ruin(
     units: np.ndarray,
     rng: np.ndarray,
 ) -> tuple[int, float]:
-    """Take out units from `edge` on, along the path and to its sides. A row of `units` is (first, size, gap)."""
+    """Take out units from `edge` on, along the path and beside it. A row of `units` is (first, size, gap)."""
     edges, count, filled, change = len(sheet.faces), 0, 0, 0.0
     along = chance(rng)
     for _ in range(1 + int(MOST_UNITS * chance(rng) ** 1.5)):
