@@ -33,7 +33,7 @@ def layouts(group: str, public: Path | None) -> Iterator[Layout]:
     nests += [cpdp.read(public / "esicup" / f"{name}.xml") for name in ESICUP] if public else []
     yield from map(full_size if group == "touching" else spaced_out, nests)
     for kind in ("touching",) if group == "touching" else ("spaced", "holes", "nested"):
-        for edges in (100, 300, 900):
+        for edges in (100, 300, 600 if group == "spaced" else 900):  # LKH is slowest on spaced sheets
             yield replace(as_layout(generate(kind, edges)), name=f"{kind} {edges}")
     if public and group == "pierce":
         yield from (cpdp.read(public / name) for name in DRAWINGS)
@@ -89,7 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--layouts", type=Path, help="a folder with esicup/ and shop/")
     parser.add_argument("--group", action="append", choices=GROUPS)
-    parser.add_argument("--patience", type=float, default=60, help="seconds that a peer may take")
+    parser.add_argument("--patience", type=float, default=120, help="seconds that a peer may take")
     args = parser.parse_args()
     for kind in ("touching", "holes"):  # loads the compiled loops and the matching
         cpdp.solve(as_layout(generate(kind, 600)), iterations=1000, progress=print)

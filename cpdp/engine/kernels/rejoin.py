@@ -12,8 +12,8 @@ from cpdp.engine.kernels import below, chance, distance, helper, kernel, root_of
 
 WINDOW = 56
 ROOM = 3 * WINDOW
-MOST_REMOVED = 10
-BLINK = 0.08  # the chance of overlooking a good join, for variety
+MOST_REMOVED = 14
+BLINK = 0.2  # the chance of overlooking a good join, for variety
 
 
 @helper
@@ -37,10 +37,17 @@ def _cost(points: np.ndarray, chebyshev: bool, work: np.ndarray, count: int, pie
 
 @helper
 def _ruin(
-    points: np.ndarray, chebyshev: bool, work: np.ndarray, count: int, loose: np.ndarray, rng: np.ndarray
+    points: np.ndarray,
+    chebyshev: bool,
+    component: np.ndarray,
+    work: np.ndarray,
+    count: int,
+    loose: np.ndarray,
+    rng: np.ndarray,
 ) -> int:
     """Remove moves round a random spot, and pair up the vertices that this leaves odd."""
     centre, size, roam = work[below(rng, count), below(rng, 2)], 0, 0.6 * chance(rng)
+    hops = chance(rng) < 0.6
     for _ in range(min(count, 2 + below(rng, MOST_REMOVED - 1))):
         nearest, side, least = 0, 0, np.inf
         for row in range(count):
@@ -60,8 +67,14 @@ def _ruin(
                 loose[index] = loose[size]
         if chance(rng) < roam:
             centre = work[nearest, 1 - side]
-        count -= 1
+        shape, count = component[work[nearest, below(rng, 2)]], count - 1
         _copy_row(work, count, work, nearest)
+        if size == 0 and hops:  # a whole loop is gone: go on at another place on one of its shapes
+            seen = 0
+            for index in range(2 * count):
+                if component[work[index >> 1, index & 1]] == shape:
+                    seen += 1
+                    centre = work[index >> 1, index & 1] if chance(rng) * seen < 1 else centre
     noise = 2 * chance(rng)
     while size:
         index = below(rng, size)
@@ -327,7 +340,7 @@ def rejoin(
                 break
             for row in range(size):
                 _copy_row(kept, row, work, row)
-            trial = _ruin(points, chebyshev, work, size, scratch, rng)
+            trial = _ruin(points, chebyshev, component, work, size, scratch, rng)
             while trial <= ROOM:
                 piece = _pick_piece(component, classes, work, trial, sets, class_count, rng)
                 if piece == 0:
