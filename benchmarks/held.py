@@ -11,19 +11,13 @@ from benchmarks.table import print_table
 
 
 def tiny_layout(seed: int) -> cpdp.Layout:
-    """Two triangles with a shared side, a hole in one, and a slit in the other or a part beside them."""
+    """Two triangles that share a side and a third beside them. Two of them have a slit, and one a hole."""
     rng = np.random.default_rng(seed)
-    a, b, c, d = (
-        np.array([(0, 0), (10, 0), (10, 10), (0, 10)]) + rng.uniform(-2, 2, (4, 2)) + rng.uniform(2, 8, 2)
-    )
-
-    def inside(*corners: np.ndarray) -> list[list[float]]:
-        return list((rng.dirichlet([2, 2, 2], 3) @ np.array(corners)).tolist())
-
-    polygons = [[p.tolist() for p in corners] for corners in ((a, b, c), (a, c, d))] + [inside(a, b, c)]
-    if seed % 2:
-        return cpdp.Layout.from_shapes(polygons, [inside(a, c, d)[:2]])
-    return cpdp.Layout.from_shapes([*polygons, inside(a, c, d)])
+    a, b, c, d = np.array([(0, 0), (10, 0), (10, 10), (0, 10)]) + rng.uniform(-2, 2, (4, 2))
+    apart = np.array([(14, 0), (24, 0), (19, 10)]) + rng.uniform(-2, 2, (3, 2))
+    parts = np.array([(a, b, c), (a, c, d), apart]) + rng.uniform(-20, 10, 2)
+    hole, *slits = (rng.dirichlet([2, 2, 2], 3) @ part for part in rng.permutation(parts))
+    return cpdp.Layout.from_shapes([*parts.tolist(), hole.tolist()], [slit[:2].tolist() for slit in slits])
 
 
 def row(seed: int, pierce: float, seconds: float) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import cpdp
 from cpdp.engine import exact
-from cpdp.engine.capacity import NOT_HELD, Fleet, choose_fleet, fleet_bound, share_out, split
+from cpdp.engine.capacity import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound, share_out, split
 from cpdp.engine.clock import Clock
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
@@ -41,13 +41,9 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
     bound = problem.objective(best.bound)
     if fleet:
         routes, bound = _share(best, fleet), max(bound, fleet_bound(problem, fleet))
-    reason = (
-        ""
-        if routes
-        else NOT_HELD
-        if fleet and fleet.packing is not None
-        else "no way was found to share the edges among the heads; add one"
-    )
+    reason = ""
+    if fleet and not routes:
+        reason = NOT_SHARED if fleet.packing is None else NOT_HELD
     plan = replace(plan, routes=routes, stop="interrupted" if clock.stopped else stop, reason=reason)
     return replace(plan.with_bound(bound), seconds=time.perf_counter() - started)
 
@@ -55,7 +51,8 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
 def _improve(best: Incumbent) -> str:
     """Returns why it stopped, short of a proof."""
     problem, clock, repeatable = best.problem, best.clock, best.settings.iterations is not None
-    provable = exact.fits(problem) and problem.shapes <= FEW_SHAPES
+    # A proof on several shapes must be cut short by the clock, which would not repeat.
+    provable = exact.fits(problem) and problem.shapes <= (1 if repeatable else FEW_SHAPES)
     if not provable or problem.odd.sum() > FEW_VERTICES:
         _start(best)
     if provable and not best.free_proven:
@@ -81,17 +78,14 @@ def _start(best: Incumbent) -> None:
     while True:
         before = best.clock.elapsed
         moves, bound = first_moves(problem, neighbours)
+        next_takes = 3 * (best.clock.elapsed - before)
         best.offer_bound(bound)
         if problem.cost(moves) < best.free_cost * (1 - 1e-12):
             best.offer_moves(moves)
         best.report()
-        hurried = best.clock.left < 4 * (best.clock.elapsed - before) and best.settings.iterations is None
-        if (
-            problem.shapes > 1
-            or best.free_proven
-            or hurried
-            or not 0 < neighbours < min(odd, MOST_PAIRS / 3 / (odd + 1))
-        ):
+        hurried = best.clock.left < next_takes and best.settings.iterations is None
+        room = 0 < neighbours < min(odd, MOST_PAIRS / 3 / (odd + 1))
+        if problem.shapes > 1 or best.free_proven or hurried or not room:
             return
         neighbours *= 3
 
@@ -117,13 +111,8 @@ def _search(best: Incumbent) -> str:
 
     def bound_and_prove() -> None:
         if not best.free_proven:
-            raise_bound(
-                neighbours,
-                bound_clock,
-                BOUND_STEPS if timed else UNTIMED_BOUND_STEPS,
-                timed,
-                best.offer_bound,
-            )
+            steps = BOUND_STEPS if timed else UNTIMED_BOUND_STEPS
+            raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound)
         hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
         if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
             _prove(best, proof_clock)

@@ -18,6 +18,7 @@ NOT_HELD = (
     "routes fit the capacity, but no order of them was found that cuts nothing loose; "
     "add a head, or use --order free"
 )
+NOT_SHARED = "no way was found to share the edges among the heads; add one"
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,8 @@ def _pack(sizes: np.ndarray, bins: int) -> tuple[np.ndarray | None, bool]:
 
 
 def share_out(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) -> Routes:
-    """Routes from one path: its best split, or else the fleet's packing in the path's order."""
-    routes = split(problem, steps, fleet)
+    """Routes from one path: its best split, or else a topped-up one, or else the fleet's packing."""
+    routes = split(problem, steps, fleet) or _top_up(problem, steps, fleet, held)
     if routes or fleet.packing is None:
         return routes
     routes = tuple(steps[fleet.packing[steps // 2] == head] for head in np.unique(fleet.packing))
@@ -133,6 +134,27 @@ def split(problem: AirProblem, steps: np.ndarray, fleet: Fleet) -> Routes:
     for parent in reversed(came_from):
         breaks.append(parent[breaks[-1]])
     return tuple(np.split(steps, breaks[-2:0:-1]))
+
+
+def _top_up(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) -> Routes:
+    """For a tight capacity: each head cuts the next run, and fills its room with the first edges that fit.
+
+    An edge may always be cut sooner, unless it is the last one round a face.
+    """
+    lengths, movable = problem.graph.lengths()[steps // 2], np.ones(len(steps), bool)
+    if held:
+        last = np.zeros(problem.graph.faces.max() + 1, np.int64)
+        np.maximum.at(last, problem.graph.faces[steps // 2], np.arange(len(steps))[:, None])
+        movable[last[1:]] = False
+    left, routes = np.arange(len(steps)), []
+    while len(left) and len(routes) < fleet.heads:
+        taken = np.cumsum(lengths[left]) <= fleet.capacity * SLACK
+        room = fleet.capacity * SLACK - lengths[left[taken]].sum()
+        while (fits := ~taken & movable[left] & (lengths[left] <= room)).any():
+            taken[fits.argmax()], room = True, room - lengths[left[fits.argmax()]]
+        routes.append(steps[left[taken]])
+        left = left[~taken]
+    return tuple(routes) if len(routes) == fleet.heads and not len(left) else ()
 
 
 def hold_routes(problem: AirProblem, routes: Routes, tries: int = 30) -> Routes:

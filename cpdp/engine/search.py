@@ -69,10 +69,8 @@ class Search:
         clock: Clock,
     ) -> np.ndarray:
         """The best state met while cooling. It cools faster when the clock would run out first."""
-        timed, chunk = (
-            self.best.settings.iterations is None,
-            int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL)),
-        )
+        timed = self.best.settings.iterations is None
+        chunk = int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL))
         clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
         while done < 1 and not clock.expired and not self.best.proven:
             before = clock.elapsed

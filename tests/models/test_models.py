@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpdp
+from benchmarks.sheets import as_layout, generate
 from cpdp import InputError, Machine, Settings
 from cpdp.api import solve_graph
 from cpdp.models import gtsp, runner
@@ -96,6 +97,13 @@ def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(
         assert Material(graph).holds([step // 2 for route in plan.routes for step in route.tolist()])
     else:
         assert "--order free" in plan.reason
+
+
+def test_a_capacity_too_tight_for_any_split_still_gives_a_good_held_plan():
+    layout = as_layout(generate("holes", 3000))
+    single = cpdp.solve(layout, iterations=0)
+    plan = cpdp.solve(layout, iterations=0, capacity=single.cut_length / 8 + 2)
+    assert len(plan.routes) == 8 and plan.objective < 1.25 * single.objective
 
 
 def test_without_heads_the_fewest_that_fit_are_used():
