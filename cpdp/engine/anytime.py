@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import cpdp
 from cpdp.engine import exact
-from cpdp.engine.capacity import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound, share_out, split
+from cpdp.engine.capacity import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound, share_best
 from cpdp.engine.clock import Clock
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
-from cpdp.plan import Plan, Progress, Routes, measure
+from cpdp.plan import Plan, Progress, Routes
 from cpdp.settings import Settings
 
 # With so few shapes a proof is tried before any search, and with so few odd vertices before any path.
@@ -133,16 +133,6 @@ def _search(best: Incumbent) -> str:
 
 
 def _share(best: Incumbent, fleet: Fleet) -> Routes:
-    """The best routes from several paths through the same air moves, since some split better than others."""
-    problem, count = best.problem, min(60, 20_000 // len(best.steps))
+    count = min(60, 20_000 // len(best.steps))
     paths = [best.steps, *(best.walk(best.moves, seed) for seed in range(count))]
-    found = [routes for steps in paths if (routes := split(problem, steps, fleet))]
-    if not found:
-        found = [
-            routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, best.settings.held))
-        ]
-    return min(
-        found,
-        key=lambda routes: problem.machine.time(*measure(problem.graph, problem.machine, routes)),
-        default=(),
-    )
+    return share_best(best.problem, paths, fleet, best.settings.held)

@@ -89,6 +89,13 @@ def _pack(sizes: np.ndarray, bins: int) -> tuple[np.ndarray | None, bool]:
     return (packing if np.bincount(packing, sizes).max() <= SLACK**2 else None), False
 
 
+def share_best(problem: AirProblem, paths: list[np.ndarray], fleet: Fleet, held: bool) -> Routes:
+    """The best routes from several paths, since some split better than others."""
+    found = [routes for steps in paths if (routes := split(problem, steps, fleet))]
+    found = found or [routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, held))]
+    return min(found, key=lambda routes: sum(map(problem.path_cost, routes)), default=())
+
+
 def share_out(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) -> Routes:
     """Routes from one path: its best split, or else a topped-up one, or else the fleet's packing."""
     routes = split(problem, steps, fleet) or _top_up(problem, steps, fleet, held)
@@ -146,7 +153,7 @@ def _top_up(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) ->
         last = np.zeros(problem.graph.faces.max() + 1, np.int64)
         np.maximum.at(last, problem.graph.faces[steps // 2], np.arange(len(steps))[:, None])
         movable[last[1:]] = False
-    left, routes = np.arange(len(steps)), []
+    left, routes = np.arange(len(steps)), list[np.ndarray]()
     while len(left) and len(routes) < fleet.heads:
         taken = np.cumsum(lengths[left]) <= fleet.capacity * SLACK
         room = fleet.capacity * SLACK - lengths[left[taken]].sum()

@@ -15,9 +15,14 @@ def first_moves(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float
     """A pairing of the odd vertices, joined up by a doubled tree or a tour; and a bound on the cost."""
     pairing, length = pair_odd_vertices(problem, neighbours)
     bound = length + problem.pierce * problem.fewest_moves()
+    return joined_up(problem, pairing), bound
+
+
+def joined_up(problem: AirProblem, pairing: np.ndarray) -> np.ndarray:
+    """Air moves that make the graph even, with more that make it connected."""
     piece = components(problem.shapes + 1, problem.component[pairing])[problem.component]
     if not piece.any():
-        return pairing, bound
+        return pairing
     links = _spanning_links(problem, piece)
     tree = coo_array((np.ones(len(links)), tuple(piece[links].T)), shape=(len(links) + 1,) * 2)
     order, parent = depth_first_order(tree, piece[-1], directed=False)
@@ -25,7 +30,7 @@ def first_moves(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float
     below = np.where(parent[piece[links[:, 0]]] == piece[links[:, 1]], links[:, 0], links[:, 1])
     entry[piece[below]] = below
     tour = np.column_stack([entry[order], np.roll(entry[order], -1)])
-    return np.r_[pairing, min(np.r_[links, links], tour, key=problem.cost)], bound
+    return np.r_[pairing, min(np.r_[links, links], tour, key=problem.cost)]
 
 
 def _spanning_links(problem: AirProblem, piece: np.ndarray) -> np.ndarray:

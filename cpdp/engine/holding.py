@@ -11,8 +11,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from cpdp.graph import CutGraph
+
 # How often a walk that is about to peel a buried edge backs up to try another way.
 RETRIES = 7
+
+
+def walk(graph: CutGraph, moves: np.ndarray, held: bool, seed: int) -> np.ndarray:
+    """A valid path from these air moves. Holding may add some."""
+    steps = order_cuts(graph.ends, graph.faces if held else None, moves, len(graph.points), seed)
+    return make_held(graph.ends, graph.faces, steps) if held else steps
 
 
 def order_cuts(

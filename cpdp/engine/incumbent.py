@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from cpdp.engine.clock import Clock
-from cpdp.engine.holding import make_held, order_cuts
+from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem
 from cpdp.plan import PROOF_TOLERANCE, Progress
 from cpdp.settings import Settings
@@ -35,12 +35,7 @@ class Incumbent:
         return len(self.moves) > 0 and self.problem.meets(self.free_cost, self.bound, ROUNDING)
 
     def walk(self, moves: np.ndarray, seed: int) -> np.ndarray:
-        """A valid path from these air moves. Holding may add some."""
-        graph, faces = self.problem.graph, self.problem.graph.faces if self.settings.held else None
-        steps = order_cuts(
-            graph.ends, faces, moves, self.problem.origin, self.settings.seed * MOST_WALKS + seed
-        )
-        return steps if faces is None else make_held(graph.ends, faces, steps)
+        return walk(self.problem.graph, moves, self.settings.held, self.settings.seed * MOST_WALKS + seed)
 
     def offer_moves(self, moves: np.ndarray) -> np.ndarray:
         """Keep what is best of these moves, and return the best path that was found through them."""

@@ -8,8 +8,10 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_out
+from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_best, share_out
 from cpdp.engine.clock import Clock
+from cpdp.engine.first_moves import joined_up
+from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.separation import light_cuts
 from cpdp.graph import CutGraph, components
@@ -126,12 +128,20 @@ class Ecvrp(Formulation):
                 tour.append(sum(neighbours[tour[-1]]) - tour[-2])
             neighbours[0].remove(tour[-2])
             tours.append(tour[1:-1])
-        if sum(map(len, tours)) < 2 * len(self.graph) or any(
-            self.demand[t].sum() > self.capacity for t in tours
-        ):
-            return ()
-        routes = tuple(map(steps_of, tours))
-        return hold_routes(AirProblem.of(self.graph, self.machine), routes) if self.settings.held else routes
+        problem, routes = AirProblem.of(self.graph, self.machine), tuple(map(steps_of, tours))
+        whole = sum(map(len, routes)) == len(self.graph)
+        if not whole or any(self.demand[tour].sum() > self.capacity for tour in tours):
+            return self._mended(problem)
+        return (hold_routes(problem, routes) or self._mended(problem)) if self.settings.held else routes
+
+    def _mended(self, problem: AirProblem) -> Routes:
+        """A plan from an answer that is none: its air moves, joined up, walked and split anew."""
+        graph, held = self.graph, self.settings.held
+        nodes = np.array(sorted(set(chosen(self.model.x)) - set(required_pairs(graph))))
+        moves = np.r_[problem.origin, graph.ends.ravel()][nodes]
+        moves = joined_up(problem, moves[moves[:, 0] != moves[:, 1]])
+        paths = [walk(graph, moves, held, seed) for seed in range(40)]
+        return share_best(problem, paths, choose_fleet(graph, self.settings), held)
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:

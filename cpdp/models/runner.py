@@ -18,8 +18,9 @@ from cpdp.plan import Plan, Progress, Routes
 from cpdp.settings import Settings
 from cpdp.worker import Overdue, run_isolated
 
-# A solver that stopped on time gets this long to pass its answer back: seconds, and a share of the limit.
-GRACE_SECONDS, GRACE_SHARE = 2.0, 0.03
+# Solvers stop late, and must then pass their answer back. So they are asked to stop a little early,
+# and are ended this long after the limit.
+GRACE_SECONDS = 1.0
 STARTUP_SECONDS = 120.0
 
 
@@ -63,7 +64,7 @@ def run(
     def receive(plan: Plan | None) -> None:
         nonlocal best
         if plan is None:
-            deadline.restart(settings.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
+            deadline.restart(settings.time_limit + GRACE_SECONDS)
         else:
             best = plan
             found = "no path yet" if plan.objective is None else f"best {plan.objective:.6g}"
@@ -79,7 +80,7 @@ def run(
 def _rounds(kind: type[Formulation], best: Plan, report: Callable[[Plan | None], None]) -> Plan:
     graph, machine, settings = best.graph, best.machine, best.settings
     report(None)
-    clock = Clock(settings.time_limit)
+    clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))
     start = kind.start(graph, machine, settings) if settings.start == "greedy" else ()
     if start:
         best = replace(best, routes=start)
@@ -94,7 +95,7 @@ def _rounds(kind: type[Formulation], best: Plan, report: Callable[[Plan | None],
     clock.limit -= min((clock.elapsed - before) / 2, max(clock.left, 0) / 2)
     while not clock.expired and best.status != "optimal":
         if start:
-            formulation.assign(start)
+            formulation.assign(best.routes)
         answer = backend.solve(clock, warm=bool(start))
         if answer.state == "infeasible":
             return replace(best, stop="infeasible", reason=f"{settings.solver} proved that no plan exists")
