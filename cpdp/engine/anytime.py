@@ -112,15 +112,18 @@ def _search(best: Incumbent) -> str:
     def bound_and_prove() -> None:
         if not best.free_proven:
             steps = BOUND_STEPS if timed else UNTIMED_BOUND_STEPS
-            raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound)
+            favourites = raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound)
+            if timed and not bound_clock.expired:  # racing with the search would not repeat
+                search.follow(favourites, bound_clock)
         hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
         if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
             _prove(best, proof_clock)
 
     with ThreadPoolExecutor(3) as pool:
+        search = Search(best, neighbours, pool)
         bounding = pool.submit(bound_and_prove)
         try:
-            stop = Search(best, neighbours, pool).run()
+            stop = search.run()
             # `parity` spends its whole limit on the proof; `auto` no more than the search took.
             if settings.model == "auto":
                 proof_clock.limit = min(proof_clock.limit, 2 * proof_clock.elapsed)

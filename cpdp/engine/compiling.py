@@ -74,4 +74,4 @@ def exercise(*names: str) -> None:
         prices = Lagrangian(Neighbours(problem))
         prices.certify()
         prices.step(np.zeros(1))
-        prices.renew_loops()
+        prices.renew_sets()

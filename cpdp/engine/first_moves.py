@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
-from cpdp.engine.matching import pair_odd_vertices
+from cpdp.engine.matching import pair_greedily, pair_odd_vertices
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import components
 from cpdp.segments import as_xy
@@ -16,6 +16,12 @@ def first_moves(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float
     pairing, length = pair_odd_vertices(problem, neighbours)
     bound = length + problem.pierce * problem.fewest_moves()
     return joined_up(problem, pairing), bound
+
+
+def completed(problem: AirProblem, moves: np.ndarray) -> np.ndarray:
+    """Any air moves, with more that make the graph even and connected."""
+    odd = np.flatnonzero(problem.odd ^ (np.bincount(moves.ravel(), minlength=len(problem.odd)) % 2 == 1))
+    return joined_up(problem, np.r_[moves, odd[pair_greedily(problem.points[odd])]])
 
 
 def joined_up(problem: AirProblem, pairing: np.ndarray) -> np.ndarray:

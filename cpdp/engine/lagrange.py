@@ -4,7 +4,8 @@
 - `toll[v, slot]` goes on the moves from an even vertex to one group of neighbours, and half of it comes
   off all its moves. It prices "a single move in needs a move out to another group".
 - `visit[shape]` is what a call at an even vertex costs: the pierce, less the price of "call once at least".
-- `surcharge[move]` goes on a move that serves the tree inside a short loop: see `cpdp.engine.loops`.
+- `surcharge[move]` goes on a move that serves the tree inside a short loop.
+- `link_toll[link]` goes on the moves inside a cluster of shapes, and comes off `visit` there, leaving `fee`.
 
 Any prices give a bound, once every pair of vertices has been considered at those prices.
 """
@@ -14,12 +15,13 @@ from collections.abc import Callable
 import numpy as np
 
 from cpdp.engine.clock import Clock
-from cpdp.engine.kernels.ascent import PRICE, ascend
-from cpdp.engine.loops import Loops
+from cpdp.engine.kernels.ascent import Tally, ascend
 from cpdp.engine.neighbours import NEAR, Neighbours
+from cpdp.engine.priced_sets import Clusters, Loops
 from cpdp.geometry.noding import distinct
 
-FIRST_STEP, LAST_STEP = 0.1, 0.003
+# The step by the share that is done. The last, tiny ones let a tight bound close on the optimum.
+SHRINKING = (0.0, 0.88, 1.0), np.log([0.1, 0.003, 1e-5])
 STEPS_A_ROUND = 40
 # The search is cut into calls of about this much work, so that the clock is seen.
 MOVES_A_CALL = 5_000_000
@@ -38,8 +40,9 @@ class Lagrangian:
         self.visit, self.visit_drift = np.where(self.ring, 0.0, problem.pierce), np.zeros(problem.shapes)
         # The last two columns are for the origin and for any other group.
         self.toll, self.drift = np.zeros((count, NEAR + 2)), np.zeros((count, NEAR + 2))
-        self.rebate = np.where(problem.odd[:-1], 0.0, -self.visit[shape] / 2)
-        self.keys, self.loops = np.empty(0, np.int64), Loops(shape, self.scale)
+        self.fee, self.rebate = self.visit.copy(), np.where(problem.odd[:-1], 0.0, -self.visit[shape] / 2)
+        self.loops, self.clusters = Loops(self.scale), Clusters(self.shape_scale)
+        self.keys = np.empty(0, np.int64)
         self._list(np.r_[neighbours.pairs(), neighbours.tree])
         self._charge(self.loops.inside(self.ends))
 
@@ -69,39 +72,39 @@ class Lagrangian:
             *(np.ascontiguousarray(array, np.uint32) for array in (ends, slots)),
             *(problem.lengths(ends), np.r_[starts, len(ends)], between, doubled),
         )
-        self.ends, self.key_order = ends, order
+        self.ends, self.between, self.key_order = ends, between, order
 
     def _charge(self, loop_moves: np.ndarray) -> None:
-        """Put the loops' prices on these rows of (loop, move), and begin new averages."""
-        self.loop_moves, self.surcharge = loop_moves, np.zeros(len(self.ends))
-        np.add.at(self.surcharge, loop_moves[:, 1], self.loops.state[loop_moves[:, 0], PRICE])
-        self.in_tree, self.calls, self.averaged = np.zeros(len(self.ends)), np.zeros(len(self.home)), 0
+        """Put the sets' prices on the links and on these rows of (loop, move), and begin a new tally."""
+        self.loop_moves, self.cluster_links = loop_moves, self.clusters.inside(self.between)
+        self.surcharge = self.loops.charges(loop_moves, len(self.ends))
+        self.link_toll = self.clusters.charges(self.cluster_links, len(self.between))
+        counted = self.ends, self.ends, self.between, self.home, self.ring
+        self.tally, self.tallied = Tally(*(np.zeros(len(rows)) for rows in counted)), 0
 
-    def renew_loops(self) -> None:
-        calls = np.where(self.problem.odd[:-1], 0.0, self.calls / self.averaged)
-        self.loops.renew(self.ends, self.in_tree / self.averaged, calls)
+    def renew_sets(self) -> None:
+        mean, problem = Tally(*(total / self.tallied for total in self.tally)), self.problem
+        self.loops.renew(self.ends, mean.in_tree, mean.calls * ~problem.odd[:-1], problem.component)
+        self.clusters.renew(self.between, mean.crossings, mean.visits * self.ring)
         self._charge(self.loops.inside(self.ends))
 
     def step(self, sizes: np.ndarray) -> float:
-        problem, self.averaged = self.problem, self.averaged + len(sizes)
+        problem, self.tallied = self.problem, self.tallied + len(sizes)
         return ascend(
             *(*self.moves, self.home, problem.nearest_to_origin, problem.component, problem.odd, self.ring),
             *(float(problem.pierce), self.scale, self.shape_scale, sizes),
             *(self.rebate, self.toll, self.visit, self.drift, self.visit_drift),
-            *(
-                self.loop_moves,
-                self.loops.counted,
-                self.loops.state,
-                self.in_tree,
-                self.calls,
-                self.surcharge,
-            ),
+            *(self.loop_moves, self.loops.counted, self.loops.state, self.surcharge),
+            *(self.cluster_links, self.clusters.counted, self.clusters.state, self.link_toll, self.fee),
+            self.tally,
         )
 
     def certify(self) -> float:
         """The bound at today's prices, after listing every pair that could lower it."""
-        dear = self.surcharge > 0
-        prices = self.neighbours.priced(self.rebate, self.toll, self.ends[dear], self.surcharge[dear])
+        dear, link_tolls = self.surcharge > 0, self.clusters.link_tolls()
+        prices = self.neighbours.priced(
+            self.rebate, self.toll, self.ends[dear], self.surcharge[dear], link_tolls
+        )
         negative, complete = self.neighbours.negative_pairs(prices)
         charged = self.keys[self.key_order]
         self._list(np.r_[negative, self.neighbours.spanning_links(prices)])
@@ -112,11 +115,18 @@ class Lagrangian:
         self._charge(loop_moves)
         return bound
 
+    def favourites(self) -> np.ndarray:
+        """The single moves that most steps took. Where the bound is tight they are nearly the optimum's."""
+        return self.ends[self.tally.flown > self.tallied / 2]
+
 
 def raise_bound(
     neighbours: Neighbours, clock: Clock, steps: int, timed: bool, report: Callable[[float], None]
-) -> None:
-    """Report ever better bounds. If `timed`, the steps shrink faster when the clock would run out first."""
+) -> np.ndarray:
+    """Report ever better bounds, and return the favourite moves.
+
+    If `timed`, the steps shrink faster when the clock would run out first.
+    """
     prices, done, rounds, own = Lagrangian(neighbours), 0.0, 0, clock.share(1)
     allowed, count = own.limit, int(np.clip(MOVES_A_CALL // (len(prices.keys) + 1), 2, STEPS_A_ROUND // 2))
 
@@ -127,13 +137,15 @@ def raise_bound(
 
     certify()
     while done < 1 and not own.expired:
-        prices.step(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** (done + np.arange(count) / steps))
+        prices.step(np.exp(np.interp(done + np.arange(count) / steps, *SHRINKING)))
         done = max(done + count / steps, own.elapsed / own.limit if timed else 0)
-        if prices.averaged >= STEPS_A_ROUND and done < 0.93:
+        if prices.tallied >= STEPS_A_ROUND and done < 0.85:
             rounds += 1
-            if done < 0.8:
-                prices.renew_loops()
+            if done < 0.75:
+                prices.renew_sets()
             if rounds % 2 == 0:
                 certify()
+    favourites = prices.favourites()
     if done and not clock.expired:
         certify()
+    return favourites

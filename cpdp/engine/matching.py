@@ -51,7 +51,7 @@ def pair_odd_vertices(problem: AirProblem, neighbours: int) -> tuple[np.ndarray,
     if neighbours and len(matched) * 2 < len(vertices):
         matched, _ = _match(pairs, lengths, np.full(len(leave), 8 * max(lengths.max(), leave.max())))
     left = np.setdiff1d(np.arange(len(vertices)), matched)
-    moves = vertices[np.r_[matched, left[_pair_greedily(problem.points[vertices[left]])]]]
+    moves = vertices[np.r_[matched, left[pair_greedily(problem.points[vertices[left]])]]]
     loops = moves[:, 0] == moves[:, 1]
     return np.r_[moves[~loops], round_trip] if loops.any() else moves, bound
 
@@ -76,7 +76,7 @@ def _match(pairs: np.ndarray, lengths: np.ndarray, leave: np.ndarray) -> tuple[n
     return matched[(matched >= 0).all(axis=1)], weight * unit
 
 
-def _pair_greedily(points: np.ndarray) -> np.ndarray:
+def pair_greedily(points: np.ndarray) -> np.ndarray:
     """An even number of points in pairs: round by round, those that are each other's nearest."""
     pairs, left = [np.empty((0, 2), np.int64)], np.arange(len(points))
     while len(left):

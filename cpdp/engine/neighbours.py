@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
 from cpdp.engine.kernels.spatial import cheap_pairs, nearest_groups
@@ -44,7 +45,11 @@ class Neighbours:
         nearest_groups(*self._space, self._shared(problem.component), self._shared(self.group), self.near)
         self.near_group = np.where(self.near < 0, -1, self.group[self.near])
         free = self.priced(
-            np.zeros(count), np.zeros((count, NEAR + 2)), np.empty((0, 2), np.int64), np.empty(0)
+            np.zeros(count),
+            np.zeros((count, NEAR + 2)),
+            np.empty((0, 2), np.int64),
+            np.empty(0),
+            csr_array((problem.shapes,) * 2),
         )
         self.tree = self.shortest_between_shapes(self.spanning_links(free))
         self.links = self.shortest_between_shapes(np.r_[self.pairs(), self.tree])
@@ -67,12 +72,26 @@ class Neighbours:
         return np.column_stack([vertex, self.near[vertex, slot]])
 
     def priced(
-        self, rebate: np.ndarray, toll: np.ndarray, pairs: np.ndarray, surcharge: np.ndarray
+        self,
+        rebate: np.ndarray,
+        toll: np.ndarray,
+        pairs: np.ndarray,
+        surcharge: np.ndarray,
+        link_tolls: csr_array,
     ) -> Prices:
         """Prices for the two searches below. The `pairs` pay their surcharge when they serve the tree."""
         starts, side = by_owner(pairs.ravel(), np.arange(pairs.size), len(rebate))
         surcharges = starts, pairs.ravel()[side ^ 1], surcharge[side // 2]
-        return *self._space, self.near_group, rebate, self._fold(np.maximum, rebate), toll, *surcharges
+        mates = link_tolls.indptr.astype(np.int64), link_tolls.indices.astype(np.int64), link_tolls.data
+        return (
+            *self._space,
+            self.near_group,
+            rebate,
+            self._fold(np.maximum, rebate),
+            toll,
+            *surcharges,
+            *mates,
+        )
 
     def spanning_links(self, prices: Prices) -> np.ndarray:
         """Pairs among which is a minimum spanning tree of the shapes at these prices, by Boruvka's method."""

@@ -1,11 +1,23 @@
 """Subgradient steps on the Lagrangian bound. `cpdp.engine.lagrange` explains the prices."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cpdp.engine.kernels import helper, kernel, root_of
 
 MOMENTUM = 0.7
-PRICE, DRIFT, SCALE = range(3)  # the columns of `loops`
+PRICE, DRIFT, SCALE, ALLOWED = range(4)  # the columns of `loops` and `clusters`
+
+
+class Tally(NamedTuple):
+    """Sums over the steps."""
+
+    in_tree: np.ndarray  # each single move's use by the tree
+    flown: np.ndarray  # and its use at all
+    crossings: np.ndarray  # the moves on each link
+    calls: np.ndarray  # at each vertex, by single moves
+    visits: np.ndarray  # to each shape
 
 
 @helper
@@ -52,6 +64,35 @@ def _take(ends: np.ndarray, slots: np.ndarray, move: int, degree: np.ndarray, us
         use[slots[move, side]] += 1
 
 
+@helper
+def _reprice(
+    sets: np.ndarray,
+    slopes: np.ndarray,
+    inside: np.ndarray,
+    use: np.ndarray,
+    counted: np.ndarray,
+    ends: np.ndarray,
+    step: float,
+    charge: np.ndarray,
+) -> float:
+    """Step the sets' prices, and sum them in `charge`. Returns the allowances' worth at the old prices."""
+    worth = 0.0
+    for row in range(len(inside)):
+        slopes[inside[row, 0]] += use[inside[row, 1]]
+        charge[inside[row, 1]] = 0
+    for row in range(len(counted)):
+        slopes[counted[row, 0]] -= ends[counted[row, 1]] / 2
+    for row in range(len(sets)):
+        worth += sets[row, PRICE] * sets[row, ALLOWED]
+        slope = slopes[row] - sets[row, ALLOWED]
+        sets[row, DRIFT] = MOMENTUM * sets[row, DRIFT] + (1 - MOMENTUM) * slope - 1e-30
+        sets[row, PRICE] = max(0.0, sets[row, PRICE] + step * sets[row, SCALE] * sets[row, DRIFT])
+        slopes[row] = 0
+    for row in range(len(inside)):
+        charge[inside[row, 1]] += sets[inside[row, 0], PRICE]
+    return worth
+
+
 @kernel
 def ascend(
     ends: np.ndarray,
@@ -77,23 +118,27 @@ def ascend(
     loop_moves: np.ndarray,
     loop_vertices: np.ndarray,
     loops: np.ndarray,
-    in_tree: np.ndarray,
-    calls: np.ndarray,
     surcharge: np.ndarray,
+    cluster_links: np.ndarray,
+    cluster_shapes: np.ndarray,
+    clusters: np.ndarray,
+    link_toll: np.ndarray,
+    fee: np.ndarray,
+    tally: Tally,
 ) -> float:
     """Take a step of each size, and return the bound over the listed moves as it was before the last.
 
     Moves are sorted by link, a pair of components. `doubled` is the length there and back on the links
-    that may be doubled, and `home` is each vertex's distance from the origin. `loop_moves` and
-    `loop_vertices` are rows of (loop, member). `in_tree` and `calls` count, over the steps, each move's
-    use by the tree and the calls at each vertex.
+    that may be doubled, and `home` is each vertex's distance from the origin. `loop_moves`,
+    `loop_vertices`, `cluster_links` and `cluster_shapes` are rows of (set, member).
     """
     vertices, shapes, links, width = len(home), len(ring), len(between), toll.shape[1]
     tolls, use, degree = toll.ravel(), np.zeros(toll.size), np.zeros(vertices)
-    visits, cost, choice = np.zeros(shapes), np.empty(links), np.empty(links, np.int64)
+    shape_ends, cost, choice = np.zeros(shapes), np.empty(links), np.empty(links, np.int64)
     live, tree = np.empty(links, np.int64), np.empty(shapes, np.int64)
     parent, cheapest = np.empty(shapes, np.int64), np.empty(shapes, np.int64)
-    used, slopes, value = np.zeros(len(length)), np.zeros(len(loops)), 0.0
+    used, slopes, value = np.zeros(len(length)), np.zeros(len(loops) + len(clusters)), 0.0
+    taken, (in_tree, flown, crossings, calls, visits) = np.zeros(links), tally
     for step in steps:
         value = pierce
         first, second, first_cost, second_cost = 0, 0, np.inf, np.inf
@@ -105,10 +150,10 @@ def ascend(
                 first, second, first_cost, second_cost = v, first, reduced, first_cost
             elif reduced < second_cost:
                 second, second_cost = v, reduced
-        there_and_back = 2 * home[nearest] + visit[component[nearest]]
+        there_and_back = 2 * home[nearest] + fee[component[nearest]]
         value += min(there_and_back, first_cost + second_cost)
         if there_and_back < first_cost + second_cost:
-            visits[component[nearest]] += 1
+            shape_ends[component[nearest]] += 2
         else:
             for v in (first, second):
                 degree[v] += 1
@@ -116,17 +161,21 @@ def ascend(
 
         # Whatever costs less than nothing is taken, and then serves the tree for free.
         for link in range(links):
-            least, choice[link] = doubled[link] + visit[between[link, 0]] + visit[between[link, 1]], -1
+            least = doubled[link] + 2 * link_toll[link] + fee[between[link, 0]] + fee[between[link, 1]]
+            choice[link], taken[link] = -1, 0
             if least < 0:
                 value += least
-                visits[between[link, 0]] += 1
-                visits[between[link, 1]] += 1
+                shape_ends[between[link, 0]] += 2
+                shape_ends[between[link, 1]] += 2
+                taken[link] += 2
                 least = 0.0
             for move in range(link_starts[link], link_starts[link + 1]):
-                reduced = length[move] - rebate[ends[move, 0]] - rebate[ends[move, 1]]
+                reduced = length[move] + link_toll[link] - rebate[ends[move, 0]] - rebate[ends[move, 1]]
                 reduced += tolls[slots[move, 0]] + tolls[slots[move, 1]]
                 if reduced < 0:
                     value += reduced
+                    flown[move] += 1
+                    taken[link] += 1
                     _take(ends, slots, move, degree, use)
                 used[move] = 0
                 if max(reduced, 0.0) + surcharge[move] < least:
@@ -139,33 +188,31 @@ def ascend(
                 used[move] = 1
                 in_tree[move] += 1
                 if cost[link] > surcharge[move]:
+                    flown[move] += 1
+                    taken[link] += 1
                     _take(ends, slots, move, degree, use)
             elif cost[link] > 0:
-                visits[between[link, 0]] += 1
-                visits[between[link, 1]] += 1
+                shape_ends[between[link, 0]] += 2
+                shape_ends[between[link, 1]] += 2
+                taken[link] += 2
 
-        for row in range(len(loop_moves)):
-            slopes[loop_moves[row, 0]] += used[loop_moves[row, 1]]
-            surcharge[loop_moves[row, 1]] = 0
-        for row in range(len(loop_vertices)):
-            slopes[loop_vertices[row, 0]] -= degree[loop_vertices[row, 1]] / 2
-        for loop in range(len(loops)):
-            loops[loop, DRIFT] = MOMENTUM * loops[loop, DRIFT] + (1 - MOMENTUM) * slopes[loop] - 1e-30
-            loops[loop, PRICE] = max(0.0, loops[loop, PRICE] + step * loops[loop, SCALE] * loops[loop, DRIFT])
-            slopes[loop] = 0
-        for row in range(len(loop_moves)):
-            surcharge[loop_moves[row, 1]] += loops[loop_moves[row, 0], PRICE]
-
+        value -= _reprice(loops, slopes, loop_moves, used, loop_vertices, degree, step, surcharge)
         for v in range(vertices):
-            visits[component[v]] += degree[v] / 2
+            shape_ends[component[v]] += degree[v]
             calls[v] += degree[v] / 2
+        for link in range(links):
+            crossings[link] += taken[link]
+        value -= _reprice(clusters, slopes, cluster_links, taken, cluster_shapes, shape_ends, step, link_toll)
         for shape in range(shapes):
             if ring[shape]:
                 value += pierce - visit[shape]
-                slope = min(visits[shape] - 1, 2.0)
+                slope = min(shape_ends[shape] / 2 - 1, 2.0)
                 visit_drift[shape] = MOMENTUM * visit_drift[shape] + (1 - MOMENTUM) * slope
                 visit[shape] = min(pierce, visit[shape] + step * shape_scale[shape] * visit_drift[shape])
-            visits[shape] = 0
+            visits[shape] += shape_ends[shape] / 2
+            shape_ends[shape], fee[shape] = 0, visit[shape]
+        for row in range(len(cluster_shapes)):
+            fee[cluster_shapes[row, 1]] -= clusters[cluster_shapes[row, 0], PRICE]
         for v in range(vertices):
             if odd[v]:
                 drift[v, 0] = MOMENTUM * drift[v, 0] + (1 - MOMENTUM) * max(1 - degree[v], -2.0)
@@ -179,7 +226,7 @@ def ascend(
                     toll[v, slot] = max(0.0, toll[v, slot] + step * scale[v] * drift[v, slot])
                     use[v * width + slot] = 0
                     total += toll[v, slot]
-                rebate[v] = (total - visit[component[v]]) / 2
+                rebate[v] = (total - fee[component[v]]) / 2
             degree[v] = 0
         for row in range(len(loop_vertices)):
             rebate[loop_vertices[row, 1]] += loops[loop_vertices[row, 0], PRICE] / 2

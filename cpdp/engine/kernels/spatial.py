@@ -97,6 +97,9 @@ def cheap_pairs(
     surcharge_starts: np.ndarray,
     surcharge_partner: np.ndarray,
     surcharge: np.ndarray,
+    mate_starts: np.ndarray,
+    mate: np.ndarray,
+    mate_toll: np.ndarray,
     label: np.ndarray,
     node_label: np.ndarray,
     limit: np.ndarray,
@@ -130,6 +133,9 @@ def cheap_pairs(
                     continue
                 # Slot -1 is the last column of `toll`, which stays zero.
                 cost += toll[u, slot_of(near_group, u, group[v])] + toll[v, slot_of(near_group, v, group[u])]
+                for at in range(mate_starts[component[u]], mate_starts[component[u] + 1]):
+                    if mate[at] == component[v]:
+                        cost += mate_toll[at]
                 for at in range(surcharge_starts[u], surcharge_starts[u + 1]):
                     if best_only and surcharge_partner[at] == v:
                         cost = max(cost, 0.0) + surcharge[at]

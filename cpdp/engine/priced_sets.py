@@ -1,0 +1,116 @@
+"""Prices on small sets, inside which the bound would otherwise make too much of the air moves."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cpdp.engine.kernels.ascent import ALLOWED, PRICE, SCALE
+from cpdp.engine.kernels.growing import LARGEST, find_sets
+from cpdp.engine.neighbours import by_owner
+
+LEAST_USE = 0.02
+SIBLINGS = 3  # a loop may also grow to this many other vertices of a member's shape, either way
+
+
+class PricedSets:
+    """Each set has a rule: its moves are at most its allowance, plus the calls at the members that count."""
+
+    def __init__(self, scale: np.ndarray) -> None:
+        self.scale, self.rng = scale, np.random.default_rng(0)
+        self.sets, self.counts = np.empty((0, LARGEST), np.int64), np.empty((0, LARGEST), bool)  # -1 pads
+        self.state = np.empty((0, 4))
+        self.counted = np.empty((0, 2), np.int64)  # rows of (set, member)
+        self._marks = np.r_[self.rng.integers(2**56, size=len(scale)), 0]  # their sums tell sets apart
+
+    def _find(
+        self,
+        pairs: np.ndarray,
+        use: np.ndarray,
+        calls: np.ndarray,
+        alone: np.ndarray,
+        shape: np.ndarray,
+        cap: float,
+    ) -> np.ndarray:
+        count, ends = len(calls), pairs.ravel()
+        starts, side = by_owner(ends, np.arange(len(ends)), count)
+        found, seeds = np.full((count, LARGEST), -1), self.rng.permutation(count)
+        find_sets(starts, ends[side ^ 1], use[side // 2], calls, alone, shape, cap, seeds, found)
+        return found[found[:, 1] >= 0]
+
+    def _replace_idle(self, sets: np.ndarray, counts: np.ndarray, allowed: np.ndarray | int) -> None:
+        """Drop the sets that have no price, and add these."""
+        priced, state = self.state[:, PRICE] > 0, np.zeros((len(sets), 4))
+        state[:, ALLOWED] = allowed
+        sets, counts = np.r_[self.sets[priced], sets], np.r_[self.counts[priced], counts]
+        distinct = np.unique((self._marks[sets] << counts).sum(axis=1), return_index=True)[1]
+        self.sets, self.counts = sets[distinct], counts[distinct]
+        self.state = np.r_[self.state[priced], state][distinct]
+
+        row, slot = np.nonzero(self.counts)
+        member = self.sets[row, slot]
+        self.counted = np.column_stack([row, member])
+        # Sets that overlap move the same rebates, so each takes smaller steps.
+        crowding = np.bincount(row, np.bincount(member)[member])
+        self.state[:, SCALE] = np.bincount(row, self.scale[member]) / np.bincount(row) / np.sqrt(crowding)
+
+    def _members(self) -> csr_array:
+        row, slot = np.nonzero(self.sets >= 0)
+        size = len(self.scale), len(self.sets)
+        return csr_array((np.ones(len(row), bool), (self.sets[row, slot], row)), shape=size)
+
+    def inside(self, pairs: np.ndarray) -> np.ndarray:
+        """Rows of (set, pair) where both ends are members."""
+        members = self._members()
+        pair, row = members[pairs[:, 0]].multiply(members[pairs[:, 1]]).nonzero()
+        return np.column_stack([row, pair]).astype(np.int64)
+
+    def charges(self, inside: np.ndarray, pairs: int) -> np.ndarray:
+        """For each pair, the sum of the prices of the sets that these rows put it in."""
+        return np.bincount(inside[:, 1], self.state[inside[:, 0], PRICE], pairs).astype(float)
+
+
+class Loops(PricedSets):
+    """Sets of even vertices. A loop of moves through k shapes joins only k - 1 times.
+
+    So the moves inside that serve the spanning tree are no more than the shapes called at, less one.
+    The first member's shape is that one. Any other stands for the calls at its members, or else for 1.
+    """
+
+    def renew(self, ends: np.ndarray, in_tree: np.ndarray, calls: np.ndarray, shape: np.ndarray) -> None:
+        """Add the loops that these average trees and calls break."""
+        used = (in_tree > LEAST_USE) & (calls[ends] > 0).all(axis=1)
+        called = np.unique(ends[used])
+        called = called[np.argsort(shape[called], kind="stable")]
+        siblings = np.concatenate(
+            [np.c_[called[:-apart], called[apart:]] for apart in range(1, SIBLINGS + 1)]
+        )
+        siblings = siblings[shape[siblings[:, 0]] == shape[siblings[:, 1]]]
+        pairs, use = np.r_[ends[used], siblings], np.r_[in_tree[used], np.zeros(len(siblings))]
+        sets = self._find(pairs, use, calls, np.zeros(len(calls)), shape, 1.0)
+
+        member = sets >= 0
+        same = (shape[sets][:, :, None] == shape[sets][:, None]) & member[:, None] & member[:, :, None]
+        others = member & ~same[:, 0]
+        whole = others & ((same * calls[sets][:, None]).sum(axis=2) > 1.05)
+        allowed = (whole & (same.argmax(axis=2) == np.arange(LARGEST))).sum(axis=1)
+        counts = others & ~whole
+        useful = counts.any(axis=1)  # the tree itself keeps a rule on whole shapes alone
+        self._replace_idle(sets[useful], counts[useful], allowed[useful])
+
+
+class Clusters(PricedSets):
+    """Sets of shapes without odd vertices, such as a part and its holes.
+
+    The head must come and go, though the tree needs only one move.
+    So the moves inside are at least one fewer than the calls.
+    """
+
+    def renew(self, between: np.ndarray, flown: np.ndarray, calls: np.ndarray) -> None:
+        """Add the clusters that these average moves and calls break."""
+        used = (flown > LEAST_USE) & (calls[between] > 0).all(axis=1)
+        sets = self._find(between[used], flown[used], calls, 1 - calls, np.arange(len(calls)), 1e9)
+        self._replace_idle(sets, sets >= 0, -1)
+
+    def link_tolls(self) -> csr_array:
+        """For any two shapes, the sum of the prices of the clusters that hold both."""
+        members = self._members()
+        return csr_array(members.multiply(self.state[:, PRICE]) @ members.T)
