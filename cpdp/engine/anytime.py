@@ -20,6 +20,7 @@ FEW_SHAPES, FEW_VERTICES = 8, 120
 MATCHING_SECONDS, SECONDS_AN_ODD_VERTEX = 0.5, 1e-4  # about what the first matching takes
 FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
 BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
+HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to guide the search
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
 PROVABLE_SHAPES = 40
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
@@ -112,9 +113,9 @@ def _search(best: Incumbent) -> str:
     def bound_and_prove() -> None:
         if not best.free_proven:
             steps = BOUND_STEPS if timed else UNTIMED_BOUND_STEPS
-            favourites = raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound)
-            if timed and not bound_clock.expired:  # racing with the search would not repeat
-                search.follow(favourites, bound_clock)
+            # Hints race with the search, which would not repeat.
+            follow = search.follow if timed and len(problem.points) <= HINTED_VERTICES else None
+            raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound, follow)
         hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
         if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
             _prove(best, proof_clock)

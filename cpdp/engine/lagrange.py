@@ -23,6 +23,7 @@ from cpdp.geometry.noding import distinct
 # The step by the share that is done. The last, tiny ones let a tight bound close on the optimum.
 SHRINKING = (0.0, 0.88, 1.0), np.log([0.1, 0.003, 1e-5])
 STEPS_A_ROUND = 40
+SUGGESTIONS = (0.5, 0.7, 0.9)
 # The search is cut into calls of about this much work, so that the clock is seen.
 MOVES_A_CALL = 5_000_000
 
@@ -121,9 +122,14 @@ class Lagrangian:
 
 
 def raise_bound(
-    neighbours: Neighbours, clock: Clock, steps: int, timed: bool, report: Callable[[float], None]
-) -> np.ndarray:
-    """Report ever better bounds, and return the favourite moves.
+    neighbours: Neighbours,
+    clock: Clock,
+    steps: int,
+    timed: bool,
+    report: Callable[[float], None],
+    suggest: Callable[[np.ndarray], None] | None = None,
+) -> None:
+    """Report ever better bounds, and once the prices settle, suggest their favourite moves.
 
     If `timed`, the steps shrink faster when the clock would run out first.
     """
@@ -135,17 +141,21 @@ def raise_bound(
         report(prices.certify())
         own.limit = allowed - 2 * (own.elapsed - before)  # leave time for the last one
 
+    suggestions = list(SUGGESTIONS)
     certify()
     while done < 1 and not own.expired:
         prices.step(np.exp(np.interp(done + np.arange(count) / steps, *SHRINKING)))
         done = max(done + count / steps, own.elapsed / own.limit if timed else 0)
-        if prices.tallied >= STEPS_A_ROUND and done < 0.85:
+        if prices.tallied < STEPS_A_ROUND:
+            continue
+        if suggest and suggestions and done >= suggestions[0]:
+            suggestions.pop(0)
+            suggest(prices.favourites())
+        if done < 0.85:
             rounds += 1
             if done < 0.75:
                 prices.renew_sets()
             if rounds % 2 == 0:
                 certify()
-    favourites = prices.favourites()
     if done and not clock.expired:
         certify()
-    return favourites

@@ -14,7 +14,7 @@ from cpdp.engine.polish import Polisher
 
 FIRST_ROUND, GROWTH = 12, 3  # iterations for each air move, and their factor from round to round
 COOLING = (0.0, 0.8, 1.0), np.log([0.4, 0.02, 0.0005])  # the heat by the share of a round that is done
-MENDING = np.geomspace(0.02, 0.0002, 8)
+MENDING_HEAT = 0.001
 # A round that gains less than this share of the air cost has stalled.
 STALL, STALLED_ROUNDS, LEAST_ITERATIONS = 2e-4, 2, 60_000
 MOST_ITERATIONS_A_CALL = 20_000
@@ -44,17 +44,15 @@ class Search:
             length *= GROWTH
         return "time limit"
 
-    def follow(self, hint: np.ndarray, clock: Clock) -> None:
-        """Mend these moves at a low heat, which keeps most of them. It may run beside `run`."""
-        best, rng = self.best, np.random.default_rng(self.best.settings.seed)
-        moves = completed(self.problem, hint)
-        for heat in MENDING:
-            if clock.left < 2 * best.walk_seconds or best.free_proven:
-                return
-            iterations = min(FIRST_ROUND * len(moves), MOST_ITERATIONS_A_CALL)
-            moves = self.annealer.advance(moves, heat, iterations, rng, self.pool)
-            if self.problem.cost(moves) < best.free_cost * (1 - 1e-12):
-                best.offer_moves(moves)
+    def follow(self, hint: np.ndarray) -> None:
+        """Complete these moves, and mend them at a heat that keeps most. It may run beside `run`."""
+        best, cost = self.best, self.problem.cost
+        if best.free_proven or best.clock.left < 4 * best.walk_seconds:
+            return
+        moves, rng = completed(self.problem, hint), np.random.default_rng(best.settings.seed)
+        mended = self.annealer.advance(moves, MENDING_HEAT, FIRST_ROUND * len(moves), rng, self.pool)
+        if cost(moves := min(moves, mended, key=cost)) < best.free_cost * (1 - 1e-12):
+            best.offer_moves(moves)
 
     def _round(self, iterations: int) -> None:
         best, problem = self.best, self.problem
