@@ -41,6 +41,15 @@ def random_shapes(seed, most_edges):
             return polygons, lines
 
 
+def scattered_shapes(seed):
+    """A dozen small triangles and lines in clumps, as holes are, with a large frame or two."""
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(0, 60, (4, 1, 2))[rng.integers(0, 4, 12)] + rng.normal(0, 5, (12, 1, 2))
+    corners, lines = centres + rng.normal(0, rng.choice([0.5, 2]), (12, 3, 2)), rng.choice([0, 0, 1, 4])
+    frames = [box(-20, -20, 80, 80), box(-22, -22, 82, 82)][: rng.integers(0, 3)]
+    return corners[lines:].tolist() + frames, corners[:lines, :2].tolist()
+
+
 seeds = st.integers(0, 10**6)
 machines = st.builds(
     Machine,

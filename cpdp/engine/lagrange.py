@@ -4,6 +4,7 @@
 - `toll[v, slot]` goes on the moves from an even vertex to one group of neighbours, and half of it comes
   off all its moves. It prices "a single move in needs a move out to another group".
 - `visit[shape]` is what a call at an even vertex costs: the pierce, less the price of "call once at least".
+  A flight there and back earns that price at only one of its ends.
 - `surcharge[move]` goes on a move that serves the tree inside a short loop.
 - `link_toll[link]` goes on the moves inside a cluster of shapes, and comes off `visit` there, leaving `fee`.
 

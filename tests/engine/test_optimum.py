@@ -1,5 +1,6 @@
 import cmath
 import csv
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -12,13 +13,15 @@ from cpdp.api import solve_graph
 from cpdp.engine.clock import Clock
 from cpdp.engine.exact import prove
 from cpdp.engine.first_moves import first_moves
+from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.lagrange import raise_bound
 from cpdp.engine.neighbours import Neighbours
 from cpdp.engine.problem import AirProblem
+from cpdp.engine.search import Search
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from tests.oracles import brute_force
-from tests.samples import DATA, LAYOUTS, graphs, machines, random_shapes, seeds
+from tests.samples import DATA, LAYOUTS, graph_of, graphs, machines, random_shapes, scattered_shapes, seeds
 
 
 def rows(path):
@@ -70,9 +73,9 @@ def closed(polygons, lines):
     return [[*polygon, polygon[0]] for polygon in polygons] + lines
 
 
-def all_bounds(problem):
+def all_bounds(problem, steps=400):
     bounds = [first_moves(problem, neighbours)[1] for neighbours in (0, 2, 12)]
-    raise_bound(Neighbours(problem), Clock(60), 400, False, bounds.append)
+    raise_bound(Neighbours(problem), Clock(60), steps, False, bounds.append)
     return [problem.objective(bound) for bound in bounds]
 
 
@@ -93,6 +96,26 @@ def test_no_bound_exceeds_a_verified_path_on_sheets(kind, edges, seed, machine):
     prove(problem, Clock(0.3), lambda: np.inf, reported.append)
     path = solve_graph(graph, machine, Settings(order="free", time_limit=1)).objective
     assert max(*all_bounds(problem), *map(problem.objective, reported)) <= path * (1 + 1e-8)
+
+
+@settings(max_examples=40)
+@given(seeds, machines)
+def test_no_bound_exceeds_a_path_that_was_found_without_it(seed, machine):
+    problem = AirProblem.of(graph_of(*scattered_shapes(seed)), machine)
+    best = Incumbent(problem, Settings(order="free", iterations=15_000), Clock(60), lambda _: None)
+    best.offer_moves(first_moves(problem, 12)[0])
+    with ThreadPoolExecutor(1) as pool:
+        Search(best, Neighbours(problem), pool).run()
+    assert max(all_bounds(problem, 1200)) <= problem.objective(best.cost) * (1 + 1e-9)
+
+
+def test_the_bound_knows_that_the_head_must_leave_a_cluster_again():
+    plan = cpdp.solve(as_layout(generate("nested", 300)), order="free", iterations=30_000, time_limit=300)
+    assert plan.gap < 0.5
+
+
+def test_the_bound_proves_a_spaced_nest_and_leads_the_search_to_its_optimum():
+    assert cpdp.solve(as_layout(generate("spaced", 300)), time_limit=120).status == "optimal"
 
 
 def test_a_large_touching_nest_is_proven():

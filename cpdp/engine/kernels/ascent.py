@@ -65,6 +65,23 @@ def _take(ends: np.ndarray, slots: np.ndarray, move: int, degree: np.ndarray, us
 
 
 @helper
+def _take_doubled(
+    between: np.ndarray,
+    link: int,
+    visit: np.ndarray,
+    shape_ends: np.ndarray,
+    leaving: np.ndarray,
+    taken: np.ndarray,
+) -> None:
+    """A flight there and back is the first call at only one of its shapes: the one that pays more for it."""
+    a, b = between[link, 0], between[link, 1]
+    shape_ends[a] += 2
+    shape_ends[b] += 2
+    leaving[a if visit[a] > visit[b] else b] += 1
+    taken[link] += 2
+
+
+@helper
 def _reprice(
     sets: np.ndarray,
     slopes: np.ndarray,
@@ -138,7 +155,8 @@ def ascend(
     live, tree = np.empty(links, np.int64), np.empty(shapes, np.int64)
     parent, cheapest = np.empty(shapes, np.int64), np.empty(shapes, np.int64)
     used, slopes, value = np.zeros(len(length)), np.zeros(len(loops) + len(clusters)), 0.0
-    taken, (in_tree, flown, crossings, calls, visits) = np.zeros(links), tally
+    taken, leaving = np.zeros(links), np.zeros(shapes)
+    in_tree, flown, crossings, calls, visits = tally
     for step in steps:
         value = pierce
         first, second, first_cost, second_cost = 0, 0, np.inf, np.inf
@@ -161,13 +179,12 @@ def ascend(
 
         # Whatever costs less than nothing is taken, and then serves the tree for free.
         for link in range(links):
-            least = doubled[link] + 2 * link_toll[link] + fee[between[link, 0]] + fee[between[link, 1]]
+            a, b = between[link, 0], between[link, 1]
+            least = doubled[link] + 2 * link_toll[link] + fee[a] + fee[b] + pierce - max(visit[a], visit[b])
             choice[link], taken[link] = -1, 0
             if least < 0:
                 value += least
-                shape_ends[between[link, 0]] += 2
-                shape_ends[between[link, 1]] += 2
-                taken[link] += 2
+                _take_doubled(between, link, visit, shape_ends, leaving, taken)
                 least = 0.0
             for move in range(link_starts[link], link_starts[link + 1]):
                 reduced = length[move] + link_toll[link] - rebate[ends[move, 0]] - rebate[ends[move, 1]]
@@ -192,9 +209,7 @@ def ascend(
                     taken[link] += 1
                     _take(ends, slots, move, degree, use)
             elif cost[link] > 0:
-                shape_ends[between[link, 0]] += 2
-                shape_ends[between[link, 1]] += 2
-                taken[link] += 2
+                _take_doubled(between, link, visit, shape_ends, leaving, taken)
 
         value -= _reprice(loops, slopes, loop_moves, used, loop_vertices, degree, step, surcharge)
         for v in range(vertices):
@@ -206,11 +221,11 @@ def ascend(
         for shape in range(shapes):
             if ring[shape]:
                 value += pierce - visit[shape]
-                slope = min(shape_ends[shape] / 2 - 1, 2.0)
+                slope = min(shape_ends[shape] / 2 - leaving[shape] - 1, 2.0)
                 visit_drift[shape] = MOMENTUM * visit_drift[shape] + (1 - MOMENTUM) * slope
                 visit[shape] = min(pierce, visit[shape] + step * shape_scale[shape] * visit_drift[shape])
             visits[shape] += shape_ends[shape] / 2
-            shape_ends[shape], fee[shape] = 0, visit[shape]
+            shape_ends[shape], leaving[shape], fee[shape] = 0, 0, visit[shape]
         for row in range(len(cluster_shapes)):
             fee[cluster_shapes[row, 1]] -= clusters[cluster_shapes[row, 0], PRICE]
         for v in range(vertices):
