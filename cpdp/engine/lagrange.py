@@ -87,7 +87,7 @@ class Lagrangian:
     def renew_sets(self) -> None:
         mean, problem = Tally(*(total / self.tallied for total in self.tally)), self.problem
         self.loops.renew(self.ends, mean.in_tree, mean.calls * ~problem.odd[:-1], problem.component)
-        self.clusters.renew(self.between, mean.crossings, mean.visits * self.ring)
+        self.clusters.renew(self.between, mean.crossings, mean.visits, self.ring)
         self._charge(self.loops.inside(self.ends))
 
     def step(self, sizes: np.ndarray) -> float:

@@ -34,7 +34,7 @@ class PricedSets:
         starts, side = by_owner(ends, np.arange(len(ends)), count)
         found, seeds = np.full((count, LARGEST), -1), self.rng.permutation(count)
         find_sets(starts, ends[side ^ 1], use[side // 2], calls, alone, shape, cap, seeds, found)
-        return found[found[:, 1] >= 0]
+        return found[found[:, 0] >= 0]
 
     def _replace_idle(self, sets: np.ndarray, counts: np.ndarray, allowed: np.ndarray | int) -> None:
         """Drop the sets that have no price, and add these."""
@@ -98,16 +98,21 @@ class Loops(PricedSets):
 
 
 class Clusters(PricedSets):
-    """Sets of shapes without odd vertices, such as a part and its holes.
+    """Sets of shapes, such as a part and its holes.
 
     The head must come and go, though the tree needs only one move.
     So the moves inside are at least one fewer than the calls.
     """
 
-    def renew(self, between: np.ndarray, flown: np.ndarray, calls: np.ndarray) -> None:
+    def renew(self, between: np.ndarray, flown: np.ndarray, calls: np.ndarray, ring: np.ndarray) -> None:
         """Add the clusters that these average moves and calls break."""
-        used = (flown > LEAST_USE) & (calls[between] > 0).all(axis=1)
+        within = between[:, 0] == between[:, 1]
+        used, calls = (
+            (flown > LEAST_USE) & ~within,
+            calls - np.bincount(between[within, 0], flown[within], len(calls)),
+        )
         sets = self._find(between[used], flown[used], calls, 1 - calls, np.arange(len(calls)), 1e9)
+        sets = sets[(sets[:, 1] >= 0) | ~ring[sets[:, 0]]]  # a ring alone has a price of its own
         self._replace_idle(sets, sets >= 0, -1)
 
     def link_tolls(self) -> csr_array:

@@ -26,6 +26,7 @@ class Search:
         self.rng, self.done = np.random.default_rng(best.settings.seed), 0
         self.annealer = Annealer(neighbours)
         self.polisher: Polisher | None = None
+        self.pace = 0.0  # iterations a second
 
     def run(self) -> str:
         """Search until there is a reason to stop, and return it."""
@@ -83,10 +84,13 @@ class Search:
         """The best state met while cooling. It cools faster when the clock would run out first."""
         timed = self.best.settings.iterations is None
         chunk = int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL))
+        if timed and self.pace:  # so that no call runs far past the limit
+            chunk = int(np.clip(clock.left / 4 * self.pace, 1, chunk))
         clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
         while done < 1 and not clock.expired and not self.best.proven:
             before = clock.elapsed
             state = advance(state, float(np.exp(np.interp(done, *COOLING))), chunk, self.rng, self.pool)
+            self.pace = chunk / (clock.elapsed - before)
             if (new_cost := cost(state)) < kept_cost:
                 kept, kept_cost = state, new_cost
             self.done, done = self.done + chunk, done + chunk / iterations

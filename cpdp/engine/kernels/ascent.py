@@ -162,7 +162,7 @@ def ascend(
         first, second, first_cost, second_cost = 0, 0, np.inf, np.inf
         for v in range(vertices):
             if odd[v]:
-                value += rebate[v] + pierce / 2
+                value += rebate[v] + fee[component[v]] / 2
             reduced = home[v] - rebate[v] + toll[v, width - 2]
             if reduced < first_cost:
                 first, second, first_cost, second_cost = v, first, reduced, first_cost
@@ -215,6 +215,7 @@ def ascend(
         for v in range(vertices):
             shape_ends[component[v]] += degree[v]
             calls[v] += degree[v] / 2
+            rebate[v] += fee[component[v]] / 2  # until the new fee is known
         for link in range(links):
             crossings[link] += taken[link]
         value -= _reprice(clusters, slopes, cluster_links, taken, cluster_shapes, shape_ends, step, link_toll)
@@ -231,7 +232,7 @@ def ascend(
         for v in range(vertices):
             if odd[v]:
                 drift[v, 0] = MOMENTUM * drift[v, 0] + (1 - MOMENTUM) * max(1 - degree[v], -2.0)
-                rebate[v] += step * scale[v] * drift[v, 0]
+                rebate[v] += step * scale[v] * drift[v, 0] - fee[component[v]] / 2
             else:
                 total = 0.0
                 for slot in range(width - 1):

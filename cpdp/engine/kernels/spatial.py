@@ -109,8 +109,8 @@ def cheap_pairs(
     """Pairs of different labels whose length, less rebates and plus tolls, is under their label's limit.
 
     With `best_only`, row l of `found` gets the cheapest pair that leaves label l, with its surcharge.
-    Without, all pairs
-    are listed and counted; a count above the room in `found` means that the search gave up.
+    Without, all pairs are listed and counted; a count above the room in `found` means that it gave up.
+    Each shape's `mate`s are those that share a cluster with it, and a pair with one pays its `mate_toll`.
     """
     leaves, count, stack = len(starts) - 1, 0, np.empty(128, np.int64)
     for u in order:
