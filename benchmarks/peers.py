@@ -91,8 +91,9 @@ def main() -> None:
     parser.add_argument("--group", action="append", choices=GROUPS)
     parser.add_argument("--patience", type=float, default=120, help="seconds that a peer may take")
     args = parser.parse_args()
-    for kind in ("touching", "holes"):  # loads the compiled loops and the matching
-        cpdp.solve(as_layout(generate(kind, 600)), iterations=1000, progress=print)
+    # As for the peers, loading is not timed: HiGHS, the matching and the compiled loops.
+    for kind, edges in (("touching", 30), ("touching", 600), ("holes", 600)):
+        cpdp.solve(as_layout(generate(kind, edges)), iterations=1000, progress=print)
     print("A peer's total is a ratio to ours. * it cuts loose material. ! it misses lines.")
     for group in args.group or GROUPS:
         print(f"\n## {group}\n")

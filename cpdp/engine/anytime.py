@@ -23,6 +23,7 @@ BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
 HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to guide the search
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
 PROVABLE_SHAPES = 40
+PROOF_GRACE, LEAST_PROOF_SECONDS = 0.1, 0.005
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
 CLOSE_ENOUGH = 0.002
 
@@ -56,8 +57,9 @@ def _improve(best: Incumbent) -> str:
     provable = exact.fits(problem) and problem.shapes <= (1 if repeatable else FEW_SHAPES)
     if not provable or problem.odd.sum() > FEW_VERTICES:
         _start(best)
-    if provable and not best.free_proven:
-        _prove(best, clock if repeatable else clock.share(0.6 if problem.shapes == 1 else 0.2))
+    share = clock if repeatable else clock.share(0.6 if problem.shapes == 1 else 0.2)
+    if provable and not best.free_proven and (problem.shapes == 1 or share.left > LEAST_PROOF_SECONDS):
+        _prove(best, share)
     if not len(best.steps):
         _start(best)
     if best.proven or (
@@ -110,29 +112,37 @@ def _search(best: Incumbent) -> str:
     neighbours, timed = Neighbours(problem), settings.iterations is None
     bound_clock, proof_clock = clock.share(1), clock.share(1)
 
-    def bound_and_prove() -> None:
+    def bound() -> None:
         if not best.free_proven:
             steps = BOUND_STEPS if timed else UNTIMED_BOUND_STEPS
             # Hints race with the search, which would not repeat.
             follow = search.follow if timed and len(problem.points) <= HINTED_VERTICES else None
             raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound, follow)
+
+    def prove() -> None:
         hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
         if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
             _prove(best, proof_clock)
 
-    with ThreadPoolExecutor(3) as pool:
-        search = Search(best, neighbours, pool)
-        bounding = pool.submit(bound_and_prove)
+    with ThreadPoolExecutor(2) as pool:
+        search, aside = Search(best, neighbours, pool), ThreadPoolExecutor(1)
+        bounding, proving = aside.submit(bound), aside.submit(prove)
         try:
             stop = search.run()
             # `parity` spends its whole limit on the proof; `auto` no more than the search took.
             if settings.model == "auto":
                 proof_clock.limit = min(proof_clock.limit, 2 * proof_clock.elapsed)
-            while not best.proven and wait([bounding], 0.05).not_done:
+            while not best.proven and wait([proving], 0.02).not_done:
+                if bounding.done() and proof_clock.expired:
+                    break
                 best.report()
         finally:
             bound_clock.stopped = proof_clock.stopped = True
+            aside.shutdown(wait=False)
         bounding.result()
+        # HiGHS may not look at the clock for seconds, and is then left to stop by itself.
+        if wait([proving], PROOF_GRACE).done:
+            proving.result()
     return "time limit" if clock.expired and stop != "iteration limit" else stop
 
 
