@@ -23,7 +23,8 @@ BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
 HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to guide the search
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
 PROVABLE_SHAPES = 40
-PROOF_GRACE, LEAST_PROOF_SECONDS = 0.1, 0.005
+PROOF_GRACE = 0.1
+SETTING_UP = 0.005  # the seconds that a proof or a search needs before it does anything
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
 CLOSE_ENOUGH = 0.002
 
@@ -58,7 +59,7 @@ def _improve(best: Incumbent) -> str:
     if not provable or problem.odd.sum() > FEW_VERTICES:
         _start(best)
     share = clock if repeatable else clock.share(0.6 if problem.shapes == 1 else 0.2)
-    if provable and not best.free_proven and (problem.shapes == 1 or share.left > LEAST_PROOF_SECONDS):
+    if provable and not best.free_proven and (problem.shapes == 1 or share.left > SETTING_UP):
         _prove(best, share)
     if not len(best.steps):
         _start(best)
@@ -68,7 +69,7 @@ def _improve(best: Incumbent) -> str:
         return "no improvement"
     if best.settings.iterations == 0:
         return "iteration limit"
-    return "time limit" if clock.expired else _search(best)
+    return "time limit" if clock.left < SETTING_UP else _search(best)
 
 
 def _start(best: Incumbent) -> None:
