@@ -1,6 +1,5 @@
 """The engine's course: a path at once, then search and bound side by side, and a proof if in reach."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
@@ -30,13 +29,11 @@ CLOSE_ENOUGH = 0.002
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
-    started, clock = time.perf_counter(), Clock(settings.time_limit)
+    clock = Clock(settings.time_limit)
     plan = Plan(graph, machine, settings, solver="cpdp", solver_version=cpdp.__version__)
     problem, fleet = AirProblem.of(graph, machine), choose_fleet(graph, settings) if settings.splits else None
     if fleet and fleet.impossible:
-        return replace(
-            plan, stop="infeasible", reason=fleet.impossible, seconds=time.perf_counter() - started
-        )
+        return replace(plan, stop="infeasible", reason=fleet.impossible, seconds=clock.elapsed)
     best = Incumbent(problem, settings, clock, progress)
     with clock.stopping_on_interrupt():
         stop = _improve(best)
@@ -48,7 +45,7 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
     if fleet and not routes:
         reason = NOT_SHARED if fleet.packing is None else NOT_HELD
     plan = replace(plan, routes=routes, stop="interrupted" if clock.stopped else stop, reason=reason)
-    return replace(plan.with_bound(bound), seconds=time.perf_counter() - started)
+    return replace(plan.with_bound(bound), seconds=clock.elapsed)
 
 
 def _improve(best: Incumbent) -> str:

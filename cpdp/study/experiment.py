@@ -64,7 +64,7 @@ def experiment(
             command, cwd=copy, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         ) as run:
             for line in run.stdout or ():
-                if line.strip():
+                if line.strip() and b"applied to your workspace" not in line:  # that is the copy's
                     log(line.decode(errors="replace").rstrip())
         if run.returncode:
             raise SolverError(f"the experiment {name} failed; what it had solved is kept for the next run")
