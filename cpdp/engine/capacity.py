@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpdp.engine.holding import opens, order_cuts
+from cpdp.engine.holding import last_cuts, opens, order_cuts
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import CutGraph
 from cpdp.plan import Routes
@@ -92,13 +92,13 @@ def _pack(sizes: np.ndarray, bins: int) -> tuple[np.ndarray | None, bool]:
 def share_best(problem: AirProblem, paths: list[np.ndarray], fleet: Fleet, held: bool) -> Routes:
     """The best routes from several paths, since some split better than others."""
     found = [routes for steps in paths if (routes := split(problem, steps, fleet))]
-    found = found or [routes for steps in paths[:5] if (routes := share_out(problem, steps, fleet, held))]
+    found = found or [routes for steps in paths[:5] if (routes := _repack(problem, steps, fleet, held))]
     return min(found, key=lambda routes: sum(map(problem.path_cost, routes)), default=())
 
 
-def share_out(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) -> Routes:
-    """Routes from one path: its best split, or else a topped-up one, or else the fleet's packing."""
-    routes = split(problem, steps, fleet) or _top_up(problem, steps, fleet, held)
+def _repack(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) -> Routes:
+    """For a path that has no split: topped-up routes, or else the fleet's packing."""
+    routes = _top_up(problem, steps, fleet, held)
     if routes or fleet.packing is None:
         return routes
     routes = tuple(steps[fleet.packing[steps // 2] == head] for head in np.unique(fleet.packing))
@@ -150,9 +150,7 @@ def _top_up(problem: AirProblem, steps: np.ndarray, fleet: Fleet, held: bool) ->
     """
     lengths, movable = problem.graph.lengths()[steps // 2], np.ones(len(steps), bool)
     if held:
-        last = np.zeros(problem.graph.faces.max() + 1, np.int64)
-        np.maximum.at(last, problem.graph.faces[steps // 2], np.arange(len(steps))[:, None])
-        movable[last[1:]] = False
+        movable[last_cuts(problem.graph.faces, steps)] = False
     left, routes = np.arange(len(steps)), list[np.ndarray]()
     while len(left) and len(routes) < fleet.heads:
         taken = np.cumsum(lengths[left]) <= fleet.capacity * SLACK

@@ -135,6 +135,13 @@ def make_held(ends: np.ndarray, faces: np.ndarray, steps: np.ndarray) -> np.ndar
     return backward[peeled][::-1]
 
 
+def last_cuts(faces: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """For each bounded face, from face 1 on, the position of the step that closes it."""
+    position = np.zeros(faces.max() + 1, np.int64)
+    np.maximum.at(position, faces[steps // 2], np.arange(len(steps))[:, None])
+    return position[1:]
+
+
 def opens(faces: np.ndarray, steps: np.ndarray, opened: set[int]) -> set[int] | None:
     """The faces attached before these steps, given those attached after; None if the steps do not hold."""
     attached = set(opened)

@@ -21,6 +21,13 @@ def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndar
     return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
 
 
+def partners(pairs: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where each node's pairs start, and in that order the other end and the value of each."""
+    ends = pairs.ravel()
+    starts, side = by_owner(ends, np.arange(len(ends)), count)
+    return starts, ends[side ^ 1], values[side // 2]
+
+
 class Neighbours:
     """A *group* is one odd vertex, or a component's even vertices. The origin is nobody's neighbour."""
 
@@ -80,8 +87,7 @@ class Neighbours:
         link_tolls: csr_array,
     ) -> Prices:
         """Prices for the two searches below. The `pairs` pay their surcharge when they serve the tree."""
-        starts, side = by_owner(pairs.ravel(), np.arange(pairs.size), len(rebate))
-        surcharges = starts, pairs.ravel()[side ^ 1], surcharge[side // 2]
+        surcharges = partners(pairs, surcharge, len(rebate))
         mates = link_tolls.indptr.astype(np.int64), link_tolls.indices.astype(np.int64), link_tolls.data
         return (
             *self._space,

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from cpdp.engine.holding import last_cuts
 from cpdp.engine.kernels.reorder import Sheet, reorder
 from cpdp.engine.neighbours import Neighbours, by_owner
 
@@ -69,9 +70,7 @@ class Polisher:
         problem, graph = self.problem, self.problem.graph
         moves = problem.moves_of(steps)
         temperature = heat * float(np.median(problem.lengths(moves)))
-        position = np.zeros(self.sheet.faces.max() + 1, np.int64)
-        np.maximum.at(position, self.sheet.faces[steps // 2], np.arange(len(steps))[:, None])
-        closer = np.r_[-1, steps[position[1:]] // 2]
+        closer = np.r_[-1, steps[last_cuts(self.sheet.faces, steps)] // 2]
         pierces = np.r_[True, graph.tails(steps[1:]) != graph.heads(steps[:-1])]
 
         def run(first: int, stop: int, state: np.ndarray) -> np.ndarray:

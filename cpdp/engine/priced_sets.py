@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from cpdp.engine.kernels.ascent import ALLOWED, PRICE, SCALE
 from cpdp.engine.kernels.growing import LARGEST, find_sets
-from cpdp.engine.neighbours import by_owner
+from cpdp.engine.neighbours import partners
 
 LEAST_USE = 0.02
 SIBLINGS = 3  # a loop may also grow to this many other vertices of a member's shape, either way
@@ -30,10 +30,9 @@ class PricedSets:
         shape: np.ndarray,
         cap: float,
     ) -> np.ndarray:
-        count, ends = len(calls), pairs.ravel()
-        starts, side = by_owner(ends, np.arange(len(ends)), count)
+        count = len(calls)
         found, seeds = np.full((count, LARGEST), -1), self.rng.permutation(count)
-        find_sets(starts, ends[side ^ 1], use[side // 2], calls, alone, shape, cap, seeds, found)
+        find_sets(*partners(pairs, use, count), calls, alone, shape, cap, seeds, found)
         return found[found[:, 0] >= 0]
 
     def _replace_idle(self, sets: np.ndarray, counts: np.ndarray, allowed: np.ndarray | int) -> None:

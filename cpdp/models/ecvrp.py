@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_best, share_out
+from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_best
 from cpdp.engine.clock import Clock
 from cpdp.engine.first_moves import joined_up
 from cpdp.engine.holding import walk
@@ -28,6 +28,7 @@ class Ecvrp(Formulation):
     def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
         super().__init__(graph, machine, settings)
         m, c, nodes = self.model, node_costs(graph, machine).tolist(), range(2 * len(graph) + 1)
+        self.problem, self.fleet = AirProblem.of(graph, machine), choose_fleet(graph, settings)
         self.demand = node_demands(graph)
         self.capacity = (settings.capacity or self.demand.sum()) * SLACK
 
@@ -45,7 +46,7 @@ class Ecvrp(Formulation):
     @staticmethod
     def start(graph: CutGraph, machine: Machine, settings: Settings) -> Routes:
         path = greedy_path(graph, machine, settings.held)
-        return share_out(AirProblem.of(graph, machine), path, choose_fleet(graph, settings), settings.held)
+        return share_best(AirProblem.of(graph, machine), [path], choose_fleet(graph, settings), settings.held)
 
     def _heads_needed(self, subset: np.ndarray) -> int:
         """The paper's r(S)."""
@@ -128,20 +129,20 @@ class Ecvrp(Formulation):
                 tour.append(sum(neighbours[tour[-1]]) - tour[-2])
             neighbours[0].remove(tour[-2])
             tours.append(tour[1:-1])
-        problem, routes = AirProblem.of(self.graph, self.machine), tuple(map(steps_of, tours))
+        routes = tuple(map(steps_of, tours))
         whole = sum(map(len, routes)) == len(self.graph)
         if not whole or any(self.demand[tour].sum() > self.capacity for tour in tours):
-            return self._mended(problem)
-        return (hold_routes(problem, routes) or self._mended(problem)) if self.settings.held else routes
+            return self._mended()
+        return (hold_routes(self.problem, routes) or self._mended()) if self.settings.held else routes
 
-    def _mended(self, problem: AirProblem) -> Routes:
+    def _mended(self) -> Routes:
         """A plan from an answer that is none: its air moves, joined up, walked and split anew."""
-        graph, held = self.graph, self.settings.held
+        graph, problem, held = self.graph, self.problem, self.settings.held
         nodes = np.array(sorted(set(chosen(self.model.x)) - set(required_pairs(graph))))
         moves = np.r_[problem.origin, graph.ends.ravel()][nodes]
         moves = joined_up(problem, moves[moves[:, 0] != moves[:, 1]])
         paths = [walk(graph, moves, held, seed) for seed in range(40)]
-        return share_best(problem, paths, choose_fleet(graph, self.settings), held)
+        return share_best(problem, paths, self.fleet, held)
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
