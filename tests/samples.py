@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import shapely
 from hypothesis import strategies as st
 
 from cpdp import Layout, Machine
@@ -48,6 +49,17 @@ def scattered_shapes(seed):
     corners, lines = centres + rng.normal(0, rng.choice([0.5, 2]), (12, 3, 2)), rng.choice([0, 0, 1, 4])
     frames = [box(-20, -20, 80, 80), box(-22, -22, 82, 82)][: rng.integers(0, 3)]
     return corners[lines:].tolist() + frames, corners[:lines, :2].tolist()
+
+
+def separate_rings(seed, count):
+    """Triangles that neither touch nor share a corner. On the coarse grid many distances are equal."""
+    rng, rings = np.random.default_rng(seed), []
+    size, reach = rng.choice([(12, 2), (30, 3), (400, 30), (400, 200)])
+    while len(rings) < count:
+        ring = shapely.LinearRing(rng.integers(0, size, 2) + rng.integers(-reach, reach + 1, (3, 2)))
+        if shapely.Polygon(ring).area and not any(ring.intersects(other) for other in rings):
+            rings.append(ring)
+    return graph_of([list(ring.coords)[:-1] for ring in rings])
 
 
 seeds = st.integers(0, 10**6)

@@ -21,7 +21,7 @@ FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
 BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
 HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to guide the search
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
-PROVABLE_SHAPES = 40
+PROVABLE_SHAPES, PROVABLE_RINGS = 40, 100  # the second for closed shapes with no pierce time
 PROOF_GRACE = 0.1
 SETTING_UP = 0.005  # the seconds that a proof or a search needs before it does anything
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
@@ -91,8 +91,8 @@ def _start(best: Incumbent) -> None:
         neighbours *= 3
 
 
-def _prove(best: Incumbent, clock: Clock) -> None:
-    proof = exact.prove(best.problem, clock, lambda: best.free_cost, best.offer_bound)
+def _prove(best: Incumbent, clock: Clock, compiled: bool = False) -> None:
+    proof = exact.prove(best.problem, clock, lambda: best.free_cost, best.offer_bound, compiled=compiled)
     if proof.moves is not None:
         best.offer_moves(proof.moves)
 
@@ -118,9 +118,10 @@ def _search(best: Incumbent) -> str:
             raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound, follow)
 
     def prove() -> None:
-        hopeful = timed and (settings.model == "parity" or problem.shapes <= PROVABLE_SHAPES)
+        most = PROVABLE_RINGS if exact.fits_rooted(problem) and not problem.pierce else PROVABLE_SHAPES
+        hopeful = timed and (settings.model == "parity" or problem.shapes <= most)
         if hopeful and exact.fits(problem) and not best.free_proven and not proof_clock.expired:
-            _prove(best, proof_clock)
+            _prove(best, proof_clock, compiled=True)
 
     with ThreadPoolExecutor(2) as pool:
         search, aside = Search(best, neighbours, pool), ThreadPoolExecutor(1)

@@ -12,6 +12,7 @@ from numba.core import event
 
 from cpdp.engine.anneal import Annealer
 from cpdp.engine.clock import Clock
+from cpdp.engine.flow_cuts import starved_sets
 from cpdp.engine.lagrange import Lagrangian
 from cpdp.engine.neighbours import NEAR, Neighbours
 from cpdp.engine.polish import Polisher
@@ -75,3 +76,4 @@ def exercise(*names: str) -> None:
         prices.certify()
         prices.step(np.zeros(1))
         prices.renew_sets()
+        next(starved_sets(graph.ends, np.ones(2), range(2, 3), 2))

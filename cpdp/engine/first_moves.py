@@ -39,6 +39,29 @@ def joined_up(problem: AirProblem, pairing: np.ndarray) -> np.ndarray:
     return np.r_[pairing, min(np.r_[links, links], tour, key=problem.cost)]
 
 
+def doubled_links(problem: AirProblem) -> np.ndarray:
+    """The only moves worth flying there and back: a shortest tree of the shapes, and last the origin's."""
+    home = np.array([[problem.nearest_to_origin, problem.origin]])
+    if problem.shapes == 1:
+        return home
+    return np.r_[_grown_tree(problem, problem.component[:-1]), home]
+
+
+def _grown_tree(problem: AirProblem, piece: np.ndarray) -> np.ndarray:
+    """The shortest links between the vertices' pieces, by Prim's method, each from the side of the last vertex."""
+    points = problem.points[: len(piece)]
+    length = problem.machine.distance(points[:, None] - points)
+    apart, links, newest = np.full(len(piece), np.inf), [], len(piece) - 1
+    waiting = np.ones(len(piece), bool)
+    for _ in range(piece.max()):
+        members = piece == piece[newest]
+        waiting[members] = False
+        apart = np.where(waiting, np.minimum(apart, length[members].min(axis=0)), np.inf)
+        newest = int(apart.argmin())
+        links.append((int(np.where(waiting, np.inf, length[newest]).argmin()), newest))
+    return np.array(links)
+
+
 def _spanning_links(problem: AirProblem, piece: np.ndarray) -> np.ndarray:
     """The shortest links between pieces are among the edges of a Delaunay triangulation."""
     xy, count = as_xy(problem.points), len(problem.points)
