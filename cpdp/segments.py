@@ -64,6 +64,8 @@ class Segments:
         return self.start + self.chord * (0.5 + 1j * (1 - bulge**2) / (4 * bulge))
 
     def lengths(self, metric: str = "euclidean") -> np.ndarray:
+        if metric == "euclidean" and not self.bulge.any():
+            return np.abs(self.chord)
         chord, sweep = self.chord, self.sweep
         along = np.abs(chord) / np.sinc(sweep / (2 * np.pi))
         if metric == "euclidean":

@@ -1,7 +1,9 @@
 """The engine's course: a path at once, then search and bound side by side, and a proof if in reach."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from dataclasses import replace
+from typing import Any
 
 import cpdp
 from cpdp.engine import exact
@@ -23,9 +25,15 @@ HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
 PROVABLE_SHAPES, PROVABLE_RINGS = 40, 100  # the second for closed shapes with no pierce time
 PROOF_GRACE = 0.1
-SETTING_UP = 0.005  # the seconds that a proof or a search needs before it does anything
+# The seconds that a proof, a search, and the threads with their bound need to be worth setting up.
+SETTING_UP, SEARCH_SETTING_UP, THREADS_SETTING_UP = 0.005, 0.0015, 0.08
 # A small touching nest whose held path is this close to the free optimum is not worth compiling for.
 CLOSE_ENOUGH = 0.002
+
+
+class _OnThisThread(Executor):
+    def map(self, function: Callable[..., Any], *arguments: Iterable[Any], **_: Any) -> Iterator[Any]:
+        return map(function, *arguments)
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
@@ -66,7 +74,7 @@ def _improve(best: Incumbent) -> str:
         return "no improvement"
     if best.settings.iterations == 0:
         return "iteration limit"
-    return "time limit" if clock.left < SETTING_UP else _search(best)
+    return "time limit" if clock.left < SEARCH_SETTING_UP else _search(best)
 
 
 def _start(best: Incumbent) -> None:
@@ -108,6 +116,8 @@ def _search(best: Incumbent) -> str:
     if clock.expired:
         return "time limit"
     neighbours, timed = Neighbours(problem), settings.iterations is None
+    if timed and clock.left < THREADS_SETTING_UP:
+        return Search(best, neighbours, _OnThisThread()).run()
     bound_clock, proof_clock = clock.share(1), clock.share(1)
 
     def bound() -> None:

@@ -1,14 +1,18 @@
 """Valid air moves at once, with nothing to compile."""
 
+from collections import defaultdict
+
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 from cpdp.engine.matching import pair_greedily, pair_odd_vertices
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import components
 from cpdp.segments import as_xy
+
+FEW_VERTICES = 150  # too few to repay SciPy's set-up
 
 
 def first_moves(problem: AirProblem, neighbours: int) -> tuple[np.ndarray, float]:
@@ -29,14 +33,25 @@ def joined_up(problem: AirProblem, pairing: np.ndarray) -> np.ndarray:
     piece = components(problem.shapes + 1, problem.component[pairing])[problem.component]
     if not piece.any():
         return pairing
-    links = _spanning_links(problem, piece)
-    tree = coo_array((np.ones(len(links)), tuple(piece[links].T)), shape=(len(links) + 1,) * 2)
-    order, parent = depth_first_order(tree, piece[-1], directed=False)
-    entry = np.full(len(order), problem.origin)
-    below = np.where(parent[piece[links[:, 0]]] == piece[links[:, 1]], links[:, 0], links[:, 1])
-    entry[piece[below]] = below
-    tour = np.column_stack([entry[order], np.roll(entry[order], -1)])
+    links = (_grown_tree if len(piece) < FEW_VERTICES else _spanning_links)(problem, piece)
+    tour = _tour_round(links, piece)
     return np.r_[pairing, min(np.r_[links, links], tour, key=problem.cost)]
+
+
+def _tour_round(links: np.ndarray, piece: np.ndarray) -> np.ndarray:
+    """Moves from the origin, the last vertex, through the pieces of this tree depth first, and home."""
+    piece_of, onward = piece.tolist(), defaultdict(list)
+    for u, v in links.tolist():
+        onward[piece_of[u]].append(v)
+        onward[piece_of[v]].append(u)
+    entries: dict[int, int] = {}
+    stack = [len(piece) - 1]
+    while stack:
+        if piece_of[vertex := stack.pop()] not in entries:
+            entries[piece_of[vertex]] = vertex
+            stack += onward[piece_of[vertex]]
+    calls = list(entries.values())
+    return np.column_stack([calls, calls[1:] + calls[:1]])
 
 
 def doubled_links(problem: AirProblem) -> np.ndarray:
@@ -48,7 +63,7 @@ def doubled_links(problem: AirProblem) -> np.ndarray:
 
 
 def _grown_tree(problem: AirProblem, piece: np.ndarray) -> np.ndarray:
-    """The shortest links between the vertices' pieces, by Prim's method, each from the side of the last vertex."""
+    """The shortest links between the vertices' pieces, by Prim's method."""
     points = problem.points[: len(piece)]
     length = problem.machine.distance(points[:, None] - points)
     apart, links, newest = np.full(len(piece), np.inf), [], len(piece) - 1

@@ -1,6 +1,7 @@
 """The problem that is left once cutting, which is constant, is set aside."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class AirProblem:
     def chebyshev(self) -> bool:
         return self.machine.metric == "chebyshev"
 
-    @property
+    @cached_property
     def nearest_to_origin(self) -> int:
         return int(np.argmin(self.machine.distance(self.points[:-1] - self.points[-1])))
 
@@ -63,9 +64,8 @@ class AirProblem:
         return self.cost(self.moves_of(steps))
 
     def moves_of(self, steps: np.ndarray) -> np.ndarray:
-        moves = np.column_stack(
-            [np.r_[self.origin, self.graph.heads(steps)], np.r_[self.graph.tails(steps), self.origin]]
-        )
+        moves = np.full((len(steps) + 1, 2), self.origin)
+        moves[1:, 0], moves[:-1, 1] = self.graph.heads(steps), self.graph.tails(steps)
         return moves[moves[:, 0] != moves[:, 1]]
 
     def objective(self, cost: float) -> float:

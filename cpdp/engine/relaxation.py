@@ -26,7 +26,9 @@ class Relaxation(Program):
     def useful_vertices(problem: AirProblem) -> np.ndarray:
         if problem.shapes > 1:
             return np.arange(len(problem.points))
-        return np.unique(np.r_[np.flatnonzero(problem.odd), problem.nearest_to_origin, problem.origin])
+        useful = problem.odd.copy()
+        useful[problem.nearest_to_origin] = useful[problem.origin] = True
+        return np.flatnonzero(useful)
 
     def separate(self, values: np.ndarray) -> bool:
         rows = self.highs.getNumRow()

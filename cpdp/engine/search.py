@@ -1,7 +1,7 @@
 """The local search: rounds of annealing, each longer than the last, from the best so far."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -17,11 +17,11 @@ COOLING = (0.0, 0.8, 1.0), np.log([0.4, 0.02, 0.0005])  # the heat by the share 
 MENDING_HEAT = 0.001
 # A round that gains less than this share of the air cost has stalled.
 STALL, STALLED_ROUNDS, LEAST_ITERATIONS = 2e-4, 2, 60_000
-MOST_ITERATIONS_A_CALL = 20_000
+LEAST_ITERATIONS_A_CALL, MOST_ITERATIONS_A_CALL = 60, 20_000
 
 
 class Search:
-    def __init__(self, best: Incumbent, neighbours: Neighbours, pool: ThreadPoolExecutor) -> None:
+    def __init__(self, best: Incumbent, neighbours: Neighbours, pool: Executor) -> None:
         self.best, self.neighbours, self.pool, self.problem = best, neighbours, pool, best.problem
         self.rng, self.done = np.random.default_rng(best.settings.seed), 0
         self.annealer = Annealer(neighbours)
@@ -83,7 +83,9 @@ class Search:
     ) -> np.ndarray:
         """The best state met while cooling. It cools faster when the clock would run out first."""
         timed = self.best.settings.iterations is None
-        chunk = int(np.clip(iterations // 20, 1, MOST_ITERATIONS_A_CALL))
+        chunk = int(
+            np.clip(iterations // 20, min(iterations, LEAST_ITERATIONS_A_CALL), MOST_ITERATIONS_A_CALL)
+        )
         if timed and self.pace:  # so that no call runs far past the limit
             chunk = int(np.clip(clock.left / 4 * self.pace, 1, chunk))
         clock, kept, kept_cost, done = clock if timed else self.best.clock, state, cost(state), 0.0
