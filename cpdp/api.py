@@ -36,17 +36,26 @@ def solve(
     entry_spacing: float | str | None = None,
     split_crossings: bool = True,
     mark_layers: Sequence[str] = (),
+    retrace: float | str | None = None,
     progress: Progress | None = None,
 ) -> Plan:
     """Clean the layout, find a path and verify it. The arguments are the flags of `cpdp solve`."""
     from cpdp.geometry.clean import clean
     from cpdp.geometry.cutgraph import build_graph
+    from cpdp.geometry.retracing import with_retraced_slits
     from cpdp.inspection import as_drawn, describe
 
     if not isinstance(layout, Layout):
         raise InputError(f"solve takes a Layout, not {type(layout).__name__}: use cpdp.read(path)")
-    lengths = {"capacity": capacity, "tolerance": tolerance, "entry spacing": entry_spacing}
-    most, weld, spacing = (None if v is None else parse_length(v, f"the {k}") for k, v in lengths.items())
+    lengths = {
+        "capacity": capacity,
+        "tolerance": tolerance,
+        "entry spacing": entry_spacing,
+        "retrace length": retrace,
+    }
+    most, weld, spacing, slit = (
+        None if v is None else parse_length(v, f"the {k}") for k, v in lengths.items()
+    )
     settings = Settings(model, order, time_limit, seed, iterations, solver, start, heads, most)
     if settings.held and not split_crossings:
         raise InputError("the holding order needs lines split where they cross: use --order free")
@@ -63,7 +72,11 @@ def solve(
         marks = solve_graph(build_graph(clean(marked, weld)), machine, marking, progress)
         settings = replace(settings, time_limit=max(time_limit - marks.seconds, time_limit / 2))
     cleaned = clean(cuts, weld, spacing, split_crossings)
-    plan = solve_graph(build_graph(cleaned), machine, settings, progress)
+    graph = build_graph(cleaned)
+    if slit is not None:
+        graph, count = with_retraced_slits(graph, slit)
+        cleaned = replace(cleaned, changes={**cleaned.changes, "retraced slits": count})
+    plan = solve_graph(graph, machine, settings, progress)
     drawing: dict[str, Any] = {**describe(layout, cleaned), "as_drawn": as_drawn(cuts, machine)}
     return replace(plan, marks=marks, drawing=drawing)
 

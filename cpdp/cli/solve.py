@@ -18,7 +18,7 @@ from cpdp.writers.gcode import write_gcode
 
 _PASSED_ON = (
     *("model", "order", "time_limit", "seed", "iterations", "solver", "start", "heads", "capacity"),
-    *("metric", "origin", "tolerance", "entry_spacing", "split_crossings"),
+    *("metric", "origin", "tolerance", "entry_spacing", "split_crossings", "retrace"),
 )
 _SPEEDS = ("cut_speed", "air_speed", "pierce_time")
 _PROFILE_ONLY = ("power", "mark_power", "mark_speed", "bed")
@@ -62,6 +62,7 @@ def register(commands: Any) -> None:
     add("--solver", choices=SOLVERS, default="highs", help="for tsp, gtsp and ecvrp")
     add("--start", choices=STARTS, default="greedy", help="their starting path")
     add("--entry-spacing", metavar="LENGTH", help="add entry points at most this far apart")
+    add("--retrace", metavar="LENGTH", help="cut slits up to this long there and back, to save their pierces")
     add(
         "--no-split-crossings",
         dest="split_crossings",

@@ -32,8 +32,8 @@ CLOSE_ENOUGH = 0.002
 
 
 class _OnThisThread(Executor):
-    def map(self, function: Callable[..., Any], *arguments: Iterable[Any], **_: Any) -> Iterator[Any]:
-        return map(function, *arguments)
+    def map(self, fn: Callable[..., Any], *iterables: Iterable[Any], **_: Any) -> Iterator[Any]:
+        return map(fn, *iterables)
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:

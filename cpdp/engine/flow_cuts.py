@@ -54,4 +54,4 @@ def one_way_sets(
         supply = np.bincount(pairs[:, 0], own, size) - np.bincount(pairs[:, 1], own, size)
         side = network.cut_under(own.sum() - LEAST_IMBALANCE, np.repeat(room, 2), supply)
         if side is not None:
-            yield side, *divmod(key, size)
+            yield side, key // size, key % size
