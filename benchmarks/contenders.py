@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from statistics import median
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.models.transform import air_times, required_pairs, steps_of
 from cpdp.segments import Segments
+
+Result = TypeVar("Result")
+SHORT, REPEATS = 0.5, 7
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,21 @@ PEERS: dict[str, tuple[Callable[[Case], Trails], int]] = {
 }
 
 
+def repeated(run: Callable[[int], Result], seconds: Callable[[Result], float]) -> list[Result]:
+    """One run, or several of a short one, whose time is otherwise mostly that of cold caches."""
+    first = run(0)
+    return [first, *map(run, range(1, REPEATS if seconds(first) < SHORT else 1))]
+
+
 def timed(peer: str, case: Case, _report: Any) -> tuple[Trails, float]:
     run = PEERS[peer][0]
     if peer != "paper TSP":  # so that importing is not timed
         small = as_layout(generate("spaced", 10))
         run(Case(small, build_graph(clean(small)), case.machine, case.time_limit))
-    started = time.perf_counter()
-    return run(case), time.perf_counter() - started
+
+    def once(_: int) -> tuple[Trails, float]:
+        started = time.perf_counter()
+        return run(case), time.perf_counter() - started
+
+    runs = repeated(once, lambda result: result[1])
+    return runs[0][0], median(seconds for _, seconds in runs)

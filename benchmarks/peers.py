@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
 
 import cpdp
-from benchmarks.contenders import PEERS, Case, timed, trails_of
+from benchmarks.contenders import PEERS, Case, repeated, timed, trails_of
 from benchmarks.layouts import full_size, paper_nest, spaced_out
 from benchmarks.scoring import Score, score
 from benchmarks.sheets import as_layout, generate
@@ -20,12 +21,14 @@ from cpdp.api import solve_graph
 from cpdp.engine.clock import Clock
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.geometry.retracing import with_retraced_slits
 from cpdp.worker import Overdue, run_isolated
 
-LIMIT = 5.0
+LIMIT, RETRACE = 5.0, 1.0
 GROUPS = {"touching": Machine(), "spaced": Machine(), "pierce": Machine(20, 200, 1)}
 ESICUP = ("fu", "blaz", "albano", "trousers", "shirts", "swim")
-DRAWINGS = ("shop/iris_iris-switch-plate_left.dxf", "shop/crkbd_plate-cherrymx.svg", "shop/mitx_case2.svg")
+# These hold a dashed copy of every part beside the layer of parts.
+LAYERS = {"gardeyn3.svg": ["items"], "gardeyn5.svg": ["items"]}
 
 
 def layouts(group: str, public: Path | None) -> Iterator[Layout]:
@@ -33,10 +36,14 @@ def layouts(group: str, public: Path | None) -> Iterator[Layout]:
     nests += [cpdp.read(public / "esicup" / f"{name}.xml") for name in ESICUP] if public else []
     yield from map(full_size if group == "touching" else spaced_out, nests)
     for kind in ("touching",) if group == "touching" else ("spaced", "holes", "nested"):
-        for edges in (100, 300, 600 if group == "spaced" else 900):  # LKH is slowest on spaced sheets
+        for edges in (100, 300, 900):
             yield replace(as_layout(generate(kind, edges)), name=f"{kind} {edges}")
     if public and group == "pierce":
-        yield from (cpdp.read(public / name) for name in DRAWINGS)
+        files = sorted(file for folder in ("shop", "sparrow") for file in (public / folder).glob("*.*"))
+        for file in (file for file in files if file.suffix in (".dxf", ".svg")):
+            layout = cpdp.read(file, layers=LAYERS.get(file.name, ()))
+            if build_graph(clean(layout)).component.any():  # a single shape is no spaced nest
+                yield replace(layout, name=file.name)
 
 
 def run_peer(peer: str, case: Case, patience: float) -> tuple[Score, float] | None:
@@ -48,15 +55,37 @@ def run_peer(peer: str, case: Case, patience: float) -> tuple[Score, float] | No
 
 
 def run_engine(case: Case, limit: float, order: str = "held") -> tuple[Plan, Score]:
-    plan = solve_graph(replace(case.graph), case.machine, Settings(order=order, time_limit=limit))
+    """Of a short run's repeats, each with its own seed, the median plan and the median time."""
+
+    def once(seed: int) -> Plan:
+        return solve_graph(
+            replace(case.graph), case.machine, Settings(order=order, time_limit=limit, seed=seed)
+        )
+
+    plans = sorted(repeated(once, lambda plan: plan.seconds), key=lambda plan: plan.objective or 0)
+    plan = replace(plans[len(plans) // 2], seconds=median(plan.seconds for plan in plans))
     return plan, score(trails_of(plan), case.graph, case.machine)
+
+
+def retraced_total(case: Case) -> float | None:
+    """Our total if short slits may be cut there and back, as vpype cuts those that are drawn so."""
+    graph, slits = with_retraced_slits(case.graph, RETRACE)
+    if not slits:
+        return None
+    plan = solve_graph(graph, case.machine, Settings(time_limit=LIMIT))
+    return sound(score(trails_of(plan), case.graph, case.machine), case).total
+
+
+def sound(ours: Score, case: Case) -> Score:
+    if ours.missed or ours.loose:
+        raise SystemExit(f"{case.layout.name}: the engine's path scores {ours}")
+    return ours
 
 
 def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
     case = Case(layout, build_graph(clean(layout)), GROUPS[group], LIMIT)
     plan, ours = run_engine(case, LIMIT)
-    if ours.missed or ours.loose:
-        raise SystemExit(f"{layout.name}: the engine's path scores {ours}")
+    sound(ours, case)
     row: dict[str, Any] = {
         "layout": layout.name,
         "edges": len(case.graph),
@@ -74,6 +103,8 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
         )
         if peer == "vpype" and group == "pierce":
             row["air / vpype's"] = theirs and ours.air / theirs.air
+            total = retraced_total(case)
+            row["vpype total / retraced"] = theirs and total and f"{theirs.total / total:.3f}"
         if peer == "LKH":
             row["LKH s"] = seconds if theirs or not seconds else f">{seconds:g}"
         if peer == "LKH" and group == "touching":
@@ -87,9 +118,9 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--layouts", type=Path, help="a folder with esicup/ and shop/")
+    parser.add_argument("--layouts", type=Path, help="a folder with esicup/, shop/ and sparrow/")
     parser.add_argument("--group", action="append", choices=GROUPS)
-    parser.add_argument("--patience", type=float, default=120, help="seconds that a peer may take")
+    parser.add_argument("--patience", type=float, default=600, help="seconds that a peer may take")
     args = parser.parse_args()
     # As for the peers, loading is not timed: HiGHS, the matching and the compiled loops.
     for kind, edges in (("touching", 30), ("touching", 600), ("holes", 600)):
