@@ -1,6 +1,7 @@
 """Shortening the air moves, in the free order."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,10 +25,16 @@ class Annealer:
         )
 
     def advance(
-        self, moves: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor
+        self,
+        moves: np.ndarray,
+        heat: float,
+        iterations: int,
+        rng: np.random.Generator,
+        pool: Executor,
+        extra_pierce: float = 0.0,
     ) -> np.ndarray:
         """About that many iterations on two threads, at a temperature of `heat` times the mean move."""
-        problem = self.problem
+        problem = replace(self.problem, pierce=self.problem.pierce + extra_pierce)
         # Opening a window reads every move, so a large sheet stays longer in each.
         stay = min(ITERATIONS_A_WINDOW + len(moves) // 50, max(1, iterations // 2))
         heats = np.full(max(1, iterations // (2 * stay)), heat)

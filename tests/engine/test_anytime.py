@@ -5,7 +5,9 @@ import sys
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
+from shapely import affinity
 
 import cpdp
 from benchmarks.sheets import as_layout, generate, save
@@ -56,6 +58,22 @@ def test_search_shortens_the_first_path_and_pierce_time_decides_the_visits():
     )
     assert free.air_length < 0.95 * first.air_length and free.gap < 1.5
     assert dear.pierces == len(parts) < free.pierces
+
+
+def test_a_feigned_pierce_shortens_the_path_among_scattered_parts(monkeypatch):
+    rng, parts = np.random.default_rng(0), []
+    while len(parts) < 100:
+        (x, y), (width, height) = rng.random(2) * 220, rng.uniform(4, 18, 2)
+        part = affinity.rotate(shapely.box(x, y, x + width, y + height), rng.random() * 180)
+        if all(part.distance(other) > 1 for other in parts):
+            parts.append(part)
+
+    def air():
+        return cpdp.solve(as_layout(parts), order="free", iterations=100_000, time_limit=300).air_length
+
+    feigned = air()
+    monkeypatch.setattr("cpdp.engine.search.FEIGNED_PIERCE", 0)
+    assert feigned < air()
 
 
 def test_it_stops_when_it_stops_improving():
