@@ -20,7 +20,7 @@ from cpdp.settings import Settings
 FEW_SHAPES, FEW_VERTICES = 8, 120
 MATCHING_SECONDS, SECONDS_AN_ODD_VERTEX = 0.5, 1e-4  # about what the first matching takes
 FIRST_NEIGHBOURS, MOST_PAIRS = 12, 6_000_000
-BOUND_STEPS, UNTIMED_BOUND_STEPS = 4000, 800
+BOUND_STEPS, FEWEST_BOUND_STEPS, ITERATIONS_A_BOUND_STEP = 4000, 800, 100
 HINTED_VERTICES = 5000  # on larger sheets the bound's prices settle too late to guide the search
 # After its search `auto` tries a proof on no more shapes than this; `parity` always does.
 PROVABLE_SHAPES, PROVABLE_RINGS = 40, 100  # the second for closed shapes with no pierce time
@@ -122,7 +122,9 @@ def _search(best: Incumbent) -> str:
 
     def bound() -> None:
         if not best.free_proven:
-            steps = BOUND_STEPS if timed else UNTIMED_BOUND_STEPS
+            steps = BOUND_STEPS
+            if settings.iterations is not None:
+                steps = min(steps, max(FEWEST_BOUND_STEPS, settings.iterations // ITERATIONS_A_BOUND_STEP))
             # Hints race with the search, which would not repeat.
             follow = search.follow if timed and len(problem.points) <= HINTED_VERTICES else None
             raise_bound(neighbours, bound_clock, steps, timed, best.offer_bound, follow)
