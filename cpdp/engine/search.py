@@ -7,6 +7,7 @@ import numpy as np
 
 from cpdp.engine.anneal import Annealer
 from cpdp.engine.clock import Clock
+from cpdp.engine.crossover import crossed
 from cpdp.engine.first_moves import completed
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.neighbours import Neighbours
@@ -15,6 +16,7 @@ from cpdp.engine.polish import Polisher
 FIRST_ROUND, GROWTH = 12, 3  # iterations for each air move, and their factor from round to round
 COOLING = (0.0, 0.8, 1.0), np.log([0.4, 0.02, 0.0005])  # the heat by the share of a round that is done
 MENDING_HEAT = 0.001
+CROSSING = 0.003  # the seconds that crossing a round's result with the best needs at least
 # Without pierces the moves settle as short flights there and back, from which no small change leads to
 # a tour. So each round is repeated with a feigned pierce, in mean moves, that is gone by this share of it.
 FEIGNED_PIERCE, FADED_BY = 1.2, 0.4
@@ -69,7 +71,8 @@ class Search:
             return
         moves, rng = completed(self.problem, hint), np.random.default_rng(best.settings.seed)
         mended = self.annealer.advance(moves, MENDING_HEAT, FIRST_ROUND * len(moves), rng, self.pool)
-        if cost(moves := min(moves, mended, key=cost)) < best.free_cost * (1 - 1e-12):
+        moves = crossed(self.problem, best.moves, min(moves, mended, key=cost))
+        if cost(moves) < best.free_cost * (1 - 1e-12):
             best.offer_moves(moves)
 
     def _round(self, iterations: int, feigned: float = 0.0) -> None:
@@ -88,13 +91,14 @@ class Search:
             clock = Clock(
                 (best.clock.left - 1.5 * best.walk_seconds) * (0.4 if polishing else 0.95), best.clock
             )
-            moves = self._cool(anneal, best.moves, problem.cost, iterations, clock)
+            moves, last = self._cool(anneal, best.moves, problem.cost, iterations, clock)
+            if best.settings.iterations is not None or best.clock.left > CROSSING + best.walk_seconds:
+                moves = crossed(problem, crossed(problem, moves, last), best.moves)
             steps = best.offer_moves(moves)
             if problem.meets(problem.path_cost(steps), problem.cost(moves)):
                 return
-        best.offer_path(
-            self._cool(self._polish, steps, problem.path_cost, iterations, best.clock.share(0.98))
-        )
+        steps, _ = self._cool(self._polish, steps, problem.path_cost, iterations, best.clock.share(0.98))
+        best.offer_path(steps)
 
     def _polish(self, steps: np.ndarray, done: float, count: int) -> np.ndarray:
         self.polisher = self.polisher or Polisher(self.neighbours)
@@ -107,8 +111,8 @@ class Search:
         cost: Callable[[np.ndarray], float],
         iterations: int,
         clock: Clock,
-    ) -> np.ndarray:
-        """The best state met while cooling. It cools faster when the clock would run out first."""
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The best state met while cooling, and the last. It cools faster if time is short."""
         timed = self.best.settings.iterations is None
         chunk = int(
             np.clip(iterations // 20, min(iterations, LEAST_ITERATIONS_A_CALL), MOST_ITERATIONS_A_CALL)
@@ -126,4 +130,4 @@ class Search:
             if timed and clock.limit > 0:
                 done = max(done, (2 * clock.elapsed - before) / clock.limit)
             self.best.report()
-        return kept
+        return kept, state
