@@ -17,7 +17,8 @@ MILLIMETRES = {
 }
 _SPELLINGS = {"inch": "in", "inches": "in"}
 _SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0}
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*(?:/\s*([a-z]+))?\s*")
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"\s*({NUMBER})\s*([a-z]*)\s*(?:/\s*([a-z]+))?\s*")
 
 
 def millimetres_per(unit: str) -> float:

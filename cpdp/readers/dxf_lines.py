@@ -3,11 +3,13 @@
 import re
 from itertools import groupby
 
+from cpdp.units import NUMBER
+
 # A run's first line stays in the text, with the run's number as its X and this as its Z.
 STAND_IN = -1.25e99
 SHORTEST_RUN = 50
 
-_NUMBER = r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\n"
+_NUMBER = rf" *({NUMBER}) *\n"
 # Any other group code, such as those for paper space or for being invisible, leaves a line to ezdxf.
 _PLAIN_LINE = re.compile(
     r"^ *0\nLINE\n(?: *5\n.*\n)?((?: *(?:330|100|8|6|62|370)\n.*\n)*)"

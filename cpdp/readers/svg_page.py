@@ -9,9 +9,8 @@ from svgelements import Matrix
 from cpdp.errors import InputError
 from cpdp.readers.options import ReadOptions
 from cpdp.readers.pen import Affine
-from cpdp.units import MILLIMETRES
+from cpdp.units import MILLIMETRES, NUMBER
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|mm|cm|in|pt|pc|%|)\s*", re.IGNORECASE)
 _KIND = r"(?:matrix|translate[XY]?|scale[XY]?|rotate|skew[XY])"
 _FUNCTION = rf"{_KIND}\s*\((?:[\s,]*(?>{NUMBER})(?:px|deg|rad|turn)?)+\s*\)"
