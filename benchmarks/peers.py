@@ -27,8 +27,7 @@ from cpdp.worker import Overdue, run_isolated
 LIMIT, RETRACE = 5.0, 1.0
 GROUPS = {"touching": Machine(), "spaced": Machine(), "pierce": Machine(20, 200, 1)}
 ESICUP = ("fu", "blaz", "albano", "trousers", "shirts", "swim")
-# These hold a dashed copy of every part beside the layer of parts.
-LAYERS = {"gardeyn3.svg": ["items"], "gardeyn5.svg": ["items"]}
+LAYERS = {"shop": [], "sparrow": ["items"]}  # sparrow also draws a dashed copy of every part
 
 
 def layouts(group: str, public: Path | None) -> Iterator[Layout]:
@@ -39,9 +38,9 @@ def layouts(group: str, public: Path | None) -> Iterator[Layout]:
         for edges in (100, 300, 900):
             yield replace(as_layout(generate(kind, edges)), name=f"{kind} {edges}")
     if public and group == "pierce":
-        files = sorted(file for folder in ("shop", "sparrow") for file in (public / folder).glob("*.*"))
+        files = sorted(file for folder in LAYERS for file in (public / folder).glob("*.*"))
         for file in (file for file in files if file.suffix in (".dxf", ".svg")):
-            layout = cpdp.read(file, layers=LAYERS.get(file.name, ()))
+            layout = cpdp.read(file, layers=LAYERS[file.parent.name])
             if build_graph(clean(layout)).component.any():  # a single shape is no spaced nest
                 yield replace(layout, name=file.name)
 
@@ -110,7 +109,7 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
         if peer == "LKH" and group == "touching":
             row["times sooner"] = seconds and f"{'' if theirs else '>'}{seconds / plan.seconds:.0f}"
         if peer == "LKH" and group == "spaced":  # in the free order, which is LKH's
-            quick = run_engine(case, min(LIMIT, seconds / 12), "free") if theirs and seconds else None
+            quick = run_engine(case, seconds / 12, "free") if theirs and seconds else None
             row["air / LKH's"] = theirs and quick and f"{quick[1].air / theirs.air:.4f}"
             row["time / LKH's"] = seconds and quick and f"{quick[0].seconds / seconds:.2f}"
     return row
