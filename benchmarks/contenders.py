@@ -95,7 +95,7 @@ _SORT = "linemerge linesort --two-opt"
 # Each peer, and the most edges that it is given.
 PEERS: dict[str, tuple[Callable[[Case], Trails], int]] = {
     "LKH": (lkh, 1100),
-    "vpype": (partial(vpype, _SORT), 20_000),
+    "vpype": (partial(vpype, _SORT), 25_000),
     "vpype dedup": (partial(vpype, f"splitall deduplicate {_SORT}"), 5000),
     "MeerK40t": (meerk40t, 5000),
     "paper TSP": (paper_tsp, 80),

@@ -12,7 +12,7 @@ import numpy as np
 
 import cpdp
 from benchmarks.contenders import PEERS, Case, repeated, timed, trails_of
-from benchmarks.layouts import full_size, paper_nest, spaced_out
+from benchmarks.layouts import SHEET_LENGTH, full_size, paper_nest, spaced_out
 from benchmarks.scoring import Score, score
 from benchmarks.sheets import as_layout, generate
 from benchmarks.table import print_table
@@ -27,7 +27,6 @@ from cpdp.worker import Overdue, run_isolated
 LIMIT, RETRACE = 5.0, 1.0
 GROUPS = {"touching": Machine(), "spaced": Machine(), "pierce": Machine(20, 200, 1)}
 ESICUP = ("fu", "blaz", "albano", "trousers", "shirts", "swim")
-LAYERS = {"shop": [], "sparrow": ["items"]}  # sparrow also draws a dashed copy of every part
 
 
 def layouts(group: str, public: Path | None) -> Iterator[Layout]:
@@ -37,12 +36,21 @@ def layouts(group: str, public: Path | None) -> Iterator[Layout]:
     for kind in ("touching",) if group == "touching" else ("spaced", "holes", "nested"):
         for edges in (100, 300, 900):
             yield replace(as_layout(generate(kind, edges)), name=f"{kind} {edges}")
-    if public and group == "pierce":
-        files = sorted(file for folder in LAYERS for file in (public / folder).glob("*.*"))
-        for file in (file for file in files if file.suffix in (".dxf", ".svg")):
-            layout = cpdp.read(file, layers=LAYERS[file.parent.name])
-            if build_graph(clean(layout)).component.any():  # a single shape is no spaced nest
-                yield replace(layout, name=file.name)
+    if public and group != "touching":
+        for layout in drawings(public):
+            graph = build_graph(clean(layout))
+            # A single shape is no spaced nest.
+            if graph.component.any() and (group == "pierce" or len(graph) <= PEERS["LKH"][1]):
+                yield layout
+
+
+def drawings(public: Path) -> Iterator[Layout]:
+    for file in sorted(file for file in (public / "shop").iterdir() if file.suffix in (".dxf", ".svg")):
+        yield replace(cpdp.read(file), name=file.name)
+    for file in sorted((public / "sparrow").glob("*.svg")):
+        layout = replace(cpdp.read(file, layers=["items"]), name=file.name)  # the rest are dashed copies
+        # In a tiny drawing the score cannot tell neighbouring outlines apart.
+        yield full_size(layout) if layout.segments.extent() < SHEET_LENGTH else layout
 
 
 def run_peer(peer: str, case: Case, patience: float) -> tuple[Score, float] | None:
