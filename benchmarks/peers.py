@@ -45,7 +45,7 @@ def layouts(group: str, public: Path | None) -> Iterator[Layout]:
 
 
 def drawings(public: Path) -> Iterator[Layout]:
-    for file in sorted(file for file in (public / "shop").iterdir() if file.suffix in (".dxf", ".svg")):
+    for file in sorted(file for file in (public / "shop").glob("*") if file.suffix in (".dxf", ".svg")):
         yield replace(cpdp.read(file), name=file.name)
     for file in sorted((public / "sparrow").glob("*.svg")):
         layout = replace(cpdp.read(file, layers=["items"]), name=file.name)  # the rest are dashed copies
