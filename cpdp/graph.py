@@ -55,6 +55,11 @@ class CutGraph:
         return find_faces(self)
 
 
+def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each owner's values start, and the values in that order."""
+    return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
+
+
 def components(count: int, pairs: np.ndarray) -> np.ndarray:
     """The component of each node, numbered in the order of their first nodes."""
     if count + len(pairs) < 400:  # too few to repay SciPy's set-up

@@ -7,8 +7,8 @@ import numpy as np
 
 from cpdp.engine.first_moves import spanning_choice
 from cpdp.engine.kernels.rejoin import ROOM, rejoin
-from cpdp.engine.neighbours import Neighbours, by_owner
-from cpdp.graph import components
+from cpdp.engine.neighbours import Neighbours
+from cpdp.graph import by_owner, components
 
 # From this many air moves on, the two threads each take half the sheet.
 SHARED_FROM = 400

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cpdp.engine.kernels.flow import push_flow
-from cpdp.engine.neighbours import by_owner
 from cpdp.engine.separation import EPSILON, VIOLATION
+from cpdp.graph import by_owner
 
 LEAST_IMBALANCE = 0.01
 

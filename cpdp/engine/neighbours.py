@@ -8,17 +8,12 @@ from scipy.spatial import cKDTree
 
 from cpdp.engine.kernels.spatial import cheap_pairs, nearest_groups
 from cpdp.engine.problem import AirProblem
-from cpdp.graph import components
+from cpdp.graph import by_owner, components
 from cpdp.segments import as_xy
 
 NEAR = 6
 LEAF = 8
 Prices = tuple[Any, ...]
-
-
-def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each owner's values start, and the values in that order."""
-    return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
 
 
 def partners(pairs: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from cpdp.engine.holding import last_cuts
 from cpdp.engine.kernels.reorder import Sheet, reorder
-from cpdp.engine.neighbours import Neighbours, by_owner
+from cpdp.engine.neighbours import Neighbours
+from cpdp.graph import by_owner
 
 MOST_PARTNERS = 8
 # From this many air moves on, the two threads each take a part of the path.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cpdp.geometry.noding import renumber
-from cpdp.graph import CutGraph
+from cpdp.graph import CutGraph, by_owner
 from cpdp.units import check_number
 
 
@@ -40,8 +40,8 @@ def with_retraced_slits(graph: CutGraph, longest: float) -> tuple[CutGraph, int]
 def _slits(graph: CutGraph, longest: float) -> Iterator[np.ndarray]:
     """The steps from each loose end to the first junction, on shapes that enclose something."""
     tails, lengths = graph.ends.ravel(), graph.lengths()
-    degree, by_vertex = np.bincount(tails), np.argsort(tails, kind="stable")
-    first = np.cumsum(degree) - degree
+    first, by_vertex = by_owner(tails, np.arange(len(tails)), len(graph.points))
+    degree = np.diff(first)
     # Elsewhere nothing tells the outside from the inside of a slit, as neither has an area.
     encloses = np.bincount(graph.component[graph.ends[:, 0]]) >= np.bincount(graph.component)
     for tip in np.flatnonzero((degree == 1) & encloses[graph.component]):
