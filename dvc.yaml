@@ -10,8 +10,8 @@ stages:
       - cpdp/limits.py
       - cpdp/readers
       - cpdp/segments.py
-      - cpdp/study/geofiles.py
-      - cpdp/study/parquet.py
+      - cpdp/storage/geofiles.py
+      - cpdp/storage/parquet.py
       - cpdp/study/preparing.py
       - cpdp/units.py
     params: [ingest]
@@ -25,7 +25,7 @@ stages:
       - cpdp/geometry
       - cpdp/layout.py
       - cpdp/segments.py
-      - cpdp/study/geofiles.py
+      - cpdp/storage/geofiles.py
       - cpdp/study/preparing.py
     params: [clean]
     outs: [data/clean]
@@ -37,7 +37,7 @@ stages:
       - flows/graph.py
       - cpdp/geometry
       - cpdp/graph.py
-      - cpdp/study/geofiles.py
+      - cpdp/storage/geofiles.py
       - cpdp/study/preparing.py
     params: [graph]
     outs: [data/graphs]
@@ -55,7 +55,7 @@ stages:
       - cpdp/plan.py
       - cpdp/segments.py
       - cpdp/study/params.py
-      - cpdp/study/results.py
+      - cpdp/storage/results.py
       - cpdp/study/solving.py
       - cpdp/verify.py
     params: [machine, solve]
@@ -70,11 +70,11 @@ stages:
       - data/plans
       - results/results.parquet
       - flows/evaluate.py
-      - cpdp/study/charts.py
-      - cpdp/study/gaps.py
-      - cpdp/study/markup.py
-      - cpdp/study/report.py
-      - cpdp/study/tables.py
+      - cpdp/study/reporting/charts.py
+      - cpdp/study/reporting/gaps.py
+      - cpdp/study/reporting/markup.py
+      - cpdp/study/reporting/report.py
+      - cpdp/study/reporting/tables.py
       - cpdp/writers/pages
       - cpdp/writers/player.py
       - cpdp/writers/scene.py

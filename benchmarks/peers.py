@@ -18,7 +18,7 @@ from benchmarks.sheets import as_layout, generate
 from benchmarks.table import print_table
 from cpdp import Layout, Machine, Plan, Settings
 from cpdp.api import solve_graph
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.geometry.retracing import with_retraced_slits

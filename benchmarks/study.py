@@ -13,10 +13,10 @@ import psutil
 
 from benchmarks.sheets import generate, save
 from benchmarks.table import print_table
+from cpdp.storage.results import decode_rows
 from cpdp.study import folders
-from cpdp.study.results import decode_rows
-from cpdp.study.starting import create_study
-from cpdp.study.tools import DVC, environment
+from cpdp.study.running.starting import create_study
+from cpdp.study.running.tools import DVC, environment
 
 
 def row(count: int) -> dict[str, Any]:

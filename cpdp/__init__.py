@@ -5,9 +5,12 @@ from cpdp.errors import InputError
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
 from cpdp.machine import Machine
+from cpdp.moved import forward_old_names
 from cpdp.plan import Plan
 from cpdp.readers import read
 from cpdp.settings import Settings
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["CutGraph", "InputError", "Layout", "Machine", "Plan", "Settings", "read", "solve"]
+
+forward_old_names()

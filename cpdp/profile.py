@@ -6,11 +6,11 @@ from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from cpdp.dialects import DIALECTS
 from cpdp.errors import InputError, unknown
 from cpdp.files import read_text
 from cpdp.machine import Bounds
 from cpdp.units import check_number, parse_length, parse_speed
-from cpdp.writers.dialects import DIALECTS
 
 FORMAT = 1
 BUILT_IN = Path(__file__).parent / "profiles"

@@ -16,7 +16,7 @@ from typing import Any
 
 import psutil
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 
 _PR_SET_PDEATHSIG = 1

@@ -5,10 +5,11 @@ from itertools import islice
 
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
-from cpdp.study import folders, gaps
-from cpdp.study.markup import markdown_text
+from cpdp.storage.results import decode_rows
+from cpdp.study import folders
 from cpdp.study.params import Params
-from cpdp.study.results import decode_rows
+from cpdp.study.reporting import gaps
+from cpdp.study.reporting.markup import markdown_text
 from cpdp.writers.picture import as_png
 
 

@@ -4,9 +4,9 @@ import os
 
 from prefect import flow
 
-from cpdp.study import gaps
 from cpdp.study.params import Params
-from cpdp.study.report import write_evaluation
+from cpdp.study.reporting import gaps
+from cpdp.study.reporting.report import write_evaluation
 from flows.artifacts import publish
 from flows.stage import run_stage, say
 

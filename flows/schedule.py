@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from cpdp.errors import InputError
 from cpdp.study import folders
 from cpdp.study.params import Schedule, load_params
-from cpdp.study.server import own_server
+from cpdp.study.running.server import own_server
 from flows.study import study
 
 

@@ -9,9 +9,10 @@ from prefect.futures import as_completed
 
 from cpdp.errors import InputError
 from cpdp.files import write_file
-from cpdp.study import folders, gaps, solving
+from cpdp.storage.results import Row, encode_rows
+from cpdp.study import folders, solving
 from cpdp.study.params import Params
-from cpdp.study.results import Row, encode_rows
+from cpdp.study.reporting import gaps
 from flows.stage import ending_workers_on_failure, local_pool, run_stage, say
 
 

@@ -22,7 +22,7 @@ from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.files import printable
 from cpdp.study.params import Params, load_params
 from cpdp.study.preparing import Entry, Step, attempt, write_index
-from cpdp.study.server import any_server
+from cpdp.study.running.server import any_server
 
 FILES_A_TASK, MOST_WARNINGS = 25, 5
 

@@ -11,10 +11,11 @@ from prefect.settings import PREFECT_API_URL
 from prefect.states import Completed, State
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
-from cpdp.study import folders, gaps
-from cpdp.study.experiment import experiment
+from cpdp.storage.results import decode_rows
+from cpdp.study import folders
 from cpdp.study.params import load_params, load_set
-from cpdp.study.results import decode_rows
+from cpdp.study.reporting import gaps
+from cpdp.study.running.experiment import experiment
 from flows.artifacts import publish
 from flows.stage import say
 

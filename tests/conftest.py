@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cpdp.cli import main
-from cpdp.study.tools import NO_TELEMETRY
+from cpdp.study.running.tools import NO_TELEMETRY
 from tests.samples import ROOT
 
 os.environ.update(NO_TELEMETRY)

@@ -57,7 +57,7 @@ def register(commands: Any) -> None:
 
 
 def init(args: argparse.Namespace) -> int:
-    from cpdp.study.starting import create_study
+    from cpdp.study.running.starting import create_study
 
     create_study(args.folder)
     print(f"Made a study in {printable(str(args.folder))}. Add layouts to data/layouts, and run dvc repro.")
@@ -65,12 +65,13 @@ def init(args: argparse.Namespace) -> int:
 
 
 def repro(args: argparse.Namespace) -> int:
-    from cpdp.study import folders, gaps
+    from cpdp.storage.results import decode_rows
+    from cpdp.study import folders
     from cpdp.study.params import load_params
-    from cpdp.study.results import decode_rows
-    from cpdp.study.server import any_server
+    from cpdp.study.reporting import gaps
+    from cpdp.study.running.server import any_server
+    from cpdp.study.running.tools import DVC, environment
     from cpdp.study.solving import check_solvers
-    from cpdp.study.tools import DVC, environment
 
     # DVC deletes a stage's files before it runs, so what can be refused is refused first.
     check_solvers(load_params())
@@ -85,9 +86,9 @@ def repro(args: argparse.Namespace) -> int:
 
 
 def experiment(args: argparse.Namespace) -> int:
-    from cpdp.study import experiment as experiments
     from cpdp.study.params import load_set, parse_yaml
-    from cpdp.study.server import any_server
+    from cpdp.study.running import experiment as experiments
+    from cpdp.study.running.server import any_server
 
     changes = load_set(args.set) if args.set else {}
     for change in args.changes:
@@ -114,8 +115,8 @@ def serve(args: argparse.Namespace) -> int:
 
 
 def diff(args: argparse.Namespace) -> int:
-    from cpdp.study.diff import compare, diff_tables, load_run
-    from cpdp.study.markup import as_markdown, as_text
+    from cpdp.study.reporting.diff import compare, diff_tables, load_run
+    from cpdp.study.reporting.markup import as_markdown, as_text
 
     a, b = load_run(args.a), load_run(args.b)
     changes = compare(a, b)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import cpdp
+from cpdp.clock import Clock
 from cpdp.engine import exact
 from cpdp.engine.capacity import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound, share_best
-from cpdp.engine.clock import Clock
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
 from cpdp.graph import CutGraph

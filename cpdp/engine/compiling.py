@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from cpdp.clock import Clock
 from cpdp.engine.anneal import Annealer
-from cpdp.engine.clock import Clock
 from cpdp.engine.flow_cuts import starved_sets
 from cpdp.engine.lagrange import Lagrangian
 from cpdp.engine.neighbours import NEAR, Neighbours

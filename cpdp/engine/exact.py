@@ -6,7 +6,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.program import Program
 from cpdp.engine.relaxation import Relaxation

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem
 from cpdp.plan import PROOF_TOLERANCE, Progress

@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.engine.kernels.ascent import Tally, ascend
 from cpdp.engine.neighbours import NEAR, Neighbours
 from cpdp.engine.priced_sets import Clusters, Loops

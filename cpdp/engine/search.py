@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from cpdp.clock import Clock
 from cpdp.engine.anneal import Annealer
-from cpdp.engine.clock import Clock
 from cpdp.engine.crossover import crossed
 from cpdp.engine.first_moves import completed
 from cpdp.engine.incumbent import Incumbent

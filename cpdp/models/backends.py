@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 
 # The Python package that brings each solver, and Pyomo's name for it.

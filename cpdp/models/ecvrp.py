@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyomo.environ as pyo
 
+from cpdp.clock import Clock
 from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_best
-from cpdp.engine.clock import Clock
 from cpdp.engine.first_moves import joined_up
 from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem

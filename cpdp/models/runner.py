@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.backends import Backend, solver_version

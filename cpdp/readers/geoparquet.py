@@ -6,8 +6,8 @@ from pathlib import Path
 from cpdp.layout import Layout
 from cpdp.readers.options import ReadOptions
 from cpdp.segments import Segments
-from cpdp.study.geofiles import decode_layout
-from cpdp.study.parquet import kind_of
+from cpdp.storage.geofiles import decode_layout
+from cpdp.storage.parquet import kind_of
 
 
 def read(path: Path, options: ReadOptions) -> Layout:

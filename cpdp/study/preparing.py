@@ -8,14 +8,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 from cpdp.files import printable, read_text, write_file
 from cpdp.geometry.clean import clean, with_entries
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.layout import counts_text
 from cpdp.readers import read
-from cpdp.study import folders, geofiles
+from cpdp.storage import geofiles
+from cpdp.study import folders
 from cpdp.study.params import Params
 from cpdp.worker import run_isolated
 

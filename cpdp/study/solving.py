@@ -12,16 +12,17 @@ from typing import Any
 
 import cpdp
 from cpdp.api import solve_graph
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 from cpdp.files import printable, write_file
 from cpdp.machine import Machine
 from cpdp.settings import ENGINE_MODELS, Settings
-from cpdp.study import folders, results
-from cpdp.study.geofiles import decode_graph
+from cpdp.storage import results
+from cpdp.storage.geofiles import decode_graph
+from cpdp.storage.results import Row
+from cpdp.study import folders
 from cpdp.study.params import Params, matches
 from cpdp.study.preparing import read_index
-from cpdp.study.results import Row
 from cpdp.worker import run_isolated
 
 _SOLVER_CODE = (

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from cpdp.dialects import DIALECTS
 from cpdp.errors import InputError
 from cpdp.files import write_file
 from cpdp.plan import Plan
 from cpdp.profile import Profile
 from cpdp.segments import Segments
 from cpdp.verify import verify
-from cpdp.writers.dialects import DIALECTS
 
 DECIMALS = 4
 # Arcs flatter than this are written as lines: rounding could turn a very short one into a full circle.

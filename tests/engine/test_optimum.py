@@ -10,7 +10,7 @@ import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Settings
 from cpdp.api import solve_graph
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.engine.exact import prove
 from cpdp.engine.first_moves import first_moves
 from cpdp.engine.incumbent import Incumbent

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
-from cpdp.engine.clock import Clock
+from cpdp.clock import Clock
 from cpdp.engine.exact import fits_rooted, prove
 from cpdp.engine.flow_cuts import one_way_sets, starved_sets
 from cpdp.engine.problem import AirProblem

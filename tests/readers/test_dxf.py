@@ -8,7 +8,7 @@ import cpdp
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.readers.dxf_lines import lift_lines
-from cpdp.study.geofiles import encode_layout
+from cpdp.storage.geofiles import encode_layout
 from tests.samples import box, cut_length
 
 BARE = "0\nSECTION\n2\nENTITIES\n0\nLINE\n8\n0\n10\n0\n20\n0\n11\n3\n21\n4\n0\nENDSEC\n0\nEOF\n"

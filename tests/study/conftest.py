@@ -6,10 +6,10 @@ import time
 import pytest
 from ruamel.yaml import YAML
 
-from cpdp.study.results import decode_rows
-from cpdp.study.server import own_server
-from cpdp.study.starting import create_study
-from cpdp.study.tools import environment, git_identity
+from cpdp.storage.results import decode_rows
+from cpdp.study.running.server import own_server
+from cpdp.study.running.starting import create_study
+from cpdp.study.running.tools import environment, git_identity
 from tests.samples import LAYOUTS
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from cpdp.errors import VerificationError
-from cpdp.study.diff import verdict
-from cpdp.study.gaps import with_true_gaps
+from cpdp.study.reporting.diff import verdict
+from cpdp.study.reporting.gaps import with_true_gaps
 
 
 def row(objective, bound, stop="proof", model="tsp", status=None):

@@ -9,7 +9,8 @@ import cpdp
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.layout import LayoutBuilder
-from cpdp.study import folders, geofiles, parquet, results
+from cpdp.storage import geofiles, parquet, results
+from cpdp.study import folders
 from cpdp.study.params import load_params
 from cpdp.verify import verify
 from tests.samples import DATA, RCO1_OPTIMUM, cut_length

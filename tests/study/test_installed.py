@@ -7,7 +7,7 @@ import venv
 
 import pytest
 
-from cpdp.study.tools import git_identity, output_of
+from cpdp.study.running.tools import git_identity, output_of
 from tests.samples import RCO1, ROOT
 from tests.study.conftest import Study
 

@@ -1,8 +1,8 @@
 import pytest
 
 from cpdp import InputError
-from cpdp.study.experiment import changed_params
 from cpdp.study.params import Params, load_params, load_set, named_sets
+from cpdp.study.running.experiment import changed_params
 from tests.samples import ROOT
 
 TEXT = (ROOT / "params.yaml").read_text()

@@ -7,10 +7,10 @@ from typing import Any
 from cpdp.errors import InputError
 from cpdp.files import decode
 from cpdp.plan import PROOF_TOLERANCE
+from cpdp.storage.results import Row, decode_rows
 from cpdp.study import folders
-from cpdp.study.markup import Table, figure
 from cpdp.study.params import flatten, parse_yaml
-from cpdp.study.results import Row, decode_rows
+from cpdp.study.reporting.markup import Table, figure
 
 FIGURES = ("objective", "gap", "pierces", "seconds")
 NOTE = "noise: a time limit stopped one side, and neither side's bound rules out the other's result."

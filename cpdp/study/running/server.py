@@ -19,7 +19,7 @@ import psutil
 from cpdp.errors import InputError, SolverError
 from cpdp.files import write_file
 from cpdp.study import folders
-from cpdp.study.tools import NO_TELEMETRY
+from cpdp.study.running.tools import NO_TELEMETRY
 from cpdp.worker import start_python
 
 HOST, STARTUP_SECONDS = "127.0.0.1", 180

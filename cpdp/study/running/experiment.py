@@ -19,7 +19,7 @@ from cpdp.errors import InputError, SolverError
 from cpdp.files import read_text
 from cpdp.study import folders
 from cpdp.study.params import check_params, parse_yaml
-from cpdp.study.tools import DVC, environment, git_identity, output_of
+from cpdp.study.running.tools import DVC, environment, git_identity, output_of
 
 
 def changed_params(changes: Mapping[str, Any]) -> Any:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cpdp.study.gaps import by_instance
-from cpdp.study.markup import Table, figure
-from cpdp.study.results import Row
+from cpdp.storage.results import Row
+from cpdp.study.reporting.gaps import by_instance
+from cpdp.study.reporting.markup import Table, figure
 
 # Silva, Oliveira and Toledo: best, gap and seconds, for TSP and then GTSP. None is the limit of 3600 s.
 PAPER = {

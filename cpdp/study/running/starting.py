@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 from cpdp.errors import InputError
 from cpdp.files import write_file
 from cpdp.study import folders
-from cpdp.study.tools import DVC, git_identity, output_of
+from cpdp.study.running.tools import DVC, git_identity, output_of
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
 VERSION_FILE = "cpdp-version.txt"
@@ -24,8 +24,8 @@ def create_study(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is there already, and not an empty folder")
     # A wheel carries copies of the checkout's files.
-    packaged = Path(__file__).with_name("template")
-    source = packaged if packaged.is_dir() else Path(__file__).parents[2]
+    packaged = Path(__file__).parents[1] / "template"
+    source = packaged if packaged.is_dir() else Path(__file__).parents[3]
     for path in (folders.PARAMS, EXAMPLE):
         write_file(folder / path, (source / path).read_bytes())
     shutil.copytree(source / folders.SETS, folder / folders.SETS)

@@ -7,11 +7,12 @@ import pyarrow as pa
 
 from cpdp.files import write_file
 from cpdp.settings import MODELS
-from cpdp.study import folders, gaps, markup, tables
-from cpdp.study.charts import scatter
-from cpdp.study.parquet import encode
+from cpdp.storage.parquet import encode
+from cpdp.storage.results import Row, decode_rows
+from cpdp.study import folders
 from cpdp.study.preparing import read_index
-from cpdp.study.results import Row, decode_rows
+from cpdp.study.reporting import gaps, markup, tables
+from cpdp.study.reporting.charts import scatter
 from cpdp.writers.player import PAGES, player_data
 
 

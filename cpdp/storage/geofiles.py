@@ -10,7 +10,7 @@ from cpdp.geometry.clean import CleanLayout
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
 from cpdp.segments import Segments, as_xy, ranges
-from cpdp.study.parquet import decode, encode
+from cpdp.storage.parquet import decode, encode
 
 _SEGMENT = ("x0", "y0", "x1", "y1", "bulge")
 _LAYOUT_ROWS = ("contour", "part", "ring", "tag")

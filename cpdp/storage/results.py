@@ -9,7 +9,7 @@ from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Plan
 from cpdp.settings import Settings
-from cpdp.study.parquet import decode, encode
+from cpdp.storage.parquet import decode, encode
 
 Row = dict[str, Any]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from cpdp.errors import VerificationError
 from cpdp.plan import Plan
+from cpdp.storage.geofiles import decode_graph
+from cpdp.storage.results import Row, decode_plan
 from cpdp.study import folders
-from cpdp.study.geofiles import decode_graph
-from cpdp.study.results import Row, decode_plan
 from cpdp.verify import verify
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from cpdp.study.results import Row
-from cpdp.study.tables import label
+from cpdp.storage.results import Row
+from cpdp.study.reporting.tables import label
 from cpdp.writers.scene import HEAD_COLOURS
 
 LEFT, RIGHT, BOTTOM, TOP = 52, 405, 240, 50

@@ -1,0 +1,1 @@
+"""The Parquet formats: layouts, graphs, plans and results. See docs/formats.md."""

@@ -1,0 +1,1 @@
+"""From result rows to findings, tables, charts and diffs."""
