@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro paper test lint benchmark constraints
+.PHONY: install repro paper scip-120 test lint benchmark constraints
 
 install: .venv/installed
 
@@ -17,6 +17,9 @@ repro: install
 
 paper: install
 	$(BIN)/cpdp experiment paper
+
+scip-120: install
+	$(BIN)/cpdp experiment scip-120 --keep
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup

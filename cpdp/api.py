@@ -41,8 +41,7 @@ def solve(
 ) -> Plan:
     """Clean the layout, find a path and verify it. The arguments are the flags of `cpdp solve`."""
     from cpdp.geometry.clean import clean
-    from cpdp.geometry.cutgraph import build_graph
-    from cpdp.geometry.retracing import with_retraced_slits
+    from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
     from cpdp.inspection import as_drawn, describe
 
     if not isinstance(layout, Layout):
@@ -66,19 +65,33 @@ def solve(
         metric,
         locate_origin(origin, layout.segments.bounds()),
     )
-    (cuts, marked), marks = layout.split_marks(mark_layers), None
-    if marked:
-        marking = Settings(order="free", time_limit=time_limit / 4, seed=seed, iterations=iterations)
-        marks = solve_graph(build_graph(clean(marked, weld)), machine, marking, progress)
-        settings = replace(settings, time_limit=max(time_limit - marks.seconds, time_limit / 2))
-    cleaned = clean(cuts, weld, spacing, split_crossings)
-    graph = build_graph(cleaned)
-    if slit is not None:
-        graph, count = with_retraced_slits(graph, slit)
-        cleaned = replace(cleaned, changes={**cleaned.changes, "retraced slits": count})
-    plan = solve_graph(graph, machine, settings, progress)
-    drawing: dict[str, Any] = {**describe(layout, cleaned), "as_drawn": as_drawn(cuts, machine)}
-    return replace(plan, marks=marks, drawing=drawing)
+    cuts, marked = layout.split_marks(mark_layers)
+    cleaned = clean(cuts, weld, split_crossings=split_crossings)
+    graph, changes = graph_for_cutting(cleaned, spacing, slit)
+    marks = build_graph(clean(marked, weld)) if marked else None
+    plan = solve_with_marks(graph, marks, machine, settings, progress)
+    drawing: dict[str, Any] = {
+        **describe(layout, replace(cleaned, changes=changes)),
+        "as_drawn": as_drawn(cuts, machine),
+    }
+    return replace(plan, drawing=drawing)
+
+
+def solve_with_marks(
+    graph: CutGraph,
+    marks: CutGraph | None,
+    machine: Machine,
+    settings: Settings,
+    progress: Progress | None = None,
+) -> Plan:
+    """The marks are planned first, on their own, within the same time limit."""
+    if marks is None:
+        return solve_graph(graph, machine, settings, progress)
+    limit = settings.time_limit
+    marking = Settings(order="free", time_limit=limit / 4, seed=settings.seed, iterations=settings.iterations)
+    marked = solve_graph(marks, machine, marking, progress)
+    settings = replace(settings, time_limit=max(limit - marked.seconds, limit / 2))
+    return replace(solve_graph(graph, machine, settings, progress), marks=marked)
 
 
 def solve_graph(

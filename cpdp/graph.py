@@ -42,6 +42,11 @@ class CutGraph:
         flip = back[position]
         return self.pieces[np.where(flip, last - rank, first + rank)].reversed_where(flip), position
 
+    def fewest_pierces(self) -> int:
+        """Each shape takes one, or one for each two of its odd vertices."""
+        odd = np.bincount(self.component, np.bincount(self.ends.ravel()) % 2)
+        return int(np.maximum(odd // 2, 1).sum())
+
     @cached_property
     def component(self) -> np.ndarray:
         """The connected component of each vertex, numbered from 0."""

@@ -47,6 +47,13 @@ class Layout:
     def default_tolerance(self) -> float:
         return 0.01 if self.units else 1e-5 * self.segments.extent()
 
+    def in_millimetres(self) -> "Layout":
+        """For a machine: G-code is in mm, so a file without units is too, and gets their weld distance."""
+        if self.units:
+            return self
+        note = f"{self.units_note}, so taken as mm for the machine (see --units)"
+        return replace(self, units="mm", units_note=note)
+
     def contour_starts(self) -> np.ndarray:
         return np.flatnonzero(np.diff(self.contour, prepend=-1))
 

@@ -1,12 +1,13 @@
 """A cutting path, with what is known of its quality."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cpdp.effort import Effort, Moment
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.segments import Segments
@@ -36,6 +37,8 @@ class Plan:
     start_objective: float | None = None
     marks: "Plan | None" = None  # the marking layers, run first
     drawing: dict[str, Any] = field(default_factory=dict)  # what reading and cleaning found
+    effort: Effort = field(default_factory=Effort)
+    trace: tuple[Moment, ...] = ()
 
     @cached_property
     def _totals(self) -> tuple[float, float, int]:
@@ -65,10 +68,35 @@ class Plan:
         return max(0.0, 100 * (self.objective - self.bound) / self.objective)
 
     @property
+    def air_gap(self) -> float | None:
+        """The gap as a percentage of the part of the objective that an order can change."""
+        if self.objective is None or self.bound is None:
+            return None
+        if self.status == "optimal":
+            return 0.0
+        pierces = max(self.graph.fewest_pierces(), len(self.routes))
+        changeable = self.objective - self.machine.time(self.cut_length, 0.0, pierces)
+        return 100 * min(1.0, (self.objective - self.bound) / changeable) if changeable > 0 else 0.0
+
+    @property
     def status(self) -> str:
         if not self.routes:
             return "infeasible" if self.stop == "infeasible" else "no_solution"
         return "optimal" if self.gap is not None and self.gap <= 100 * PROOF_TOLERANCE else "feasible"
+
+    @property
+    def start_only(self) -> bool:
+        """The path is the start that the model was given, neither improved nor proven."""
+        return is_only_the_start(self.objective, self.start_objective, self.status)
+
+    @property
+    def trivial_bound(self) -> bool:
+        """The bound says only that every edge must be cut."""
+        return is_only_the_cutting(self.bound, self.cut_length / self.machine.cut_speed, self.status)
+
+    def moment(self, seconds: float) -> Moment:
+        """The plan's figures, as a point of a `trace`."""
+        return Moment(seconds, self.objective, self.bound)
 
     def with_bound(self, bound: float) -> "Plan":
         """Rounding noise round a proof is removed. A bound truly too high stays, for the verifier."""
@@ -91,6 +119,7 @@ class Plan:
         lengths = self.graph.lengths()
         return {
             **{name: getattr(self, name) for name in figures},
+            "air_gap": self.air_gap,
             "edges": len(self.graph),
             "objective_unit": "length" if self.machine.measures_length else "seconds",
             "model": self.settings.model,
@@ -99,6 +128,9 @@ class Plan:
             "solver_version": self.solver_version,
             "start": "none" if self.start_objective is None else self.settings.start,
             "start_objective": self.start_objective,
+            "start_only": self.start_only,
+            "trivial_bound": self.trivial_bound,
+            **asdict(self.effort),
             "stop": self.stop,
             "reason": self.reason,
             "heads": len(self.routes),
@@ -106,6 +138,18 @@ class Plan:
             "marks": self.marks.summary() if self.marks else None,
             **self.drawing,
         }
+
+
+def is_only_the_start(objective: float | None, start_objective: float | None, status: str) -> bool:
+    """Whether a model handed its start back. If it proved the start optimal, that is its own result."""
+    if objective is None or start_objective is None or status == "optimal":
+        return False
+    return objective >= start_objective * (1 - PROOF_TOLERANCE)
+
+
+def is_only_the_cutting(bound: float | None, cut_time: float, status: str) -> bool:
+    """Whether a bound is no more than the time for cutting, which no order changes."""
+    return bound is not None and status != "optimal" and bound <= cut_time * (1 + PROOF_TOLERANCE)
 
 
 def measure(graph: CutGraph, machine: Machine, routes: Sequence[np.ndarray]) -> tuple[float, float, int]:

@@ -59,12 +59,17 @@ class Profile:
 
     def check_marking(self) -> None:
         if self.mark_power is None:
-            raise InputError("marking layers need mark_power in the machine profile, or --mark-power")
+            raise InputError("marking layers need mark_power in the profile, or --mark-power")
+
+
+def built_in_profiles() -> dict[str, Path]:
+    """Their files, by name."""
+    return {file.stem: file for file in sorted(BUILT_IN.glob("*.toml"))}
 
 
 def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
     """A built-in profile by name, or a TOML file. Overrides that are None are passed over."""
-    built_in = {file.stem: file for file in sorted(BUILT_IN.glob("*.toml"))}
+    built_in = built_in_profiles()
     path = built_in.get(str(machine).lower(), Path(machine))
     if not path.suffix and not path.exists():
         raise unknown("machine", str(machine), [*built_in, "a .toml file"])

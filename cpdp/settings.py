@@ -10,6 +10,7 @@ MODELS = {
     "auto": "cpdp.engine.anytime",
     "parity": "cpdp.engine.anytime",
     "tsp": "cpdp.models.tsp",
+    "tsp-cuts": "cpdp.models.tsp_cuts",
     "gtsp": "cpdp.models.gtsp",
     "ecvrp": "cpdp.models.ecvrp",
 }
@@ -44,7 +45,7 @@ class Settings:
                 raise InputError(f"{name} must be a whole number from {least} on, not {value!r}")
         if self.capacity is not None:
             check_number("the capacity", self.capacity)
-        if self.splits and self.model in ("tsp", "gtsp"):
+        if self.splits and self.model in ("tsp", "tsp-cuts", "gtsp"):
             raise InputError(f"{self.model} has one head and no capacity: use the model ecvrp or auto")
 
     @property

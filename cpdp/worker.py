@@ -18,10 +18,17 @@ import psutil
 
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
+from cpdp.lifeline import end_with
 
 _PR_SET_PDEATHSIG = 1
+RETRIES = 2  # of work whose worker was lost
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP")
 _local, _ended = threading.local(), threading.Event()
 _workers: set["_Worker"] = set()
+
+
+class WorkerLost(SolverError):
+    """Something outside ended the worker. Unlike a crash, that need not happen again."""
 
 
 class Overdue(SolverError):
@@ -49,6 +56,7 @@ def run_isolated(
     clock: Clock,
     on_report: Callable[[Any], None] = lambda value: None,
     memory_bytes: float = float("inf"),
+    abandoned: Callable[[], bool] = lambda: False,
 ) -> Any:
     """`function(*arguments, report)` in this thread's worker, which is kept for the next call."""
     if _ended.is_set():
@@ -56,7 +64,14 @@ def run_isolated(
     worker = getattr(_local, "worker", None)
     if worker is None or worker.process.poll() is not None:
         worker = _local.worker = _Worker()
-    return worker.call(function, arguments, clock, on_report, memory_bytes)
+
+    def supervise() -> None:
+        if abandoned():
+            raise SolverError("the run was stopped")
+        if memory_bytes < float("inf") and worker.memory() > memory_bytes:
+            raise SolverError(f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB")
+
+    return worker.call(function, arguments, clock, on_report, supervise)
 
 
 @atexit.register
@@ -93,14 +108,14 @@ class _Worker:
         arguments: tuple[Any, ...],
         clock: Clock,
         on_report: Callable[[Any], None],
-        memory_bytes: float,
+        supervise: Callable[[], None],
     ) -> Any:
         assert self.process.stdin
         try:
             with suppress(BrokenPipeError):  # the listener reports the death
                 pickle.dump((function, arguments), self.process.stdin)
                 self.process.stdin.flush()
-            kind, value = self._answer(clock, on_report, memory_bytes)
+            kind, value = self._answer(clock, on_report, supervise)
         except BaseException:
             self.end()
             raise
@@ -108,18 +123,17 @@ class _Worker:
             raise value
         return value
 
-    def _answer(self, clock: Clock, on_report: Callable[[Any], None], memory_bytes: float) -> tuple[str, Any]:
+    def _answer(
+        self, clock: Clock, on_report: Callable[[Any], None], supervise: Callable[[], None]
+    ) -> tuple[str, Any]:
         while not clock.expired:
             try:
                 kind, value = self.inbox.get(timeout=0.1)
             except queue.Empty:
-                if memory_bytes < float("inf") and self._memory() > memory_bytes:
-                    raise SolverError(
-                        f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB"
-                    ) from None
+                supervise()
                 continue
             if kind == "died":
-                raise SolverError(self._cause_of_death())
+                raise self._cause_of_death()
             if kind != "report":
                 return kind, value
             on_report(value)
@@ -132,19 +146,21 @@ class _Worker:
                 return [child, *child.children(recursive=True)]
         return []
 
-    def _memory(self) -> int:
+    def memory(self) -> int:
         with suppress(psutil.Error):
             return sum(member.memory_info().rss for member in self._family())
         return 0
 
-    def _cause_of_death(self) -> str:
+    def _cause_of_death(self) -> SolverError:
         code = self.process.wait()
         if code < 0:
             hint = ", which the system does when memory runs out" if code == -signal.SIGKILL else ""
-            return f"the solver crashed: ended by {signal.Signals(-code).name}{hint}"
+            name = signal.Signals(-code).name
+            kind = WorkerLost if name in _FROM_OUTSIDE else SolverError
+            return kind(f"the solver crashed: ended by {name}{hint}")
         self.log.seek(0)
         last_words = self.log.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return f"the solver crashed with exit code {code}: {last_words}"
+        return SolverError(f"the solver crashed with exit code {code}: {last_words}")
 
     def end(self) -> None:
         for member in self._family():
@@ -155,10 +171,17 @@ class _Worker:
         _workers.discard(self)
 
 
-def serve() -> None:
-    """The child's side: answer calls until the parent goes."""
+def end_with_parent() -> None:
+    """Linux does this even for a process that is busy in compiled code. Elsewhere a thread watches."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    else:
+        end_with([os.getppid()])
+
+
+def serve() -> None:
+    """The child's side: answer calls until the parent goes."""
+    end_with_parent()
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print, and must not do so into the channel
 

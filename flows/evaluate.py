@@ -1,26 +1,30 @@
 """The evaluate stage: check the models against each other, and write the tables and the report."""
 
 import os
+from typing import Any
 
 from prefect import flow
+from prefect.states import State
 
 from cpdp.study.params import Params
-from cpdp.study.reporting import gaps
-from cpdp.study.reporting.report import write_evaluation
+from cpdp.study.reporting.findings import findings
+from cpdp.study.reporting.report import failures_of_study, write_evaluation
 from flows.artifacts import publish
-from flows.stage import run_stage, say
+from flows.stage import ending, run_stage, say
+from flows.subflows import PARENT
 
 
 @flow
-def evaluate(params: Params) -> None:
+def evaluate(params: Params) -> State[Any]:
     rows = write_evaluation(params.evaluate.tolerance)
-    if not os.environ.get("CPDP_SERVED"):  # there the study's own run carries the artifacts
+    if PARENT not in os.environ:  # there the calling run carries the artifacts
         publish(params)
-    for model, figures in gaps.metrics(rows).items():
-        if isinstance(figures, dict):
-            say("{}: {paths} paths, {optimal} proven optimal, {seconds:g} s".format(model, **figures))
-    for line in gaps.failures(rows):
+    for sentence in findings(rows):
+        say(sentence)
+    failures = failures_of_study(rows)
+    for line in failures:
         say(f"FAILED: {line}", loudly=True)
+    return ending(failures)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,22 @@
 """The graph stage: the cut graphs, with the parts that own each edge."""
 
+from typing import Any
+
 from prefect import flow
+from prefect.states import State
 
 from cpdp.study import folders
+from cpdp.study.index import read_index, read_notes
 from cpdp.study.params import Params
-from cpdp.study.preparing import graph_one, read_index
-from flows.stage import prepare, run_stage
+from cpdp.study.preparing import graph_one
+from flows.stage import idle_patterns, prepare, run_stage
 
 
 @flow
-def graph(params: Params) -> None:
-    prepare(graph_one, read_index(folders.CLEAN), params, folders.GRAPHS)
+def graph(params: Params) -> State[Any]:
+    entries = read_index(folders.CLEAN)
+    notes = read_notes(folders.CLEAN) + idle_patterns(params, entries, "graph")
+    return prepare(graph_one, entries, params, folders.GRAPHS, notes)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,24 @@
 """The ingest stage: data/layouts to GeoParquet."""
 
+from typing import Any
+
 from prefect import flow
+from prefect.states import State
 
 from cpdp.study import folders
 from cpdp.study.params import Params
-from cpdp.study.preparing import find_layouts, ingest_one
-from flows.stage import prepare, run_stage
+from cpdp.study.preparing import ingest_one
+from cpdp.study.sheets import sort_files
+from flows.stage import idle_patterns, prepare, run_stage, say
 
 
 @flow
-def ingest(params: Params) -> None:
-    prepare(ingest_one, find_layouts(), params, folders.INGESTED)
+def ingest(params: Params) -> State[Any]:
+    entries, notes = sort_files()
+    for note in notes:
+        say(note)
+    notes += idle_patterns(params, entries, "ingest")
+    return prepare(ingest_one, entries, params, folders.INGESTED, notes)
 
 
 if __name__ == "__main__":

@@ -1,56 +1,100 @@
 """The solve stage: one task for each instance and model, here or on a Dask cluster."""
 
 import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
+from prefect.states import State
 
 from cpdp.errors import InputError
 from cpdp.files import write_file
-from cpdp.storage.results import Row, encode_rows
+from cpdp.storage.results import Row, encode_rows, encode_traces
 from cpdp.study import folders, solving
+from cpdp.study.index import read_index, write_notes
 from cpdp.study.params import Params
 from cpdp.study.reporting import gaps
-from flows.stage import ending_workers_on_failure, local_pool, run_stage, say
+from cpdp.worker import RETRIES, WorkerLost
+from flows.stage import ending, ending_workers_on_failure, idle_patterns, local_pool, run_stage, say
 
 
-@task(cache_policy=NO_CACHE, task_run_name="{instance} {model}")
+def _is_transient(_task: Any, _run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, WorkerLost)
+
+
+def _is_abandoned() -> Callable[[], bool]:
+    """On a Dask worker: whether the stage that asked for this task has gone."""
+    if "distributed" in sys.modules:
+        from distributed import get_worker
+
+        with suppress(ValueError):  # this is no Dask worker
+            worker = get_worker()
+            asked = worker.state.tasks[worker.get_current_task()]
+            return lambda: bool(asked.state == "cancelled")
+    return lambda: False
+
+
+@task(
+    cache_policy=NO_CACHE,
+    task_run_name="{instance} {model}",
+    retries=RETRIES,
+    retry_condition_fn=_is_transient,
+)
 def solve_one(instance: str, model: str, job: solving.Job) -> bytes:
-    return solving.run_job(job)
+    return solving.run_job(job, _is_abandoned())
 
 
 @flow
-def solve(params: Params) -> None:
+def solve(params: Params) -> State[Any]:
     fresh = os.environ.get("CPDP_FRESH", "") not in ("", "0")
-    folders.PLANS.mkdir(parents=True, exist_ok=True)
+    write_notes(folders.PLANS, idle_patterns(params, read_index(folders.GRAPHS), "machine", "solve"))
     listed = list(solving.list_jobs(params))
     jobs = [(row, job) for row, job in listed if job]
     waiting = [(row, job) for row, job in jobs if fresh or not solving.from_cache(row, job)]
-    cached, limit = len(jobs) - len(waiting), params.solve.time_limit
-    say(f"{len(waiting)} to solve, {cached} from the cache; up to {limit:g} s each")
+    say(
+        f"{len(waiting)} to solve, {len(jobs) - len(waiting)} from the cache; "
+        f"the limit is {params.solve.time_limit:g} s"
+    )
     with ending_workers_on_failure():
-        futures = {solve_one.submit(row["instance"], row["model"], job): (row, job) for row, job in waiting}
-        for count, future in enumerate(as_completed(list(futures)), start=1):
-            row, job = futures.pop(future)
-            try:
-                plan = future.result()
-            except Exception as error:  # a crash, a hang, no memory, a lost worker: all become rows
-                row |= solving.failed(str(error) or type(error).__name__)
-            else:
-                solving.record(row, job, plan)
-            say(f"[{count}/{len(waiting)}] {row['instance']} {row['model']}: {_outcome(row)}")
+        _solve_all(waiting)
     rows = [row for row, _ in listed]
+    write_file(folders.TRACES, encode_traces(rows))
     write_file(folders.ROWS, encode_rows(rows))
-    if gaps.failures(rows):
+    usable = {entry.instance for entry in read_index(folders.GRAPHS) if not entry.failure}
+    failures = gaps.failures([row for row in rows if row["instance"] in usable])
+    if failures:
         say("FAILED: some results are missing. To try a failed solve again: dvc repro -sf solve", loudly=True)
+    return ending(failures)
+
+
+def _solve_all(waiting: list[tuple[Row, solving.Job]]) -> None:
+    futures = {solve_one.submit(row["instance"], _title(row), job): (row, job) for row, job in waiting}
+    for count, future in enumerate(as_completed(list(futures)), start=1):
+        row, job = futures.pop(future)
+        try:
+            plan = future.result()
+        except Exception as error:  # a crash, a hang, no memory, a worker lost too often: all become rows
+            row |= solving.failed(str(error) or type(error).__name__)
+        else:
+            solving.record(row, job, plan)
+        say(f"[{count}/{len(waiting)}] {row['instance']} {_title(row)}: {_outcome(row)}")
+
+
+def _title(row: Row) -> str:
+    return f"{row['model']}, seed {row['seed']}" if row["repeat"] else str(row["model"])
 
 
 def _outcome(row: Row) -> str:
     if row.get("objective") is None:
         return f"{'FAILED' if row['status'] == 'error' else row['status']}: {row['reason']}"
-    return "{status} {objective:.6g}, gap {gap:.2f}%, {seconds:.2f} s".format(**row)
+    remarks = "; only the start" * row["start_only"] + "; a trivial bound" * row["trivial_bound"]
+    return "{status} {objective:.6g}, gap {gap:.2f}%, air gap {air_gap:.2f}%, {seconds:.2f} s".format(
+        **row
+    ) + str(remarks)
 
 
 def pool_or_cluster(params: Params) -> Any:

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,30 +12,44 @@ from prefect import Flow, tags, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
+from prefect.exceptions import FailedRun
+from prefect.flow_engine import run_flow
 from prefect.logging import get_run_logger
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.states import Completed, Failed, Pending, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from cpdp import worker
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.files import printable
-from cpdp.study.params import Params, load_params
-from cpdp.study.preparing import Entry, Step, attempt, write_index
-from cpdp.study.running.server import any_server
+from cpdp.host import usable_cores
+from cpdp.lifeline import end_with, inherited_owners
+from cpdp.study.index import Entry, write_index, write_notes
+from cpdp.study.params import Params, load_params, matches_file
+from cpdp.study.preparing import Step, attempt
+from cpdp.study.running.server import any_server, dvc_process
+from flows.subflows import create_stage_run
 
-FILES_A_TASK, MOST_WARNINGS = 25, 5
+FILES_A_TASK, MOST_WARNINGS, MOST_FAILURES = 25, 5, 5
 
 
 def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
-    """Run a stage from the command line. Bad input ends it with one message and exit 2."""
+    """Run a stage from the command line. Bad input ends it with one message and exit 2.
+
+    A stage that finished with some sheets failed is red in the UI, but exits 0 so that the others go on.
+    """
+    end_with([*inherited_owners(), dvc_process()])
     _quieten_console()
     try:
         params = load_params()
         experiment = filter(None, [os.environ.get("CPDP_EXPERIMENT")])
         with any_server() as url, temporary_settings({PREFECT_API_URL: url}), tags(*experiment):
             try:
-                stage.with_options(task_runner=(runner or local_pool)(params))(params)
+                stage = stage.with_options(task_runner=(runner or local_pool)(params))
+                run_flow(stage, create_stage_run(stage, Pending(), params), {"params": params})
+            except FailedRun:
+                pass
             finally:
                 APILogWorker.drain_all()
                 EventsWorker.drain_all()
@@ -47,6 +61,15 @@ def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
         sys.exit(130)
 
 
+def ending(failures: Sequence[str], message: str = "", **details: Any) -> State[Any]:
+    """A flow's final state, which is green only if nothing failed."""
+    if not failures:
+        return Completed(message=message or None, **details)
+    listed = "".join(f"FAILED: {line}. " for line in failures[:MOST_FAILURES])
+    more = f"And {len(failures) - MOST_FAILURES} more. " if len(failures) > MOST_FAILURES else ""
+    return Failed(message=f"{listed}{more}{message}".strip())
+
+
 def _quieten_console() -> None:
     """Prefect's own lines and tracebacks go to its UI only."""
     for name in ("", "prefect", "prefect.flow_runs", "prefect.task_runs"):
@@ -56,6 +79,7 @@ def _quieten_console() -> None:
 
 
 def say(message: str, *, loudly: bool = False) -> None:
+    """On the console, and in the UI's log."""
     print(printable(message), file=sys.stderr if loudly else sys.stdout, flush=True)
     if FlowRunContext.get():
         (get_run_logger().warning if loudly else get_run_logger().info)("%s", printable(message))
@@ -63,8 +87,7 @@ def say(message: str, *, loudly: bool = False) -> None:
 
 def local_pool(params: Params) -> Any:
     """Each thread keeps one worker process. Unlike a plain process pool, this outlives a worker's crash."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ThreadPoolTaskRunner(max_workers=params.run.workers or cores)
+    return ThreadPoolTaskRunner(max_workers=params.run.workers or usable_cores())
 
 
 @contextmanager
@@ -77,12 +100,26 @@ def ending_workers_on_failure() -> Iterator[None]:
         raise
 
 
+def idle_patterns(params: Params, entries: list[Entry], *sections: str) -> list[str]:
+    """Warn of each pattern in these sections that fits no sheet, and return the warnings."""
+    notes = [
+        f"the pattern {pattern!r} in {section}.files matches no sheet"
+        for section, pattern in params.patterns()
+        if section in sections and not any(matches_file(entry.file, pattern) for entry in entries)
+    ]
+    for note in notes:
+        say(f"warning: {note}", loudly=True)
+    return notes
+
+
 @task(cache_policy=NO_CACHE, task_run_name="{names}")
 def prepare_files(names: str, step: Step, entries: list[Entry], params: Params) -> list[Entry]:
     return [attempt(step, entry, params) for entry in entries]
 
 
-def prepare(step: Step, entries: list[Entry], params: Params, folder: Path) -> None:
+def prepare(
+    step: Step, entries: list[Entry], params: Params, folder: Path, notes: Sequence[str] = ()
+) -> State[Any]:
     """One of the stages before solving. A task takes many files, since each costs less than a task does."""
     batches = [entries[start : start + FILES_A_TASK] for start in range(0, len(entries), FILES_A_TASK)]
     with ending_workers_on_failure():
@@ -90,10 +127,16 @@ def prepare(step: Step, entries: list[Entry], params: Params, folder: Path) -> N
             prepare_files.submit(f"{b[0].instance} to {b[-1].instance}", step, b, params) for b in batches
         ]
         done = [entry for future in futures for entry in future.result()]
+    write_index(folder, done)
+    write_notes(folder, list(notes))
+    if all(entry.failure for entry in done):
+        raise InputError(f"no layout can be used: {done[0].failure}")
+    failures = []
     for before, after in zip(entries, done, strict=True):
-        if after.failure and not before.failure and len(done) > 1:
-            say(f"FAILED: {after.instance}: {after.failure}", loudly=True)
+        if after.failure and not before.failure:
+            failures.append(f"{after.instance}: {after.failure}")
+            say(f"FAILED: {failures[-1]}", loudly=True)
         for warning in after.warnings[len(before.warnings) :][:MOST_WARNINGS]:
             say(f"warning: {after.instance}: {warning}", loudly=True)
-    write_index(folder, done)
     say(f"{sum(not entry.failure for entry in done)} of {len(done)} layouts are in {folder}")
+    return ending(failures)

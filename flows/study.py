@@ -1,70 +1,63 @@
 """The whole study as one flow. Its arguments are the form in the Prefect UI."""
 
 import contextlib
+import inspect
 import os
 import re
-from typing import Literal
+import time
+from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
 from prefect.settings import PREFECT_API_URL
-from prefect.states import Completed, State
-from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+from prefect.states import State
 
+from cpdp.lifeline import end_with, inherited_owners
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
 from cpdp.study.params import load_params, load_set
-from cpdp.study.reporting import gaps
+from cpdp.study.reporting.report import failures_of_study
 from cpdp.study.running.experiment import experiment
+from cpdp.study.running.pipeline import stage_names
+from cpdp.study.running.runs import prune
 from flows.artifacts import publish
-from flows.stage import say
+from flows.form import FIELDS, changes_in
+from flows.stage import ending, say
+from flows.subflows import PARENT, show_cached_stages
+
+# The arguments that can be given by position. Every other field of the form follows them.
+_FIRST = (
+    "parameter_set models time_limit solver start order heads capacity "
+    "pierce_time cut_speed air_speed metric fresh"
+)
+_SIGNATURE = inspect.Signature(
+    [
+        inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
+        for name in dict.fromkeys([*_FIRST.split(), *FIELDS])
+    ]
+)
 
 
-@flow
-def study(
-    parameter_set: str | None = None,
-    models: list[Literal["tsp", "gtsp", "ecvrp", "parity", "auto"]] | None = None,
-    time_limit: PositiveFloat | None = None,
-    solver: Literal["highs", "scip", "cplex", "gurobi"] | None = None,
-    start: Literal["greedy", "none"] | None = None,
-    order: Literal["free", "held"] | None = None,
-    heads: PositiveInt | None = None,
-    capacity: str | None = None,
-    pierce_time: NonNegativeFloat | None = None,
-    cut_speed: PositiveFloat | None = None,
-    air_speed: PositiveFloat | None = None,
-    metric: Literal["euclidean", "chebyshev"] | None = None,
-    fresh: bool = False,
-) -> State[str]:
-    """Run the study as a DVC experiment, named like this run. What is left empty is as in params.yaml.
-
-    Args:
-        parameter_set: A named set in params/, such as quick or thick-plate.
-        time_limit: Seconds for each instance and model.
-        capacity: What one head can cut: a length, or a share such as 60%.
-        pierce_time: Seconds for each pierce.
-        cut_speed: Length units a second.
-        air_speed: Length units a second.
-        fresh: Solve and time everything afresh, whatever is cached.
-    """
-    solve: dict[str, object] = {
-        "models": models or None,
-        "time_limit": time_limit,
-        "solver": solver,
-        "start": start,
-        "order": order,
-    }
-    solve |= {"heads": heads, "capacity": capacity or None}
-    machine = {"pierce_time": pierce_time, "cut_speed": cut_speed, "air_speed": air_speed, "metric": metric}
-    changes = load_set(parameter_set) if parameter_set else {}
-    for section, values in (("solve", solve), ("machine", machine)):
-        changes |= {f"{section}.{key}": value for key, value in values.items() if value is not None}
-    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{flow_run.name}-{str(flow_run.id)[-4:]}").strip("-")
-    os.environ["CPDP_SERVED"] = "1"
+def _study(*values: Any, **named: Any) -> State[Any]:
+    """Run the study as a DVC experiment, and leave its report, tables and programs in runs/."""
+    end_with(inherited_owners())
+    form = _SIGNATURE.bind(*values, **named).arguments
+    parameter_set, fresh = form.pop("parameter_set", None), bool(form.pop("fresh", False))
+    params = load_params()
+    changes = (load_set(parameter_set) if parameter_set else {}) | changes_in(form, params)
+    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{time.strftime('%Y%m%d-%H%M%S')}-{flow_run.name}").strip("-")
+    os.environ[PARENT] = str(flow_run.id)
     with experiment(name, changes, fresh, say, PREFECT_API_URL.value()) as folder, contextlib.chdir(folder):
+        show_cached_stages(stage_names())
         publish(load_params())
-        failures = gaps.failures(decode_rows(folders.ROWS.read_bytes()))
-    message = "".join(f"FAILED: {line}. " for line in failures[:5])
-    message += f"Compare with: cpdp diff workspace {name}"
-    say(message, loudly=bool(failures))
-    return Completed(name="CompletedWithFailures" if failures else "Completed", message=message, data=name)
+        failures = failures_of_study(decode_rows(folders.ROWS.read_bytes()))
+    for old in prune(params.run):
+        say(f"pruned the old run {old}")
+    message = f"Its files are in {folders.RUNS / name}. Compare with: cpdp diff workspace {name}"
+    say(message)
+    return ending(failures, message, data=name)
+
+
+_study.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
+_study.__name__ = "study"  # a deployment finds its flow by that name
+study = flow(validate_parameters=False)(_study)

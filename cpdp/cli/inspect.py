@@ -20,8 +20,9 @@ def run(args: argparse.Namespace) -> int:
     from cpdp.inspection import describe
 
     layout = read_layout(args)
-    cuts, _ = layout.split_marks(args.mark_layer)
-    cleaned = clean(cuts, args.tolerance and parse_length(args.tolerance, "the tolerance"))
+    cuts, _ = layout.split_marks(args.mark_layers)
+    weld = args.tolerance and parse_length(args.tolerance, "the tolerance")
+    cleaned = clean(cuts, weld, split_crossings=args.split_crossings)
     graph = build_graph(cleaned)
     facts = {
         **describe(layout, cleaned),

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from cpdp.cli.flags import add_flags, values_of
 from cpdp.files import printable
 from cpdp.layout import Layout, counts_text
 from cpdp.readers import read
@@ -15,41 +16,13 @@ MOST_WARNINGS = 8
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("layout", type=Path, help="DXF, SVG, GeoJSON, GeoParquet, ESICUP XML or an edge list")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    add = parser.add_argument_group("reading").add_argument
-    add("--units", metavar="U", help="what one drawing unit is: mm, cm, m, in, ft, pt, pc or px")
-    add("--dpi", type=float, help="px to the inch in an SVG (default: by its exporter)")
-    add(
-        "--layer",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="only this layer, group or colour; repeatable",
-    )
-    add("--skip-layer", action="append", default=[], metavar="NAME", help="leave this one out; repeatable")
-    add("--mark-layer", action="append", default=[], metavar="NAME", help="mark this one first; repeatable")
-    add("--skip-outline", action="store_true", help="leave out the sheet's own outline")
-    add("--solution", type=int, default=0, metavar="N", help="which nest of an ESICUP file, from 0")
-    add("--tolerance", metavar="T", help="weld distance (default: 0.01 mm, or 1e-5 of a unitless extent)")
-    add(
-        "--curve-tolerance",
-        default="0.005",
-        metavar="T",
-        help="how closely arcs follow curves (default: 0.005 mm)",
-    )
+    add_flags(parser, "reading and cleaning", "ingest", "clean")
 
 
 def read_layout(args: argparse.Namespace) -> Layout:
-    marked = args.mark_layer if args.layer else []
-    return read(
-        args.layout,
-        units=args.units,
-        layers=args.layer + marked,
-        skip_layers=args.skip_layer,
-        skip_outline=args.skip_outline,
-        solution=args.solution,
-        dpi=args.dpi,
-        curve_tolerance=parse_length(args.curve_tolerance, "the curve tolerance"),
-    )
+    options = values_of(args, "ingest")
+    options["curve_tolerance"] = parse_length(options["curve_tolerance"], "the curve tolerance")
+    return read(args.layout, **options)
 
 
 def drawing_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:

@@ -3,25 +3,19 @@
 import argparse
 import json
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cpdp import api
+from cpdp.cli.flags import add_flags, values_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
 from cpdp.errors import InputError
-from cpdp.machine import CORNERS, METRICS, locate_origin
+from cpdp.machine import locate_origin
+from cpdp.options import PROFILE_ONLY, SPEEDS
 from cpdp.profile import Profile, load_profile
-from cpdp.settings import MODELS, ORDERS, SOLVERS, STARTS
+from cpdp.settings import MODELS
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
 from cpdp.writers.gcode import write_gcode
-
-_PASSED_ON = (
-    *("model", "order", "time_limit", "seed", "iterations", "solver", "start", "heads", "capacity"),
-    *("metric", "origin", "tolerance", "entry_spacing", "split_crossings", "retrace"),
-)
-_SPEEDS = ("cut_speed", "air_speed", "pierce_time")
-_PROFILE_ONLY = ("power", "mark_power", "mark_speed", "bed")
 
 
 def register(commands: Any) -> None:
@@ -34,58 +28,28 @@ def register(commands: Any) -> None:
     add("--gcode", type=Path, metavar="FILE", help="write G-code; needs --machine")
     add("--paths", type=Path, metavar="FILE", help="write the ordered, merged paths: .dxf or .svg")
 
-    add = parser.add_argument_group("machine").add_argument
-    add("--machine", metavar="NAME|FILE.toml", help="grbl, linuxcnc, marlin or your own profile")
-    add("--cut-speed", metavar="V", help="per second, or such as 1200mm/min")
-    add("--air-speed", metavar="V")
-    add("--pierce-time", type=float, metavar="S", help="seconds for each pierce")
-    add("--power", type=float, metavar="S", help="the S word for cutting")
-    add("--mark-power", type=float, metavar="S")
-    add("--mark-speed", metavar="V")
-    add("--bed", metavar="WxH", help="refuse a job that leaves this bed")
-    add("--origin", default="0,0", metavar="X,Y", help=f"or a corner of the drawing: {', '.join(CORNERS)}")
-    add("--metric", choices=METRICS, default="euclidean")
-    add("--heads", type=int, metavar="M", help="routes, cut one after another (default: the fewest that fit)")
-    add("--capacity", metavar="LENGTH", help="what one head can cut")
-
-    add = parser.add_argument_group("solving").add_argument
-    add("--model", choices=MODELS, default="auto")
-    add("--order", choices=ORDERS, default="held", help="held, the default, never cuts loose material")
-    add("--time-limit", type=float, default=10.0, metavar="SECONDS", help="default: 10")
-    add("--seed", type=int, default=0, metavar="N")
-    add(
-        "--iterations",
-        type=int,
-        metavar="N",
-        help="stop the engine's search here, so that a seed repeats exactly",
-    )
-    add("--solver", choices=SOLVERS, default="highs", help="for tsp, gtsp and ecvrp")
-    add("--start", choices=STARTS, default="greedy", help="their starting path")
-    add("--entry-spacing", metavar="LENGTH", help="add entry points at most this far apart")
-    add("--retrace", metavar="LENGTH", help="cut slits up to this long there and back, to save their pierces")
-    add(
-        "--no-split-crossings",
-        dest="split_crossings",
-        action="store_false",
-        help="no vertex where lines cross",
-    )
+    add_flags(parser, "machine", "machine")
+    solving = add_flags(parser, "solving", "solve", "graph")
+    solving.add_argument("--model", choices=MODELS, default="auto")
 
 
 def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
-    profile, layout = _profile(args), read_layout(args)
+    profile = _profile(args)
+    layout = read_layout(args)
     if profile:
-        if layout.units is None:  # G-code is in mm, so the weld distance must suit mm too
-            note = f"{layout.units_note}, so taken as mm for the machine (see --units)"
-            layout = replace(layout, units="mm", units_note=note)
+        layout = layout.in_millimetres()
         bounds = layout.segments.bounds()
         profile.check_bed(bounds, locate_origin(args.origin, bounds))
-    speeds = {name: value for name in _SPEEDS if (value := getattr(profile or args, name)) is not None}
+    speeds = {name: value for name in SPEEDS if (value := getattr(profile or args, name)) is not None}
     plan = api.solve(
         layout,
-        **{name: getattr(args, name) for name in _PASSED_ON},
+        **values_of(args, "clean", "graph", "solve"),
         **speeds,
-        mark_layers=args.mark_layer,
+        model=args.model,
+        metric=args.metric,
+        origin=args.origin,
+        mark_layers=args.mark_layers,
         progress=lambda message: print(message, file=sys.stderr, flush=True),
     )
     files = []
@@ -111,7 +75,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
     for path, formats in ((args.preview, PREVIEWS), (args.paths, PATHS)):
         if path:
             check_ending(path, formats)
-    inputs = [args.layout, *([Path(args.machine)] if str(args.machine).lower().endswith(".toml") else [])]
+    inputs = [args.layout, *([Path(args.profile)] if str(args.profile).lower().endswith(".toml") else [])]
     taken = {path.resolve() for path in inputs}
     for path in filter(None, (args.preview, args.paths, args.gcode)):
         if path.resolve() in taken or path.is_dir():
@@ -120,15 +84,15 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 
 def _profile(args: argparse.Namespace) -> Profile | None:
-    if args.machine is None:
-        for name in ("gcode", *_PROFILE_ONLY):
+    if args.profile is None:
+        for name in ("gcode", *PROFILE_ONLY):
             if getattr(args, name) is not None:
                 raise InputError(
                     f"--{name.replace('_', '-')} needs --machine: power and feed are never guessed"
                 )
         return None
-    profile = load_profile(args.machine, **{name: getattr(args, name) for name in _SPEEDS + _PROFILE_ONLY})
-    if args.mark_layer and args.gcode:
+    profile = load_profile(args.profile, **{name: getattr(args, name) for name in SPEEDS + PROFILE_ONLY})
+    if args.mark_layers and args.gcode:
         profile.check_marking()
     return profile
 
@@ -142,9 +106,10 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
 
     saving = 100 * (1 - summary["objective"] / summary["as_drawn"]["objective"])
     change = f"{abs(saving):.1f}% {'less' if saving >= 0 else 'more'}"
+    bound = "{bound:.6g}, a gap of {gap:.2f}%, air gap {air_gap:.2f}% (stopped by: {stop})".format(**summary)
     rows = [
-        ("path", totals(summary)),
-        ("bound", "{bound:.6g}, a gap of {gap:.2f}% (stopped by: {stop})".format(**summary)),
+        ("path", totals(summary) + ("; only the start, unchanged" if summary["start_only"] else "")),
+        ("bound", bound + ("; only the cutting itself" if summary["trivial_bound"] else "")),
         (
             "as drawn",
             f"{totals(summary['as_drawn'])}; the path is {change}",

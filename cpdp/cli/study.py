@@ -1,4 +1,4 @@
-"""The commands for studies: `init`, `repro`, `experiment`, `serve` and `diff`."""
+"""The commands that make and run a study: `init`, `upgrade`, `repro`, `experiment`, `sweep` and `serve`."""
 
 import argparse
 import json
@@ -8,27 +8,33 @@ import time
 from pathlib import Path
 from typing import Any
 
+from cpdp.cli.flags import add_command
 from cpdp.errors import InputError
 from cpdp.files import printable
 
 FRESH = "solve and time everything afresh, whatever is cached"
+SET = "a named set in params/"
 
 
 def register(commands: Any) -> None:
-    def command(name: str, run: Any, text: str) -> Any:
-        parser = commands.add_parser(name, help=text, description=text)
-        parser.set_defaults(run=run)
-        return parser
-
-    command("init", init, "make a new study folder").add_argument("folder", type=Path)
-    command("repro", repro, "dvc repro, with one Prefect server for all stages").add_argument(
-        "--fresh", action="store_true", help=FRESH
+    add = add_command(commands, init, "make a new study folder").add_argument
+    add("folder", type=Path)
+    add(
+        "--machine",
+        metavar="NAME|FILE.toml",
+        help="make a shop's study, which writes programs for this profile",
     )
 
-    add = command(
-        "experiment", experiment, "run the study with other parameters, as a DVC experiment"
+    add_command(commands, upgrade, "bring a study from an earlier release up to date, keeping its edits")
+
+    add = add_command(commands, repro, "dvc repro, with one Prefect server for all stages").add_argument
+    add("--fresh", action="store_true", help=FRESH)
+    add("--strict", action="store_true", help="exit 1 if a layout or a solve failed")
+
+    add = add_command(
+        commands, experiment, "run the study with other parameters, into runs/NAME"
     ).add_argument
-    add("set", nargs="?", help="a named set in params/")
+    add("set", nargs="?", help=SET)
     add(
         "-S",
         dest="changes",
@@ -39,28 +45,34 @@ def register(commands: Any) -> None:
     )
     add("--name", help="default: the set's name and the time")
     add("--fresh", action="store_true", help=FRESH)
+    add("--keep", action="store_true", help="also copy its Parquet and tables to results/kept/SET, for git")
 
-    add = command("serve", serve, "start the Prefect UI, and run the study on its schedule").add_argument
+    add = add_command(
+        commands, sweep, "run a grid of settings, and give one table and one chart"
+    ).add_argument
+    add("set", nargs="?", help=f"{SET}, to start from")
+    add("-S", dest="axes", action="append", required=True, metavar="KEY=A,B,C", help="repeatable")
+    add("--name", help="default: sweep and the time")
+    add("--json", action="store_true", help="print one object for each setting, instance and model")
+
+    add = add_command(commands, serve, "start the Prefect UI, and run the study on its schedule").add_argument
     add("--port", type=int, default=4200, help="on 127.0.0.1 (default: 4200)")
-
-    parser = command("diff", diff, "compare two runs of the study")
-    for side in "ab":
-        parser.add_argument(
-            side, metavar=f"REV_{side.upper()}", help="a git revision, a DVC experiment, or workspace"
-        )
-    notation = parser.add_mutually_exclusive_group()
-    notation.add_argument("--json", action="store_true")
-    notation.add_argument("--markdown", "--md", action="store_true")
-    parser.add_argument(
-        "--fail-on-regression", action="store_true", help="exit 1 if a result is worse beyond noise"
-    )
 
 
 def init(args: argparse.Namespace) -> int:
     from cpdp.study.running.starting import create_study
 
-    create_study(args.folder)
-    print(f"Made a study in {printable(str(args.folder))}. Add layouts to data/layouts, and run dvc repro.")
+    create_study(args.folder, args.machine)
+    then = "check the profile in machines/, and run cpdp serve" if args.machine else "and run dvc repro"
+    print(f"Made a study in {printable(str(args.folder))}. Add layouts to data/layouts, {then}.")
+    return 0
+
+
+def upgrade(_: argparse.Namespace) -> int:
+    from cpdp.study.running.upgrading import upgrade_study
+
+    added = upgrade_study()
+    print("\n".join(f"added to {line}" for line in added) or "The study is up to date.")
     return 0
 
 
@@ -68,26 +80,33 @@ def repro(args: argparse.Namespace) -> int:
     from cpdp.storage.results import decode_rows
     from cpdp.study import folders
     from cpdp.study.params import load_params
-    from cpdp.study.reporting import gaps
+    from cpdp.study.reporting.report import failures_of_study
     from cpdp.study.running.server import any_server
     from cpdp.study.running.tools import DVC, environment
+    from cpdp.study.running.upgrading import missing_program_stage
     from cpdp.study.solving import check_solvers
 
     # DVC deletes a stage's files before it runs, so what can be refused is refused first.
-    check_solvers(load_params())
+    params = load_params()
+    check_solvers(params)
+    if warning := missing_program_stage(params):
+        _log_aside(warning)
     with any_server() as url:
         env = environment(PREFECT_API_URL=url, **({"CPDP_FRESH": "1"} if args.fresh else {}))
         if subprocess.call([*DVC, "repro", *(["--force"] if args.fresh else [])], env=env):
             return 1
-    for line in gaps.failures(decode_rows(folders.ROWS.read_bytes())):
-        print(f"FAILED: {line}", file=sys.stderr)
-    print(f"See {folders.RESULTS / 'tables.md'} and {folders.RESULTS / 'report.html'}")
-    return 0
+    failures = failures_of_study(decode_rows(folders.ROWS.read_bytes()))
+    for line in failures:
+        _log_aside(f"FAILED: {line}")
+    print(f"See {folders.RESULTS / 'tables.md'} and {folders.REPORT}")
+    return int(args.strict and bool(failures))
 
 
 def experiment(args: argparse.Namespace) -> int:
+    from cpdp.study import folders
     from cpdp.study.params import load_set, parse_yaml
-    from cpdp.study.running import experiment as experiments
+    from cpdp.study.running import runs
+    from cpdp.study.running.experiment import changed_params, check_name, run_experiment
     from cpdp.study.running.server import any_server
 
     changes = load_set(args.set) if args.set else {}
@@ -96,14 +115,30 @@ def experiment(args: argparse.Namespace) -> int:
         if not equals:
             raise InputError(f"-S takes KEY=VALUE, not {change!r}")
         changes[key.strip()] = parse_yaml(f"value: {value}", f"-S {key}")["value"]
-    name = args.name or f"{args.set or 'run'}-{time.strftime('%m%d-%H%M%S')}"
-    experiments.changed_params(changes)
-    experiments.check_name(name)
-    with (
-        any_server() as url,
-        experiments.experiment(name, changes, args.fresh, lambda line: print(line, flush=True), url),
-    ):
-        print(f"Compare it with: cpdp diff workspace {name}\nGet its files with: dvc exp apply {name}")
+    name = args.name or _timed_name(args.set or "run")
+    changed_params(changes)
+    check_name(name)
+    with any_server() as url:
+        run_experiment(name, changes, args.fresh, lambda line: print(line, flush=True), url)
+    if args.keep:
+        print(f"Kept for git in {runs.keep_in_git(name, args.name or args.set or name)}")
+    _prune()
+    print(f"Its files are in {folders.RUNS / name}\nCompare it with: cpdp diff workspace {name}")
+    return 0
+
+
+def sweep(args: argparse.Namespace) -> int:
+    from cpdp.study import folders
+    from cpdp.study.params import load_set
+    from cpdp.study.reporting.markup import as_text
+    from cpdp.study.reporting.sweeps import sweep_records, sweep_table
+    from cpdp.study.running.sweep import parse_grid, run_sweep
+
+    name = args.name or _timed_name("sweep")
+    points = run_sweep(name, load_set(args.set) if args.set else {}, parse_grid(args.axes), _log_aside)
+    print(json.dumps(sweep_records(points), default=str) if args.json else as_text(sweep_table(points)))
+    _prune()
+    _log_aside(f"The table and the chart are in {folders.RUNS / name / folders.REPORT.name}")
     return 0
 
 
@@ -114,14 +149,17 @@ def serve(args: argparse.Namespace) -> int:
     return 0
 
 
-def diff(args: argparse.Namespace) -> int:
-    from cpdp.study.reporting.diff import compare, diff_tables, load_run
-    from cpdp.study.reporting.markup import as_markdown, as_text
+def _timed_name(start: str) -> str:
+    return f"{start}-{time.strftime('%Y%m%d-%H%M%S')}"
 
-    a, b = load_run(args.a), load_run(args.b)
-    changes = compare(a, b)
-    if args.json:
-        print(json.dumps(changes, default=str))
-    else:
-        print("\n".join(map(as_markdown if args.markdown else as_text, diff_tables(a, b, changes))), end="")
-    return int(args.fail_on_regression and any(change["regression"] for change in changes))
+
+def _log_aside(line: str) -> None:
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def _prune() -> None:
+    from cpdp.study.params import load_params
+    from cpdp.study.running.runs import prune
+
+    for name in prune(load_params().run):
+        _log_aside(f"pruned the old run {name}")

@@ -7,6 +7,7 @@ from typing import Any
 
 import cpdp
 from cpdp.clock import Clock
+from cpdp.effort import thinned
 from cpdp.engine import exact
 from cpdp.engine.capacity import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound, share_best
 from cpdp.engine.incumbent import Incumbent
@@ -53,7 +54,9 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
     if fleet and not routes:
         reason = NOT_SHARED if fleet.packing is None else NOT_HELD
     plan = replace(plan, routes=routes, stop="interrupted" if clock.stopped else stop, reason=reason)
-    return replace(plan.with_bound(bound), seconds=clock.elapsed)
+    plan = replace(plan.with_bound(bound), seconds=clock.elapsed)
+    trace = thinned([*best.moments, plan.moment(plan.seconds)])
+    return replace(plan, trace=trace)
 
 
 def _improve(best: Incumbent) -> str:

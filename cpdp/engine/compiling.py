@@ -21,7 +21,7 @@ from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Progress
 from cpdp.segments import Segments
-from cpdp.worker import start_python
+from cpdp.worker import end_with_parent, start_python  # noqa: F401
 
 NOTICE = "compiling the search, once for this install: about 15 s, outside the time limit"
 SHARES = (("anneal", "bound"), ("polish",))
@@ -45,7 +45,12 @@ def load_kernels(clock: Clock, progress: Progress) -> None:
     progress(NOTICE)
     with clock.paused():
         # Numba compiles one function at a time in a process, so two processes fill its cache.
-        compilers = [start_python(f"from {__name__} import exercise; exercise(*{names})") for names in SHARES]
+        compilers = [
+            start_python(
+                f"from {__name__} import exercise, end_with_parent; end_with_parent(); exercise(*{names})"
+            )
+            for names in SHARES
+        ]
         try:
             while not clock.stopped and any(compiler.poll() is None for compiler in compilers):
                 time.sleep(0.05)

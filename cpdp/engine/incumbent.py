@@ -5,6 +5,7 @@ import threading
 import numpy as np
 
 from cpdp.clock import Clock
+from cpdp.effort import Moment
 from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem
 from cpdp.plan import PROOF_TOLERANCE, Progress
@@ -23,6 +24,7 @@ class Incumbent:
         self.moves, self.free_cost = np.empty((0, 2), np.int64), np.inf
         self.bound = problem.pierce * problem.fewest_moves()
         self.walk_seconds = 0.0
+        self.moments: list[Moment] = []
         self._lock, self._next_report = threading.Lock(), SECONDS_BETWEEN_REPORTS
 
     @property
@@ -56,6 +58,7 @@ class Incumbent:
         with self._lock:
             if cost < self.cost * (1 - 1e-12):
                 self.steps, self.cost = steps, cost
+                self._note_moment()
         self._keep_moves(moves)
 
     def _keep_moves(self, moves: np.ndarray) -> None:
@@ -66,7 +69,16 @@ class Incumbent:
 
     def offer_bound(self, bound: float) -> None:
         with self._lock:
-            self.bound = max(self.bound, bound)
+            if bound > self.bound:
+                self.bound = bound
+                self._note_moment()
+
+    def _note_moment(self) -> None:
+        # One head's path is no plan for several, though its bound holds for them.
+        is_plan = len(self.steps) > 0 and not self.settings.splits
+        objective = self.problem.objective(self.cost) if is_plan else None
+        bound = self.problem.objective(min(self.bound, self.cost))
+        self.moments.append(Moment(self.clock.elapsed, objective, float(bound)))
 
     def report(self) -> None:
         """Tell of progress, unless that was just done. Short runs stay silent."""

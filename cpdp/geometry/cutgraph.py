@@ -2,12 +2,25 @@
 
 import numpy as np
 
-from cpdp.geometry.clean import CleanLayout
+from cpdp.geometry.clean import CleanLayout, with_entries
 from cpdp.geometry.noding import renumber
+from cpdp.geometry.retracing import with_retraced_slits
 from cpdp.graph import CutGraph, components
 
 
+def graph_for_cutting(
+    layout: CleanLayout, entry_spacing: float | None = None, retrace: float | None = None
+) -> tuple[CutGraph, dict[str, int]]:
+    """The graph under the options of that name, and all the changes that were made to the drawing."""
+    graph = build_graph(with_entries(layout, entry_spacing))
+    if retrace is None:
+        return graph, layout.changes
+    graph, count = with_retraced_slits(graph, retrace)
+    return graph, {**layout.changes, "retraced slits": count}
+
+
 def build_graph(layout: CleanLayout) -> CutGraph:
+    """An edge for each segment, or for each chain of them with no entry point inside."""
     segments = layout.segments
     points, vertex = np.unique(np.column_stack([segments.start, segments.end]).ravel(), return_inverse=True)
     stays = np.bincount(vertex) != 2

@@ -11,6 +11,7 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
+from cpdp.models.watching import WATCHES, Watcher, finite_bound
 
 # The Python package that brings each solver, and Pyomo's name for it.
 BACKENDS = {
@@ -19,6 +20,10 @@ BACKENDS = {
     "gurobi": ("gurobipy", "gurobi_persistent"),
     "cplex": ("cplex", "cplex_persistent"),
 }
+_SEED_OPTION = {"highs": "random_seed", "scip": "randomization/randomseedshift", "gurobi": "Seed"}
+_NODE_COUNT = {"highs": "mip_node_count", "scip": "NNodes", "gurobi": "NodeCount"}
+# Between solves only rows are added. Looking for other changes would read every variable again.
+_ROWS_ONLY = dict.fromkeys(("update_vars", "update_constraints", "update_named_expressions"), False)
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Answer:
     state: str  # optimal, stopped or infeasible
     loaded: bool  # whether the model's variables now hold a solution
     bound: float | None
+    nodes: int = 0
 
 
 def solver_version(solver: str) -> str:
@@ -37,14 +43,31 @@ def solver_version(solver: str) -> str:
 
 
 class Backend:
-    """One model in one solver, on one thread. Rows may be added between solves."""
+    """One model in one solver, on one thread. Rows may be added between solves.
 
-    def __init__(self, solver: str, model: Any, seed: int) -> None:
-        self.name, self.model, self.seed = solver, model, seed % 2_000_000_000
+    HiGHS and SCIP tell the `watcher` of their progress. The others are only seen when a solve ends.
+    """
+
+    def __init__(
+        self,
+        solver: str,
+        model: Any,
+        seed: int,
+        watcher: Watcher | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self.name = solver
+        self.model = model
+        self.seed = seed % 2_000_000_000
+        self.options = options or {}
         self.solves = 0
         # CPLEX has only Pyomo's older interface.
         self.solver = (pyo.SolverFactory if solver == "cplex" else SolverFactory)(BACKENDS[solver][1])
+        if solver != "cplex":
+            self.solver.config.auto_updates.set_value(_ROWS_ONLY)
         self.solver.set_instance(model)
+        if watcher and solver in WATCHES:
+            WATCHES[solver](self.solver, model, watcher)
 
     def solve(self, clock: Clock, warm: bool) -> Answer:
         """The model is handed over first, so that the solver gets only the time that is then left."""
@@ -53,7 +76,6 @@ class Backend:
             return self._solve_cplex(clock, warm)
         if self.solves > 1:
             self.solver.update()
-        seed_option = {"highs": "random_seed", "scip": "randomization/randomseedshift", "gurobi": "Seed"}
         # SCIP keeps its start from one solve to the next, and has room for only a few.
         warm = warm and (self.name != "scip" or self.solves == 1)
         results = self.solver.solve(
@@ -64,7 +86,7 @@ class Backend:
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
             warmstart_discrete_vars=warm,
-            solver_options={seed_option[self.name]: self.seed},
+            solver_options={_SEED_OPTION[self.name]: self.seed, **self.options},
         )
         states = {
             TerminationCondition.convergenceCriteriaSatisfied: "optimal",
@@ -75,7 +97,9 @@ class Backend:
         loaded = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
         if loaded:
             results.solution_loader.load_vars()
-        return self._answer(states, results.termination_condition, loaded, results.objective_bound)
+        nodes = max(0, int(results.extra_info.value().get(_NODE_COUNT[self.name]) or 0))
+        state = self._state(states, results.termination_condition)
+        return Answer(state, loaded, finite_bound(results.objective_bound), nodes)
 
     def _solve_cplex(self, clock: Clock, warm: bool) -> Answer:
         if self.solves > 1:
@@ -88,9 +112,11 @@ class Backend:
         loaded = results.problem.upper_bound is not None and math.isfinite(results.problem.upper_bound)
         if loaded:
             self.solver.load_vars()
-        return self._answer(states, results.solver.termination_condition, loaded, results.problem.lower_bound)
+        nodes = self.solver._solver_model.solution.progress.get_num_nodes_processed()
+        state = self._state(states, results.solver.termination_condition)
+        return Answer(state, loaded, finite_bound(results.problem.lower_bound), nodes)
 
-    def _answer(self, states: dict[Any, str], condition: Any, loaded: bool, bound: float | None) -> Answer:
+    def _state(self, states: dict[Any, str], condition: Any) -> str:
         if condition not in states:
             raise SolverError(f"{self.name} ended with {condition}")
-        return Answer(states[condition], loaded, bound if bound is not None and abs(bound) < 1e19 else None)
+        return states[condition]

@@ -17,15 +17,20 @@ from cpdp.engine.separation import light_cuts
 from cpdp.graph import CutGraph, components
 from cpdp.machine import Machine
 from cpdp.models.backends import Backend
+from cpdp.models.formulation import Formulation, chosen, support
 from cpdp.models.greedy import greedy_path
-from cpdp.models.runner import Formulation, chosen, run
+from cpdp.models.runner import run
 from cpdp.models.transform import node_costs, node_demands, nodes_of, required_pairs, steps_of
 from cpdp.plan import Plan, Progress, Routes
 from cpdp.settings import Settings
 
 
 class Ecvrp(Formulation):
-    def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
+    """Equations (14) to (19)."""
+
+    def __init__(
+        self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False
+    ) -> None:
         super().__init__(graph, machine, settings)
         m, c, nodes = self.model, node_costs(graph, machine).tolist(), range(2 * len(graph) + 1)
         self.problem, self.fleet = AirProblem.of(graph, machine), choose_fleet(graph, settings)
@@ -63,10 +68,8 @@ class Ecvrp(Formulation):
         self.model.eq16_capacity.add(row)
 
     def add_broken_rows(self) -> int:
-        used = {
-            pair: variable.value for pair, variable in self.model.x.items() if (variable.value or 0) > 1e-6
-        }
-        pairs, values, count = np.array(list(used)), np.array(list(used.values())), len(self.demand)
+        pairs, values = support(self.model.x)
+        count = len(self.demand)
         label = components(count, pairs[pairs[:, 0] != 0])
         subsets = [label == name for name in np.unique(label[1:])]
         if values.min() < 1 - 1e-6:
@@ -143,6 +146,9 @@ class Ecvrp(Formulation):
         moves = joined_up(problem, moves[moves[:, 0] != moves[:, 1]])
         paths = [walk(graph, moves, held, seed) for seed in range(40)]
         return share_best(problem, paths, self.fleet, held)
+
+
+FORMULATION = Ecvrp
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:

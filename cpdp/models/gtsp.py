@@ -14,8 +14,9 @@ import pyomo.environ as pyo
 from cpdp.engine.holding import opens
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
+from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
 from cpdp.models.precedence import add_holding_rows, assign_last_edges
-from cpdp.models.runner import Formulation, chosen, follow, run
+from cpdp.models.runner import run
 from cpdp.models.transform import air_times
 from cpdp.plan import Routes
 from cpdp.settings import Settings
@@ -30,7 +31,11 @@ def cities(edge: int) -> tuple[int, ...]:
 
 
 class Gtsp(Formulation):
-    def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
+    """Equations (1) to (10)."""
+
+    def __init__(
+        self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False
+    ) -> None:
         super().__init__(graph, machine, settings)
         m, n, air = self.model, len(graph) + 1, air_times(graph, machine).tolist()
         districts, edges = range(1, n + 1), range(2, n + 1)
@@ -65,7 +70,8 @@ class Gtsp(Formulation):
         )
         m.eq7_no_triangle = pyo.ConstraintList()
         m.eq8_depot_first = pyo.Constraint(edges, rule=lambda _, e: y[1, e] == 1)
-        if (n - 1) * (n - 2) * (n - 3) <= min(WHOLE_ROWS_A_SECOND * settings.time_limit, MOST_WHOLE_ROWS):
+        most_rows = 0 if for_relaxation else min(WHOLE_ROWS_A_SECOND * settings.time_limit, MOST_WHOLE_ROWS)
+        if (n - 1) * (n - 2) * (n - 3) <= most_rows:
             for d, e, f in permutations(edges, 3):
                 self._add_triangle(d, e, f)
         if settings.held:
@@ -78,16 +84,35 @@ class Gtsp(Formulation):
         y = self.model.y
         self.model.eq7_no_triangle.add(y[d, e] + y[e, f] + y[f, d] + self._next(e, d) <= 2)
 
-    def add_broken_rows(self) -> int:
-        """Rows (7) in which f comes right after e. If they all hold, x is one tour and y is its order."""
+    def _earlier(self) -> np.ndarray:
+        """The values of y."""
         earlier = np.zeros((len(self.graph) + 2,) * 2)
         for pair, variable in self.model.y.items():
             earlier[pair] = variable.value or 0
+        return earlier
+
+    def add_rows_for_relaxation(self) -> int:
+        """All the rows (7) that are broken."""
+        y = self._earlier()
+        following = np.zeros_like(y)
+        arcs, values = support(self.model.x)
+        np.add.at(following, tuple((arcs // 2 + 1).T), values)
+        before = len(self.model.eq7_no_triangle)
+        for d in range(2, len(y)):
+            left_side = (y[d] + following[:, d])[:, None] + y + y[:, d]
+            for e, f in np.argwhere(left_side > 2 + VIOLATION).tolist():
+                if min(e, f) > 1 and len({d, e, f}) == 3:
+                    self._add_triangle(d, e, f)
+        return len(self.model.eq7_no_triangle) - before
+
+    def add_broken_rows(self) -> int:
+        """Rows (7) in which f comes right after e. If they all hold, x is one tour and y is its order."""
+        earlier = self._earlier()
         successor = {i // 2 + 1: j // 2 + 1 for i, j in chosen(self.model.x)}
         before = len(self.model.eq7_no_triangle)
         for e, f in successor.items():
             if 1 not in (e, f):
-                for d in np.flatnonzero(earlier[:, e] + earlier[f] > 1 + 1e-5).tolist():
+                for d in np.flatnonzero(earlier[:, e] + earlier[f] > 1 + VIOLATION).tolist():
                     if d not in (1, e, f):
                         self._add_triangle(d, e, f)
         return len(self.model.eq7_no_triangle) - before
@@ -109,4 +134,5 @@ class Gtsp(Formulation):
         return (steps,) if whole else ()
 
 
+FORMULATION = Gtsp
 solve = partial(run, Gtsp)

@@ -1,72 +1,60 @@
 """Solving a formulation, in rounds if it needs them, under a deadline that covers building it."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from cpdp.clock import Clock
+from cpdp.effort import Effort, thinned
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.backends import Backend, solver_version
-from cpdp.models.greedy import greedy_path
-from cpdp.plan import Plan, Progress, Routes
+from cpdp.models.formulation import Formulation, chosen, follow, without_collecting
+from cpdp.plan import Plan, Progress
 from cpdp.settings import Settings
 from cpdp.worker import Overdue, run_isolated
+
+__all__ = ["Formulation", "chosen", "follow", "run"]
 
 # Solvers stop late, and must then pass their answer back. So they are asked to stop a little early,
 # and are ended this long after the limit.
 GRACE_SECONDS = 1.0
 STARTUP_SECONDS = 120.0
+SECONDS_BETWEEN_BOUNDS = 0.05
+SECONDS_BETWEEN_MESSAGES = 2.0
 
-
-class Formulation(ABC):
-    """A Pyomo model whose objective is the plan's."""
-
-    def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
-        self.graph, self.machine, self.settings = graph, machine, settings
-        self.model: Any = pyo.ConcreteModel()
-
-    @staticmethod
-    def start(graph: CutGraph, machine: Machine, settings: Settings) -> Routes:
-        return (greedy_path(graph, machine, settings.held),)
-
-    @abstractmethod
-    def assign(self, routes: Routes) -> None:
-        """Set the variables to these routes."""
-
-    @abstractmethod
-    def routes(self) -> Routes:
-        """The variables' routes; none if they are no valid plan."""
-
-    def add_broken_rows(self) -> int:
-        """For models solved in rounds: add rows that the variables' values break, and count them."""
-        return 0
-
-    def tighten(self, clock: Clock) -> float:
-        """Work on the model before the first round. Returns a valid bound."""
-        return 0.0
+# The worker reports None once it has started, and then its best plan whenever that changes.
+Report = Callable[[Plan | None], None]
 
 
 def run(
     kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings, progress: Progress
 ) -> Plan:
     """No solver's own limit covers building and hand-over, so all runs in a process that can be ended."""
-    cutting = float(graph.lengths(machine.metric).sum()) / machine.cut_speed
-    version = solver_version(settings.solver)
-    best = Plan(graph, machine, settings, (), cutting, 0, "time limit", "", settings.solver, version)
+    best = Plan(
+        graph,
+        machine,
+        settings,
+        bound=float(graph.lengths(machine.metric).sum()) / machine.cut_speed,
+        stop="time limit",
+        solver=settings.solver,
+        solver_version=solver_version(settings.solver),
+    )
     deadline = Clock(STARTUP_SECONDS)
+    quiet = Clock(SECONDS_BETWEEN_MESSAGES)
+    moments = [best.moment(0.0)]
 
     def receive(plan: Plan | None) -> None:
         nonlocal best
         if plan is None:
             deadline.restart(settings.time_limit + GRACE_SECONDS)
-        else:
-            best = plan
+            return
+        best = plan
+        moments.append(plan.moment(deadline.elapsed))
+        if quiet.expired:
+            quiet.restart(SECONDS_BETWEEN_MESSAGES)
             found = "no path yet" if plan.objective is None else f"best {plan.objective:.6g}"
             progress(f"{deadline.elapsed:.0f} s: {found}, bound {plan.bound:.6g}")
 
@@ -74,51 +62,79 @@ def run(
         best = run_isolated(_rounds, (kind, best), deadline, receive)
     stop = "interrupted" if deadline.stopped else best.stop
     reason = "" if best.routes else best.reason or f"no path was found ({stop}); allow more time or a start"
-    return replace(best, graph=graph, seconds=deadline.elapsed, stop=stop, reason=reason)
+    seconds = deadline.elapsed
+    trace = thinned([*moments, best.moment(seconds)])
+    return replace(best, graph=graph, seconds=seconds, stop=stop, reason=reason, trace=trace)
 
 
-def _rounds(kind: type[Formulation], best: Plan, report: Callable[[Plan | None], None]) -> Plan:
-    graph, machine, settings = best.graph, best.machine, best.settings
-    report(None)
-    clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))
-    start = kind.start(graph, machine, settings) if settings.start == "greedy" else ()
-    if start:
-        best = replace(best, routes=start)
-        best = replace(best, start_objective=best.objective)
-        report(best)
-    formulation = kind(graph, machine, settings)
-    best = best.with_bound(max(best.bound or 0.0, formulation.tighten(clock)))
-    report(best)
-    before = clock.elapsed
-    backend = Backend(settings.solver, formulation.model, settings.seed)
+class _Best:
+    """The best plan and bound of all rounds, taken from the solver as it finds them."""
+
+    def __init__(self, plan: Plan, formulation: Formulation, report: Report) -> None:
+        self.plan = plan
+        self.formulation = formulation
+        self.report = report
+        self.earlier_nodes = 0
+        self.quiet = Clock(0)
+
+    def see_solution(self) -> None:
+        found = replace(self.plan, routes=self.formulation.routes())
+        if (found.objective or np.inf) < (self.plan.objective or np.inf):
+            self.plan = found.with_bound(found.bound or 0.0)
+            self.report(self.plan)
+
+    def see_bound(self, bound: float | None, nodes: int) -> None:
+        if self.quiet.expired:
+            self.quiet.restart(SECONDS_BETWEEN_BOUNDS)
+            self.raise_bound(bound, nodes)
+
+    def raise_bound(self, bound: float | None, nodes: int) -> None:
+        effort = replace(self.plan.effort, nodes=self.earlier_nodes + nodes)
+        self.plan = replace(self.plan, effort=effort).with_bound(max(self.plan.bound or 0.0, bound or 0.0))
+        self.report(self.plan)
+
+    def count_rows(self) -> None:
+        model = self.formulation.model
+        effort = Effort(model.nvariables(), model.nconstraints(), self.earlier_nodes)
+        self.plan = replace(self.plan, effort=effort)
+        self.report(self.plan)
+
+
+def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
+    graph, machine, settings = plan.graph, plan.machine, plan.settings
+    with without_collecting():
+        report(None)
+        clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))
+        start = kind.start(graph, machine, settings) if settings.start == "greedy" else ()
+        if start:
+            plan = replace(plan, routes=start)
+            plan = replace(plan, start_objective=plan.objective)
+            report(plan)
+        formulation = kind(graph, machine, settings)
+        best = _Best(plan, formulation, report)
+        best.raise_bound(formulation.tighten(clock), 0)
+        best.count_rows()
+        before = clock.elapsed
+        backend = Backend(settings.solver, formulation.model, settings.seed, best)
     # Passing a start in and the answer out takes about half as long as the hand-over did.
     clock.limit -= min((clock.elapsed - before) / 2, max(clock.left, 0) / 2)
-    while not clock.expired and best.status != "optimal":
-        if start:
-            formulation.assign(best.routes)
-        answer = backend.solve(clock, warm=bool(start))
+    return _solve_in_rounds(best, backend, clock, warm=bool(start))
+
+
+def _solve_in_rounds(best: _Best, backend: Backend, clock: Clock, warm: bool) -> Plan:
+    while not clock.expired and best.plan.status != "optimal":
+        if warm:
+            best.formulation.assign(best.plan.routes)
+        answer = backend.solve(clock, warm)
         if answer.state == "infeasible":
-            return replace(best, stop="infeasible", reason=f"{settings.solver} proved that no plan exists")
-        found = replace(best, routes=formulation.routes() if answer.loaded else ())
-        if (found.objective or np.inf) < (best.objective or np.inf):
-            best = found
-        best = best.with_bound(max(best.bound or 0.0, answer.bound or 0.0))
-        report(best)
-        if answer.state != "optimal":
+            return replace(best.plan, stop="infeasible", reason=f"{backend.name} proved that no plan exists")
+        if answer.loaded:
+            best.see_solution()
+        best.raise_bound(answer.bound, answer.nodes)
+        best.earlier_nodes += answer.nodes
+        if answer.state != "optimal" or best.plan.status == "optimal":
             break
-        if best.status != "optimal" and not formulation.add_broken_rows():
-            return replace(best, stop="no improvement")
-    return best
-
-
-def follow(successor: dict[int, int], first: int) -> list[int]:
-    """The nodes after `first` on its cycle."""
-    nodes, node = [], successor[first]
-    while node != first:
-        nodes.append(node)
-        node = successor[node]
-    return nodes
-
-
-def chosen(variables: Any) -> list[tuple[int, int]]:
-    return [index for index, variable in variables.items() if (variable.value or 0) > 0.5]
+        if not best.formulation.add_broken_rows():
+            return replace(best.plan, stop="no improvement")
+        best.count_rows()
+    return best.plan

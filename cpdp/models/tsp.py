@@ -7,15 +7,20 @@ import pyomo.environ as pyo
 
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
+from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow
 from cpdp.models.precedence import add_holding_rows, assign_last_edges
-from cpdp.models.runner import Formulation, chosen, follow, run
+from cpdp.models.runner import run
 from cpdp.models.transform import node_costs, nodes_of, required_pairs, steps_of
 from cpdp.plan import Routes
 from cpdp.settings import Settings
 
 
 class Tsp(Formulation):
-    def __init__(self, graph: CutGraph, machine: Machine, settings: Settings) -> None:
+    """Equations (22) to (29)."""
+
+    def __init__(
+        self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False
+    ) -> None:
         super().__init__(graph, machine, settings)
         m, c, n = self.model, node_costs(graph, machine).tolist(), 2 * len(graph)
         nodes, customers = range(n + 1), range(1, n + 1)
@@ -28,12 +33,29 @@ class Tsp(Formulation):
         m.eq22_cost = pyo.Objective(expr=sum(c[i][j] * x[i, j] for i, j in x))
         m.eq23_leave = pyo.Constraint(nodes, rule=lambda _, i: sum(x[i, j] for j in nodes if j != i) == 1)
         m.eq24_enter = pyo.Constraint(nodes, rule=lambda _, i: sum(x[j, i] for j in nodes if j != i) == 1)
-        m.eq25_order = pyo.Constraint(
-            list(permutations(customers, 2)), rule=lambda _, i, j: u[i] - u[j] + n * x[i, j] <= n - 1
-        )
+        m.eq25_order = pyo.Constraint(pyo.Any)
+        for i, j in () if for_relaxation else permutations(customers, 2):
+            self._add_order_row(i, j)
         m.eq27_cut = pyo.Constraint(required_pairs(graph), rule=lambda _, i, j: x[i, j] + x[j, i] == 1)
         if settings.held:
             add_holding_rows(m, graph, lambda d, e, on: u[2 * d + 1] - u[2 * e + 1] + n * on <= n - 1)
+
+    def _add_order_row(self, i: int, j: int) -> None:
+        m, n = self.model, 2 * len(self.graph)
+        m.eq25_order[i, j] = m.u[i] - m.u[j] + n * m.x[i, j] <= n - 1
+
+    def add_rows_for_relaxation(self) -> int:
+        n = 2 * len(self.graph)
+        # A u that is in no row yet may have any value.
+        u = {i: variable.value or n / 2 for i, variable in self.model.u.items()}
+        broken = [
+            (i, j)
+            for (i, j), x in self.model.x.items()
+            if i and j and u[i] - u[j] + n * x.value > n - 1 + VIOLATION * n
+        ]
+        for i, j in broken:
+            self._add_order_row(i, j)
+        return len(broken)
 
     def assign(self, routes: Routes) -> None:
         nodes = nodes_of(routes[0])
@@ -47,4 +69,5 @@ class Tsp(Formulation):
         return (steps_of(follow(dict(chosen(self.model.x)), 0)),)
 
 
+FORMULATION = Tsp
 solve = partial(run, Tsp)

@@ -31,12 +31,17 @@ def read(
     units: str | None = None,
     layers: Sequence[str] = (),
     skip_layers: Sequence[str] = (),
+    mark_layers: Sequence[str] = (),
     skip_outline: bool = False,
     solution: int = 0,
     dpi: float | None = None,
     curve_tolerance: float = 0.005,
 ) -> Layout:
-    """Read a layout, in millimetres where the file or `units` gives a unit. See docs/formats.md."""
+    """Read a layout, in millimetres where the file or `units` gives a unit. See docs/formats.md.
+
+    `mark_layers` are kept beside `layers`, for `solve` to mark.
+    """
+    layers = [*_listed(layers), *_listed(mark_layers)] if layers else ()
     path = Path(path)
     options = ReadOptions(units, solution, dpi, curve_tolerance)
     try:
@@ -50,6 +55,10 @@ def read(
         raise InputError(f"{path}: it is nested too deeply") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _listed(names: Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
 
 
 def _check_file(path: Path) -> None:

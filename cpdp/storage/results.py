@@ -1,97 +1,64 @@
-"""Result rows, one for each instance and model, and plans stored move by move."""
+"""Result rows, one for each instance, model and seed, and the traces behind them."""
 
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from cpdp.graph import CutGraph
 from cpdp.machine import Machine
-from cpdp.plan import Plan
 from cpdp.settings import Settings
 from cpdp.storage.parquet import decode, encode
+from cpdp.storage.plans import OUTCOME, decode_plan, encode_plan, outcome_of
+
+__all__ = ["decode_plan", "encode_plan", "outcome_of"]
 
 Row = dict[str, Any]
 
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
-_OUTCOME = {
-    **dict.fromkeys(("status", "stop", "reason"), _TEXT),
-    **dict.fromkeys(
-        ("objective", "bound", "gap", "seconds", "cut_length", "air_length", "start_objective"), _REAL
-    ),
-    **dict.fromkeys(("pierces", "edges", "heads"), _WHOLE),
-    **dict.fromkeys(("objective_unit", "solver", "solver_version", "start"), _TEXT),
-}
 _ASKED = {
-    **dict.fromkeys(("order", "metric", "cpdp_version", "parameters"), _TEXT),
+    **dict.fromkeys(("order", "metric", "cpdp_version", "parameters", "file", "drawing"), _TEXT),
     **dict.fromkeys(
         ("time_limit", "capacity", "cut_speed", "air_speed", "pierce_time", "origin_x", "origin_y"), _REAL
     ),
-    **dict.fromkeys(("seed", "iterations"), _WHOLE),
+    **dict.fromkeys(("seed", "iterations", "repeat"), _WHOLE),
 }
-SCHEMA = pa.schema({"instance": _TEXT, "model": _TEXT, **_OUTCOME, **_ASKED})
+SCHEMA = pa.schema({"instance": _TEXT, "model": _TEXT, **OUTCOME, **_ASKED})
+TRACE_SCHEMA = pa.schema(
+    {"instance": _TEXT, "model": _TEXT, "seed": _WHOLE, "seconds": _REAL, "objective": _REAL, "bound": _REAL}
+)
 
 
 def encode_rows(rows: list[Row]) -> bytes:
+    """The content of `results.parquet`."""
     return encode(pa.Table.from_pylist(rows, SCHEMA), "results")
 
 
 def decode_rows(data: bytes) -> list[Row]:
-    return list(decode(data, "results")[0].to_pylist())
+    """Columns that the file's release did not have yet are empty."""
+    empty = dict.fromkeys(SCHEMA.names)
+    return [empty | row for row in decode(data, "results")[0].to_pylist()]
+
+
+def encode_traces(rows: list[Row]) -> bytes:
+    """The content of `traces.parquet`, from rows that have a `trace` of (seconds, objective, bound)."""
+    moments = [
+        dict(zip(TRACE_SCHEMA.names, (row["instance"], row["model"], row["seed"], *moment), strict=True))
+        for row in rows
+        for moment in row.get("trace", ())
+    ]
+    return encode(pa.Table.from_pylist(moments, TRACE_SCHEMA), "traces")
+
+
+def decode_traces(data: bytes) -> list[Row]:
+    """One row for each moment of each solve."""
+    return list(decode(data, "traces")[0].to_pylist())
 
 
 def asked(machine: Machine, settings: Settings) -> Row:
+    """The columns that say what was to be solved."""
+    limits = ("model", "order", "time_limit", "capacity", "seed", "iterations")
     return {
-        **{
-            name: getattr(settings, name)
-            for name in ("model", "order", "time_limit", "capacity", "seed", "iterations")
-        },
+        **{name: getattr(settings, name) for name in limits},
         **{name: getattr(machine, name) for name in ("metric", "cut_speed", "air_speed", "pierce_time")},
         "origin_x": machine.origin.real,
         "origin_y": machine.origin.imag,
     }
-
-
-def encode_plan(plan: Plan) -> bytes:
-    """One row a move, air or cut, with the plan's figures in the metadata."""
-    graph, origin, tables = plan.graph, plan.machine.origin, []
-    for head, steps in enumerate(plan.routes or (np.empty(0, int),)):
-        cuts = graph.points[np.column_stack([graph.tails(steps), graph.heads(steps)])].ravel()
-        stops, step = np.r_[origin, cuts, origin], np.full(2 * len(steps) + 1, -1)
-        step[1::2] = steps
-        real = (step >= 0) | (stops[1:] != stops[:-1])
-        start, end, step = stops[:-1][real], stops[1:][real], step[real]
-        columns = {
-            "head": np.full(len(step), head),
-            "kind": pa.array(np.where(step < 0, "air", "cut"), _TEXT),
-            "edge": pa.array(step // 2, mask=step < 0),
-            "reversed": pa.array(step % 2 == 1, mask=step < 0),
-        }
-        tables.append(
-            pa.table({**columns, "x0": start.real, "y0": start.imag, "x1": end.real, "y1": end.imag})
-        )
-    summary = plan.summary()
-    return encode(pa.concat_tables(tables), "plan", outcome={name: summary[name] for name in _OUTCOME})
-
-
-def outcome_of(plan: bytes) -> Row:
-    return dict(decode(plan, "plan")[1]["outcome"])
-
-
-def decode_plan(data: bytes, graph: CutGraph, row: Row) -> Plan:
-    """The plan behind a result row."""
-    cuts = decode(data, "plan")[0].drop_null()
-    head, edge, back = (cuts[name].to_numpy() for name in ("head", "edge", "reversed"))
-    routes = tuple((2 * edge + back)[head == number] for number in np.unique(head))
-    origin = complex(row["origin_x"], row["origin_y"])
-    machine = Machine(row["cut_speed"], row["air_speed"], row["pierce_time"], row["metric"], origin)
-    limits = {name: row[name] for name in ("model", "order", "time_limit", "seed", "iterations", "capacity")}
-    return Plan(
-        graph,
-        machine,
-        Settings(**limits, heads=row["heads"] or None),
-        routes,
-        row["bound"],
-        row["seconds"],
-        row["stop"],
-    )

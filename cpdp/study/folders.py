@@ -5,14 +5,29 @@ import os
 from pathlib import Path
 from urllib.parse import quote
 
-PARAMS, SETS = Path("params.yaml"), Path("params")
-LAYOUTS, INGESTED, CLEAN, GRAPHS, PLANS = (
-    Path("data", n) for n in ("layouts", "ingested", "clean", "graphs", "plans")
-)
+PARAMS = Path("params.yaml")
+STAGES = Path("dvc.yaml")
+SETS = Path("params")
+MACHINES = Path("machines")
+LAYOUTS = Path("data/layouts")
+INGESTED = Path("data/ingested")
+CLEAN = Path("data/clean")
+GRAPHS = Path("data/graphs")
+PLANS = Path("data/plans")
 RESULTS = Path("results")
 ROWS = RESULTS / "results.parquet"
+TRACES = RESULTS / "traces.parquet"
+REPORT = RESULTS / "report.html"
+FIGURES = RESULTS / "figures"
+PROGRAMS = RESULTS / "programs"
+KEPT = RESULTS / "kept"
+RUNS = Path("runs")
 # Each stage's folder lists its instances in this file, with the reason where one has failed.
 INDEX = "index.json"
+# And here the files that are no sheets, and the patterns that fit no file.
+NOTES = "notes.json"
+MARKS = "marks"  # the folder, beside the cuts, for the marking layers
+PREVIEWS = "previews"
 
 
 def home() -> Path:
@@ -20,9 +35,9 @@ def home() -> Path:
     return Path(os.environ.get("CPDP_HOME") or Path(os.environ.get("DVC_ROOT", "."), ".cpdp")).absolute()
 
 
-def file_name(instance: str, model: str = "") -> str:
+def file_name(instance: str, model: str = "", repeat: int | None = 0) -> str:
     """A name that any file system takes, and that differs for any two instances."""
     safe = quote(instance, safe="", errors="replace")
     if safe != instance.lower() or len(safe) > 80:
         safe = f"{safe[:80].replace('%', '_')}-{hashlib.sha256(os.fsencode(instance)).hexdigest()[:10]}"
-    return f"{safe}.{model}.parquet" if model else f"{safe}.parquet"
+    return ".".join(filter(None, [safe, model, str(repeat or ""), "parquet"]))

@@ -1,22 +1,34 @@
-"""`params.yaml`, checked. A key that is left out has the default given here."""
+"""`params.yaml`, checked. A key that is left out has its default, from here or from `cpdp.options`."""
 
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 from ruamel.yaml import YAML, YAMLError
 
 from cpdp.errors import InputError, unknown
 from cpdp.files import read_text
 from cpdp.machine import Bounds, Machine, locate_origin
+from cpdp.options import PROFILE_ONLY, SPEEDS, Kind, Option, in_study_words, options_of
+from cpdp.profile import Profile, built_in_profiles, load_profile
 from cpdp.readers.options import ReadOptions
-from cpdp.settings import ENGINE_MODELS, Settings
+from cpdp.settings import ENGINE_MODELS, MODELS, Settings
 from cpdp.study import folders
 from cpdp.units import check_number, parse_length, parse_speed
 
 FORMAT = 1
+# The sections that decide a result. Each may hold other values for some files.
+SHEET_SECTIONS = ("ingest", "clean", "graph", "machine", "solve")
 
 
 def _listed(value: Any) -> Any:
@@ -37,9 +49,22 @@ Number = Annotated[float, BeforeValidator(_no_flag)]
 Whole = Annotated[int, BeforeValidator(_no_flag)]
 Length = Annotated[float, BeforeValidator(parse_length), Field(gt=0)]
 Speed = Annotated[float, BeforeValidator(parse_speed)]
+_OrEmpty = BeforeValidator(lambda value: value or {})
+_TYPES: dict[Kind, Any] = {
+    Kind.SWITCH: bool,
+    Kind.WHOLE: Whole,
+    Kind.NUMBER: Number,
+    Kind.LENGTH: Length,
+    Kind.SPEED: Speed,
+    Kind.TEXT: str,
+    Kind.NAMES: Names,
+    Kind.PLACE: str | list[float | str],
+}
 
 
 class Section(BaseModel):
+    """Keys and their values, of which an unknown one is refused."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     @model_validator(mode="before")
@@ -51,93 +76,135 @@ class Section(BaseModel):
         return {} if given is None else given
 
 
-class Reading(Section):
-    units: str | None = None
-    layers: Names = []
-    skip_layers: Names = []
-    skip_outline: bool = False
-    solution: Whole = 0
-    dpi: Number | None = None
-    curve_tolerance: Length = 0.005
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        ReadOptions(self.units, self.solution, self.dpi, self.curve_tolerance)
-        return self
+def _field(option: Option) -> tuple[Any, Any]:
+    kind: Any = Word if option.choices else _TYPES[option.kind]
+    if "none" in option.choices:  # which YAML also spells null
+        kind = Annotated[kind, BeforeValidator(lambda value: value or "none")]
+    default = option.study_default or option.default
+    return kind | None if default is None else kind, Field(default, description=option.help)
 
 
-class Ingest(Reading):
-    files: Annotated[dict[str, Reading], BeforeValidator(lambda value: value or {})] = {}
+def _options(section: str) -> Any:
+    """A section with a key for each of its options."""
+    fields: dict[str, Any] = {option.name: _field(option) for option in options_of(section)}
+    return create_model(f"{section.title()}Options", __base__=Section, **fields)
+
+
+def _by_file(section: Any) -> Any:
+    """The section, with `files`: patterns, and other values for the files that match them."""
+    files: Any = Annotated[dict[str, section], _OrEmpty], Field({}, description="other values for some files")
+    return create_model(f"{section.__name__}ByFile", __base__=section, files=files)
+
+
+Reading: Any = _options("ingest")
+_Ingest: Any = _by_file(Reading)
+_Machine: Any = _by_file(_options("machine"))
+_Solve: Any = _by_file(_options("solve"))
+Clean: Any = _by_file(_options("clean"))
+Graph: Any = _by_file(_options("graph"))
+
+
+def _for_file(section: Any, file: str) -> Any:
+    values: dict[str, Any] = {"files": {}}
+    for pattern, own in section.files.items():
+        if matches_file(file, pattern):
+            values |= own.model_dump(exclude_unset=True)
+    return section.model_copy(update=values)
+
+
+class Ingest(_Ingest):
+    """How the files are read."""
+
+    unitless_as_mm: bool = Field(False, description="take a file without units as mm, as a machine does")
 
     def options_for(self, file: str) -> dict[str, Any]:
-        options = self.model_dump(exclude={"files"})
-        for pattern, own in self.files.items():
-            if matches(file, [pattern]):
-                options |= own.model_dump(exclude_unset=True)
-        return options
+        """The arguments of `cpdp.read` for that file."""
+        return dict(_for_file(self, file).model_dump(exclude={"files", "unitless_as_mm"}))
 
 
-class Clean(Section):
-    tolerance: Length | None = None
-    split_crossings: bool = True
+class MachineSection(_Machine):
+    """What a path costs, and the profile that programs are written for."""
 
-
-class Graph(Section):
-    entry_spacing: Length | None = None
-
-
-class MachineSection(Section):
-    cut_speed: Speed = 1.0
-    air_speed: Speed = 1.0
-    pierce_time: Number = 0.0
-    metric: Word = "euclidean"
-    origin: str | list[float | str] = [0.0, 0.0]
+    def load_profile(self) -> Profile | None:
+        """The named profile, with this section's values in place of its own."""
+        if self.profile is None:
+            return None
+        return load_profile(self.profile, **self.model_dump(include={*SPEEDS, *PROFILE_ONLY}))
 
     def machine(self, bounds: Bounds) -> Machine:
-        origin = locate_origin(
-            self.origin if isinstance(self.origin, str) else ",".join(map(str, self.origin)), bounds
-        )
-        return Machine(self.cut_speed, self.air_speed, self.pierce_time, self.metric, origin)
+        """For a drawing with these bounds, which place an origin that is given as a corner."""
+        source = self.load_profile() or self
+        speeds = {name: getattr(source, name) for name in SPEEDS if getattr(source, name) is not None}
+        return Machine(**speeds, metric=self.metric, origin=locate_origin(self.origin, bounds))
+
+    def check(self) -> None:
+        """Raise unless these values make a machine."""
+        if self.profile is None:
+            for name in PROFILE_ONLY:
+                if getattr(self, name) is not None:
+                    raise InputError(f"machine.{name} needs machine.profile")
+        elif (
+            self.profile.lower() not in built_in_profiles()
+            and folders.MACHINES not in Path(self.profile).parents
+        ):
+            choices = ", ".join(built_in_profiles())
+            raise InputError(f"machine.profile must be {choices} or a file in {folders.MACHINES}/")
+        elif self.cut_speed == self.air_speed == 1:
+            raise InputError(
+                "speeds of 1 would replace those of machine.profile: "
+                "set machine.cut_speed, air_speed and pierce_time to null"
+            )
+        self.machine((0, 0, 1, 1))
 
 
-class Solve(Section):
-    models: Annotated[list[Word], BeforeValidator(_listed), Field(min_length=1)] = ["tsp", "gtsp", "parity"]
-    instances: Names = ["*"]
-    order: Word = "free"
-    time_limit: Number = 15.0
-    solver: Word = "highs"
-    start: Annotated[Word, BeforeValidator(lambda value: value or "none")] = "greedy"
-    seed: Whole = 0
-    iterations: Whole | None = None
-    heads: Whole | None = None
-    capacity: str | None = None
-    most_model_edges: Whole | None = Field(default=400, gt=0)
+class Solve(_Solve):
+    """Which models solve which instances, and within what limits."""
 
-    def settings(self, model: str, cut_length: float) -> Settings:
+    models: Annotated[list[Word], BeforeValidator(_listed), Field(min_length=1)] = Field(
+        ["tsp", "gtsp", "parity"], description=f"any of {', '.join(MODELS)}"
+    )
+    instances: Names = Field(["*"], description="names or patterns")
+    repeats: Whole = Field(1, gt=0, description="solve with this many seeds, counting up from seed")
+    limit_factors: Annotated[dict[Word, Number], _OrEmpty] = Field(
+        {}, description="for some models, that many times the time limit"
+    )
+    most_model_edges: Whole | None = Field(400, gt=0, description="larger instances get the engine alone")
+
+    def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
         """What a model does not use is left at its default, so that changing it solves nothing again."""
         capacity = None
         if self.capacity is not None:
             share = cut_length / 100 if self.capacity.strip().endswith("%") else 1
             capacity = share * parse_length(self.capacity.strip().removesuffix("%"), "the capacity")
-        asked = (model, self.order, self.time_limit, self.seed)
-        Settings(*asked, self.iterations, self.solver, self.start, self.heads, capacity)
-        if model in ENGINE_MODELS:
-            return Settings(*asked, self.iterations, heads=self.heads, capacity=capacity)
-        return Settings(*asked, None, self.solver, self.start, self.heads, capacity)
+        values = {option.name: getattr(self, option.name) for option in options_of("solve")}
+        values["capacity"] = capacity
+        values["seed"] += repeat
+        values["time_limit"] *= self.limit_factors.get(model, 1)
+        Settings(model, **values)
+        unused = ("solver", "start") if model in ENGINE_MODELS else ("iterations",)
+        return Settings(model, **{name: value for name, value in values.items() if name not in unused})
 
 
 class Evaluate(Section):
+    """How results are checked and shown."""
+
     tolerance: Number = Field(default=1e-5, gt=0)
     artifact_pictures: Whole = Field(default=12, ge=0)
 
 
 class Run(Section):
+    """Where and how the stages run. It changes no result."""
+
     workers: Whole | None = Field(default=None, gt=0)
     memory_gb: Number = Field(default=4.0, gt=0)
     dask_address: str | None = None
+    keep_days: Number | None = Field(default=90, ge=0, description="older runs are pruned; null: none is")
+    keep_runs: Whole = Field(default=30, gt=0, description="but this many of the newest always stay")
 
 
 class Schedule(Section):
+    """When `cpdp serve` runs the study."""
+
     cron: str | None = None
     timezone: str = "UTC"
     every_seconds: Number | None = None
@@ -152,6 +219,8 @@ class Schedule(Section):
 
 
 class Params(Section):
+    """The whole of `params.yaml`."""
+
     format: Whole = Field(default=FORMAT, ge=1)
     ingest: Ingest = Ingest()
     clean: Clean = Clean()
@@ -162,28 +231,62 @@ class Params(Section):
     run: Run = Run()
     schedule: Schedule = Schedule()
 
+    def for_file(self, file: str) -> Self:
+        """With the values that this file has."""
+        return self.model_copy(update={name: _for_file(getattr(self, name), file) for name in SHEET_SECTIONS})
+
+    def patterns(self) -> list[tuple[str, str]]:
+        """Each section and pattern under which some files have their own values."""
+        return [(name, pattern) for name in SHEET_SECTIONS for pattern in getattr(self, name).files]
+
+    @property
+    def names_a_profile(self) -> bool:
+        return any(section.profile for section in (self.machine, *self.machine.files.values()))
+
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if self.format > FORMAT:
             raise InputError(f"it is in format {self.format}, from a newer cpdp: upgrade to read it")
-        self.machine.machine((0, 0, 1, 1))
+        for model in self.solve.limit_factors.keys() - MODELS.keys():
+            raise unknown("model in solve.limit_factors", model, MODELS)
+        for model in self.solve.models:
+            if self.solve.models.count(model) > 1:
+                raise InputError(f"solve.models names {model} twice")
+        self.for_file("").check_sheet()
+        for section, pattern in self.patterns():
+            try:
+                self.for_file(pattern).check_sheet()
+            except InputError as error:
+                raise InputError(f"{section}.files: {pattern}: {error}") from None
+        return self
+
+    def check_sheet(self) -> None:
+        """Raise unless the values for one file fit together."""
+        ReadOptions(self.ingest.units, self.ingest.solution, self.ingest.dpi, self.ingest.curve_tolerance)
+        self.machine.check()
         for model in self.solve.models:
             if self.solve.settings(model, 1.0).held and not self.clean.split_crossings:
                 raise InputError("solve.order: held needs clean.split_crossings")
-            if self.solve.models.count(model) > 1:
-                raise InputError(f"solve.models names {model} twice")
-        return self
 
 
 def matches(name: str, patterns: list[str]) -> bool:
+    """Whether the name is or fits one of these, whatever the letter case."""
     return any(name == pattern or fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
 
 
+def matches_file(file: str, pattern: str) -> bool:
+    """A pattern may leave out the file's ending."""
+    stem = file.removesuffix(PurePosixPath(file).suffix)
+    return matches(file, [pattern]) or matches(stem, [pattern])
+
+
 def parse_yaml(text: str, source: object) -> dict[str, Any]:
+    """The sections in a text, unchecked."""
     try:
         values = YAML(typ="safe", pure=True).load(text)
     except (YAMLError, ValueError, RecursionError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or error
         raise InputError(f"{source}: {f'line {mark.line + 1}: ' if mark else ''}{problem}") from None
     if not isinstance(values, dict):
         raise InputError(f"{source}: it is empty, or has no sections such as solve:")
@@ -191,17 +294,20 @@ def parse_yaml(text: str, source: object) -> dict[str, Any]:
 
 
 def check_params(values: Mapping[str, Any], source: object) -> Params:
+    """Raises one error, which names the first key at fault."""
     try:
         return Params.model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
-        place, message = ".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, ")
+        place = ".".join(map(str, first["loc"]))
+        message = in_study_words(first["msg"].removeprefix("Value error, "))
         if first["type"] == "model_type":
             message = "it must be a section of keys"
         raise InputError(f"{source}: {f'{place}: ' if place else ''}{message}") from None
 
 
 def load_params(path: Path = folders.PARAMS) -> Params:
+    """The study's parameters."""
     return check_params(parse_yaml(read_text(path), path), path)
 
 
@@ -209,15 +315,15 @@ def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keys as DVC names them: `machine.pierce_time`."""
     flat: dict[str, Any] = {}
     for name, section in values.items():
-        flat |= (
-            {f"{name}.{key}": value for key, value in section.items()}
-            if isinstance(section, dict)
-            else {name: section}
-        )
+        if isinstance(section, dict):
+            flat |= {f"{name}.{key}": value for key, value in section.items()}
+        else:
+            flat[name] = section
     return flat
 
 
 def named_sets() -> list[str]:
+    """The names of the files in `params/`."""
     return sorted(path.stem for path in folders.SETS.glob("*.yaml"))
 
 

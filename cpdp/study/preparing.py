@@ -1,114 +1,101 @@
 """The stages before solving. Each turns an instance's file into the next, and carries failures along."""
 
-import json
-import re
-from collections import Counter
+import hashlib
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
-from cpdp.files import printable, read_text, write_file
-from cpdp.geometry.clean import clean, with_entries
-from cpdp.geometry.cutgraph import build_graph
-from cpdp.layout import counts_text
+from cpdp.files import printable, write_file
+from cpdp.geometry.clean import clean
+from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
+from cpdp.layout import Layout, counts_text
+from cpdp.options import in_study_words
 from cpdp.readers import read
 from cpdp.storage import geofiles
 from cpdp.study import folders
+from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
-from cpdp.worker import run_isolated
+from cpdp.study.sheets import find_layouts
+from cpdp.worker import RETRIES, WorkerLost, run_isolated
 
-# Notes, and the companions of a Shapefile or of `dvc add`.
-_NO_LAYOUT = re.compile(
-    r"(?i)((readme|licen[cs]e|sources)(\.\w+)?|thumbs\.db|.*\.(md|dvc|dbf|shx|prj|cpg|qix|gfs|xsd))"
-)
+__all__ = ["find_layouts", "read_index", "write_index"]
+
 SECONDS_A_FILE = 1800.0
-
-
-@dataclass(frozen=True)
-class Entry:
-    """An instance in a stage's index. `failure` says why it has no file there."""
-
-    instance: str
-    file: str
-    failure: str = ""
-    changes: str = ""
-    warnings: tuple[str, ...] = ()
-
 
 Step = Callable[[Entry, Params, Any], Entry]
 
 
-def find_layouts() -> list[Entry]:
-    """Every file under data/layouts, named without its ending unless another would share that name."""
-    found = (path.relative_to(folders.LAYOUTS) for path in folders.LAYOUTS.rglob("*") if not path.is_dir())
-    files = [
-        f for f in found if not _NO_LAYOUT.fullmatch(f.name) and not any(p.startswith(".") for p in f.parts)
-    ]
-    if not files:
-        raise InputError(f"there are no layouts in {folders.LAYOUTS}")
-    taken: Counter[str] = Counter()
-    for file in files:
-        taken.update({printable(file.with_suffix("").as_posix()), printable(file.as_posix())})
-    entries, seen = [], Counter[str]()
-    for file in sorted(files, key=lambda file: _natural(file.as_posix())):
-        stem = printable(file.with_suffix("").as_posix())
-        name = stem if taken[stem] == 1 else printable(file.as_posix())
-        seen[name] += 1
-        entries.append(Entry(name if seen[name] == 1 else f"{name} ({seen[name]})", file.as_posix()))
-    return entries
-
-
-def _natural(name: str) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.lower()), name
-
-
 def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    layout = read(folders.LAYOUTS / entry.file, **params.ingest.options_for(entry.file))
-    write_file(folders.INGESTED / folders.file_name(entry.instance), geofiles.encode_layout(layout))
+    """A drawing to data/ingested."""
+    options = params.ingest.options_for(entry.file)
+    layout = read(folders.LAYOUTS / entry.file, **options)
+    if params.ingest.unitless_as_mm:
+        layout = layout.in_millimetres()
+    marks = tuple(options["mark_layers"])
+    cuts, marked = layout.split_marks(marks)
+    write_file(_file(folders.INGESTED, entry), geofiles.encode_layout(layout))
     skipped = [f"skipped {counts_text(layout.skipped)}"] if counts_text(layout.skipped) else []
-    return Entry(entry.instance, entry.file, warnings=(*layout.warnings, *skipped))
+    entry = replace(entry, drawing=_fingerprint(cuts), mark_layers=marks if marked else ())
+    return _warned(entry, *layout.warnings, *skipped)
+
+
+def _fingerprint(layout: Layout) -> str:
+    """The same for two files that draw the same lines, in whatever order and direction."""
+    segments = layout.segments
+    start, end = np.round(segments.start, 6), np.round(segments.end, 6)
+    backwards = (end.real < start.real) | ((end.real == start.real) & (end.imag < start.imag))
+    start, end = np.where(backwards, [end, start], [start, end])
+    bulge = np.round(np.where(backwards, -segments.bulge, segments.bulge), 9)
+    rows = np.unique(np.column_stack([start.real, start.imag, end.real, end.imag, bulge]) + 0.0, axis=0)
+    return hashlib.sha256(rows.tobytes()).hexdigest()[:16]
 
 
 def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    name = folders.file_name(entry.instance)
-    layout = geofiles.decode_layout((folders.INGESTED / name).read_bytes())
-    cleaned = clean(layout, params.clean.tolerance, split_crossings=params.clean.split_crossings)
-    write_file(folders.CLEAN / name, geofiles.encode_clean(cleaned))
-    return Entry(
-        entry.instance, entry.file, "", counts_text(cleaned.changes), (*entry.warnings, *cleaned.warnings)
-    )
+    """To data/clean, with the marks apart."""
+    options = params.clean.model_dump(exclude={"files"})
+    layout = geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes())
+    cuts, marked = layout.split_marks(entry.mark_layers)
+    cleaned = clean(cuts, **options)
+    write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(cleaned))
+    if marked:
+        marks = clean(marked, params.clean.tolerance)
+        write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(marks))
+    return _warned(replace(entry, changes=counts_text(cleaned.changes)), *cleaned.warnings)
 
 
 def graph_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    name = folders.file_name(entry.instance)
-    cleaned = with_entries(
-        geofiles.decode_clean((folders.CLEAN / name).read_bytes()), params.graph.entry_spacing
-    )
-    write_file(folders.GRAPHS / name, geofiles.encode_graph(build_graph(cleaned)))
-    return entry
+    """To data/graphs."""
+    cleaned = geofiles.decode_clean(_file(folders.CLEAN, entry).read_bytes())
+    graph, changes = graph_for_cutting(cleaned, **params.graph.model_dump(exclude={"files"}))
+    write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(graph))
+    if entry.mark_layers:
+        marks = geofiles.decode_clean(_file(folders.CLEAN / folders.MARKS, entry).read_bytes())
+        write_file(_file(folders.GRAPHS / folders.MARKS, entry), geofiles.encode_graph(build_graph(marks)))
+    return replace(entry, changes=counts_text(changes))
 
 
-def attempt(step: Step, entry: Entry, params: Params) -> Entry:
-    """A step in a worker process, so that no file can stop the others."""
+def _file(folder: Path, entry: Entry) -> Path:
+    return folder / folders.file_name(entry.instance)
+
+
+def _warned(entry: Entry, *warnings: str) -> Entry:
+    return replace(entry, warnings=(*entry.warnings, *map(in_study_words, warnings)))
+
+
+def attempt(step: Step, entry: Entry, params: Params, retries: int = RETRIES) -> Entry:
+    """A step in a worker process, so that no file can stop the others. Only a lost worker is tried again."""
     if entry.failure:
         return entry
     try:
-        return run_isolated(
-            step, (entry, params), Clock(SECONDS_A_FILE), memory_bytes=params.run.memory_gb * 2**30
-        )
+        arguments = entry, params.for_file(entry.file)
+        return run_isolated(step, arguments, Clock(SECONDS_A_FILE), memory_bytes=params.run.memory_gb * 2**30)
     except (InputError, SolverError) as error:
-        return Entry(entry.instance, entry.file, printable(str(error)).replace("the solver", "reading it"))
-
-
-def write_index(folder: Path, entries: list[Entry]) -> None:
-    write_file(folder / folders.INDEX, json.dumps([asdict(entry) for entry in entries], indent=1) + "\n")
-    if all(entry.failure for entry in entries):
-        raise InputError(f"no layout can be used: {entries[0].failure}")
-
-
-def read_index(folder: Path) -> list[Entry]:
-    items = json.loads(read_text(folder / folders.INDEX))
-    return [Entry(**{**item, "warnings": tuple(item["warnings"])}) for item in items]
+        if isinstance(error, WorkerLost) and retries:
+            return attempt(step, entry, params, retries - 1)
+        reason = in_study_words(printable(str(error))).replace("the solver", "the worker")
+        return Entry(entry.instance, entry.file, reason)

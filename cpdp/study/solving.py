@@ -4,38 +4,34 @@ import hashlib
 import importlib.metadata
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import cpdp
-from cpdp.api import solve_graph
+from cpdp.api import solve_with_marks
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 from cpdp.files import printable, write_file
-from cpdp.machine import Machine
+from cpdp.graph import CutGraph
+from cpdp.machine import Bounds, Machine
+from cpdp.options import in_study_words
 from cpdp.settings import ENGINE_MODELS, Settings
-from cpdp.storage import results
+from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.results import Row
 from cpdp.study import folders
-from cpdp.study.params import Params, matches
-from cpdp.study.preparing import read_index
+from cpdp.study.index import Entry, read_index
+from cpdp.study.params import SHEET_SECTIONS, Params, matches
 from cpdp.worker import run_isolated
 
-_SOLVER_CODE = (
-    "engine",
-    "geometry/faces.py",
-    "graph.py",
-    "machine.py",
-    "plan.py",
-    "segments.py",
-    "verify.py",
-)
+# The source that a solve cannot reach. All the rest is in its cache key, so that a new module is too.
+NOT_SOLVER_CODE = ("cli", "profiles", "readers", "study", "writers")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
+LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
 
 
 @dataclass(frozen=True)
@@ -47,20 +43,30 @@ class Job:
     settings: Settings
     code: str
     memory_gb: float
+    marks: bytes = b""
 
     @property
     def cached(self) -> Path:
-        key = hashlib.sha256(self.graph + repr((self.machine, self.settings, self.code)).encode()).hexdigest()
+        asked = repr((self.machine, self.settings, self.code)).encode()
+        key = hashlib.sha256(self.graph + self.marks + asked).hexdigest()
         return folders.home() / "plans" / f"{key}.parquet"
+
+
+def solver_files() -> list[Path]:
+    """The source files whose change makes a cached solve stale."""
+    package = Path(cpdp.__file__).parent
+    files = [
+        path for path in package.rglob("*.py") if path.relative_to(package).parts[0] not in NOT_SOLVER_CODE
+    ]
+    return sorted([*files, Path(__file__)])
 
 
 @cache
 def solver_code(model: str, solver: str) -> str:
     """A fingerprint of the source and the libraries that solve a model."""
-    package, digest = Path(cpdp.__file__).parent, hashlib.sha256()
-    for name in _SOLVER_CODE if model in ENGINE_MODELS else (*_SOLVER_CODE, "models"):
-        for path in sorted((package / name).rglob("*.py")) or [package / name]:
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    digest = hashlib.sha256()
+    for path in solver_files():
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     libraries = [cpdp.__version__, importlib.metadata.version("highspy")]
     if model not in ENGINE_MODELS:
         from cpdp.models.backends import solver_version
@@ -71,73 +77,123 @@ def solver_code(model: str, solver: str) -> str:
 
 def check_solvers(params: Params) -> None:
     """Raises if one that is asked for is not installed."""
-    for model in params.solve.models:
-        solver_code(model, params.solve.solver)
+    for file in ("", *params.solve.files):
+        for model in params.solve.models:
+            solver_code(model, params.for_file(file).solve.solver)
 
 
 def list_jobs(params: Params) -> Iterator[tuple[Row, Job | None]]:
-    """A row for each instance and model, with the job that completes it; none if it failed or is skipped."""
+    """A row for each instance, model and seed, with its job; none if it has failed or is skipped."""
     entries = [
         entry for entry in read_index(folders.GRAPHS) if matches(entry.instance, params.solve.instances)
     ]
     if not entries:
         raise InputError(f"solve.instances, {params.solve.instances}, matches no layout")
-    parameters = json.dumps(params.model_dump(include={"ingest", "clean", "graph", "machine", "solve"}))
     for entry in entries:
-        data = b"" if entry.failure else (folders.GRAPHS / folders.file_name(entry.instance)).read_bytes()
-        graph = decode_graph(data) if data else None
-        for model in params.solve.models:
-            row: Row = {
-                "instance": entry.instance,
-                "model": model,
-                "cpdp_version": cpdp.__version__,
-                "parameters": parameters,
-            }
-            if graph is None:
-                yield row | failed(entry.failure), None
+        yield from _jobs_of(entry, params.for_file(entry.file))
+
+
+def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
+    sheet = {
+        "instance": entry.instance,
+        "file": printable(entry.file),
+        "drawing": entry.drawing or None,
+        "cpdp_version": cpdp.__version__,
+        "parameters": json.dumps(params.model_dump(include=set(SHEET_SECTIONS))),
+    }
+    rows: list[Row] = [
+        {**sheet, "model": model, "repeat": repeat, "seed": params.solve.seed + repeat}
+        for model in params.solve.models
+        for repeat in range(params.solve.repeats)
+    ]
+    try:
+        cuts, marks = stored_graphs(entry)
+        graph = decode_graph(cuts)
+        machine = _machine_for(params, [graph, *([decode_graph(marks)] if marks else [])])
+    except InputError as error:
+        yield from ((row | failed(str(error)), None) for row in rows)
+        return
+    too_large = len(graph) > (params.solve.most_model_edges or len(graph))
+    for row in rows:
+        settings = params.solve.settings(row["model"], float(graph.lengths().sum()), row["repeat"])
+        row |= {**results.asked(machine, settings), "edges": len(graph)}
+        if settings.model not in ENGINE_MODELS:
+            row |= {"solver": settings.solver, "start": settings.start}
+            if too_large:
+                yield row | {"status": "skipped", "reason": "more edges than solve.most_model_edges"}, None
                 continue
-            machine = params.machine.machine(graph.pieces.bounds())
-            settings = params.solve.settings(model, float(graph.lengths().sum()))
-            row |= {**results.asked(machine, settings), "edges": len(graph)}
-            if model not in ENGINE_MODELS:
-                row |= {"solver": settings.solver, "start": settings.start}
-                if len(graph) > (params.solve.most_model_edges or len(graph)):
-                    yield (
-                        row | {"status": "skipped", "reason": "more edges than solve.most_model_edges"},
-                        None,
-                    )
-                    continue
-            yield row, Job(data, machine, settings, solver_code(model, settings.solver), params.run.memory_gb)
+        code = solver_code(settings.model, settings.solver)
+        yield row, Job(cuts, machine, settings, code, params.run.memory_gb, marks)
+
+
+def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:
+    """The files of the cuts and, if there are any, of the marks. Raises an earlier stage's failure."""
+    if entry.failure:
+        raise InputError(entry.failure)
+    name = folders.file_name(entry.instance)
+    marks = (folders.GRAPHS / folders.MARKS / name).read_bytes() if entry.mark_layers else b""
+    return (folders.GRAPHS / name).read_bytes(), marks
+
+
+def _machine_for(params: Params, graphs: list[CutGraph]) -> Machine:
+    """Raises if the profile cannot cut these, so that no time is spent on solving them."""
+    lefts, bottoms, rights, tops = zip(*(graph.pieces.bounds() for graph in graphs), strict=True)
+    bounds: Bounds = min(lefts), min(bottoms), max(rights), max(tops)
+    machine = params.machine.machine(bounds)
+    if profile := params.machine.load_profile():
+        profile.check_bed(bounds, machine.origin)
+        if len(graphs) > 1:
+            profile.check_marking()
+    return machine
 
 
 def failed(reason: str) -> Row:
-    return {"status": "error", "reason": printable(reason)}
+    """The columns of a row that has no result."""
+    return {"status": "error", "reason": in_study_words(printable(reason))}
 
 
-def run_job(job: Job) -> bytes:
-    """The verified plan, as Parquet."""
+def run_job(job: Job, abandoned: Callable[[], bool] = lambda: False) -> bytes:
+    """The verified plan, as Parquet. The solve is ended once it is `abandoned`."""
     if job.code != solver_code(job.settings.model, job.settings.solver):
         raise SolverError("the worker has another version of cpdp or of the solver: install the same on all")
-    clock = Clock(job.settings.time_limit * 1.05 + HUNG_AFTER)
-    return bytes(run_isolated(_solve, (job,), clock, memory_bytes=job.memory_gb * 2**30))
+    limits = 1.05 if job.settings.model in ENGINE_MODELS else LIMITS_A_MODEL_JOB
+    clock = Clock(job.settings.time_limit * limits + HUNG_AFTER)
+    return bytes(run_isolated(_solve, (job,), clock, memory_bytes=job.memory_gb * 2**30, abandoned=abandoned))
 
 
 def _solve(job: Job, _report: Any) -> bytes:
-    return results.encode_plan(solve_graph(decode_graph(job.graph), job.machine, job.settings))
+    marks = decode_graph(job.marks) if job.marks else None
+    plan = solve_with_marks(decode_graph(job.graph), marks, job.machine, job.settings)
+    if job.settings.model not in ENGINE_MODELS:
+        from cpdp.models.relaxing import with_lp_bound
+
+        plan = with_lp_bound(plan)
+    return plans.encode_plan(plan)
+
+
+def plan_file(row: Row) -> Path:
+    """Where the study keeps a row's plan."""
+    return folders.PLANS / folders.file_name(row["instance"], row["model"], row.get("repeat"))
 
 
 def from_cache(row: Row, job: Job) -> bool:
     """Complete the row from an earlier solve, if there is one."""
     try:
         plan = job.cached.read_bytes()
-        row |= results.outcome_of(plan)
+        row |= _outcome(plan)
     except (OSError, InputError):
         return False
-    write_file(folders.PLANS / folders.file_name(row["instance"], row["model"]), plan)
+    write_file(plan_file(row), plan)
     return True
 
 
 def record(row: Row, job: Job, plan: bytes) -> None:
+    """Complete the row from a new solve, and cache that."""
     write_file(job.cached, plan)
-    write_file(folders.PLANS / folders.file_name(row["instance"], row["model"]), plan)
-    row |= results.outcome_of(plan)
+    write_file(plan_file(row), plan)
+    row |= _outcome(plan)
+
+
+def _outcome(plan: bytes) -> Row:
+    outcome = plans.outcome_of(plan)
+    return outcome | {"reason": in_study_words(outcome["reason"])}

@@ -24,12 +24,17 @@ LARGEST_RADIUS = 9999.0
 
 def write_gcode(plan: Plan, profile: Profile, path: str | os.PathLike[str]) -> list[Path]:
     """One program for each head; with several, sheet.nc becomes sheet-1.nc and so on."""
-    path, texts = Path(path), programs(plan, profile)
-    names = [path.with_stem(f"{path.stem}-{head}") for head in range(1, len(texts) + 1)]
-    files = names if len(texts) > 1 else [path]
+    texts = programs(plan, profile)
+    files = program_files(plan, Path(path))
     for file, text in zip(files, texts, strict=True):
         write_file(file, text)
     return files
+
+
+def program_files(plan: Plan, path: Path) -> list[Path]:
+    """The files that `write_gcode` writes."""
+    heads = range(1, len(plan.routes) + 1)
+    return [path.with_stem(f"{path.stem}-{head}") for head in heads] if len(heads) > 1 else [path]
 
 
 def programs(plan: Plan, profile: Profile) -> list[str]:

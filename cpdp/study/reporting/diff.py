@@ -1,152 +1,188 @@
 """Two runs of a study, compared."""
 
-import math
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from statistics import fmean
 from typing import Any
 
-from cpdp.errors import InputError
-from cpdp.files import decode
-from cpdp.plan import PROOF_TOLERANCE
-from cpdp.storage.results import Row, decode_rows
-from cpdp.study import folders
-from cpdp.study.params import flatten, parse_yaml
+from cpdp.storage.plans import machine_of, price_on
+from cpdp.storage.results import Row
+from cpdp.study.reporting.gaps import by_instance
 from cpdp.study.reporting.markup import Table, figure
+from cpdp.study.reporting.outcomes import start_only, trivial_bound
+from cpdp.study.reporting.tables import BOUND_MARK, MARKS_LEGEND, START_MARK, UNITS
+from cpdp.study.reporting.verdicts import is_regression, judge, only_the_machine_differs, verdict
+from cpdp.study.revisions import Run, load_run
 
-FIGURES = ("objective", "gap", "pierces", "seconds")
-NOTE = "noise: a time limit stopped one side, and neither side's bound rules out the other's result."
+__all__ = ["Run", "load_run", "verdict"]
 
-
-@dataclass(frozen=True)
-class Run:
-    name: str
-    parameters: dict[str, Any]
-    rows: list[Row]
-
-
-def load_run(revision: str) -> Run:
-    """From a git revision, a DVC experiment, or `workspace`."""
-    import dvc.api
-    from dvc.exceptions import DvcException, NotDvcRepoError
-    from dvc.scm import RevError
-
-    try:
-        with dvc.api.DVCFileSystem(rev=None if revision == "workspace" else revision).repo as repo:
-            params, rows = (
-                repo.dvcfs.read_bytes(f"/{path.as_posix()}") for path in (folders.PARAMS, folders.ROWS)
-            )
-    except NotDvcRepoError:
-        raise InputError("this folder is no study: go to one, or make one with cpdp init") from None
-    except RevError as error:
-        raise InputError(f"{revision!r} is no git revision, DVC experiment or `workspace`: {error}") from None
-    except (OSError, DvcException):
-        raise InputError(f"{revision} has no {folders.ROWS}: run the study there first") from None
-    try:
-        return Run(revision, flatten(parse_yaml(decode(params), folders.PARAMS)), decode_rows(rows))
-    except InputError as error:
-        raise InputError(f"{revision}: {error}") from None
+FIGURES = ("objective", "gap", "air_gap", "pierces", "seconds")
+Change = dict[str, Any]
 
 
 def changed_parameters(a: Run, b: Run) -> dict[str, list[Any]]:
+    """Each key that differs, with both values."""
     pairs = {key: [a.parameters.get(key), b.parameters.get(key)] for key in a.parameters | b.parameters}
     return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
 
-def compare(a: Run, b: Run) -> list[dict[str, Any]]:
-    """What `cpdp diff --json` prints."""
-    before, after = ({(row["instance"], row["model"]): row for row in run.rows} for run in (a, b))
-    parameters, changes = changed_parameters(a, b), []
-    for instance, model in before | after:
-        old, new = before.get((instance, model), {}), after.get((instance, model), {})
-        change = {"instance": instance, "model": model, "verdict": verdict(old, new)}
-        for name in (*FIGURES, "bound", "status", "stop"):
-            change |= {f"{name}_a": old.get(name), f"{name}_b": new.get(name)}
-        for name in FIGURES:
-            change[f"{name}_change"] = (
-                None if None in (old.get(name), new.get(name)) else new[name] - old[name]
-            )
-        changes.append({**change, "regression": change["verdict"] == "worse", "parameters": parameters})
-    return changes
-
-
-def verdict(old: Row, new: Row) -> str:
-    if not old or not new:
-        return "only in A" if old else "only in B"
-    before, after = old["objective"] or math.inf, new["objective"] or math.inf
-    failed_before, failed_after = old["status"] == "error", new["status"] == "error"
-    if failed_before != failed_after:
-        return "worse" if failed_after else "better"
-    if math.isclose(before, after, rel_tol=PROOF_TOLERANCE):
-        return "same"
-    if "skipped" in (old["status"], new["status"]):
-        return "only in B" if old["status"] == "skipped" else "only in A"
-    higher = new if after > before else old
-    ruled_out = higher["status"] == "infeasible" or (higher["bound"] or 0) > min(before, after) * (
-        1 + PROOF_TOLERANCE
+def compare(a: Run, b: Run) -> list[Change]:
+    """What `cpdp diff --json` prints. Of several seeds, the middle runs are compared."""
+    before, after = (
+        {
+            (instance, model): row
+            for instance, own in by_instance(run.rows).items()
+            for model, row in own.items()
+        }
+        for run in (a, b)
     )
-    if "time limit" in (old["stop"], new["stop"]) and not ruled_out:
-        return "noise"
-    return "worse" if after > before else "better"
-
-
-def diff_tables(a: Run, b: Run, changes: list[dict[str, Any]]) -> list[Table]:
-    differing = [[key, *map(str, pair)] for key, pair in changed_parameters(a, b).items()]
-    parameters = Table(
-        "Parameters that differ",
-        [("", "key"), ("A:", a.name), ("B:", b.name)],
-        differing,
-        "" if differing else "None.",
-    )
-    columns = [("", "instance"), ("", "model"), ("objective", "A"), ("", "B"), ("", "change")]
-    columns += [("", name) for name in ("gap %", "pierces", "time s", "status", "verdict")]
-    noisy = any(change["verdict"] == "noise" for change in changes)
-    results = Table("Results", columns, [_cells(change) for change in changes], NOTE if noisy else "")
+    parameters = changed_parameters(a, b)
     return [
-        parameters,
-        results,
-        Table("Totals, over the instances with a path on both sides", columns, _totals(changes)),
+        {
+            "instance": instance,
+            "model": model,
+            **_change(before.get((instance, model), {}), after.get((instance, model), {})),
+            "parameters": parameters,
+        }
+        for instance, model in before | after
     ]
 
 
-def _cells(change: dict[str, Any]) -> list[str]:
-    def both(name: str, digits: int | None) -> str:
-        old, new = (
-            (value if digits is None else figure(value, digits)) or "-"
-            for value in (change[f"{name}_a"], change[f"{name}_b"])
-        )
-        return str(old) if old == new else f"{old} to {new}"
+def _change(old: Row, new: Row) -> Change:
+    change: Change = judge(old, new)._asdict()
+    for side, row in (("a", old), ("b", new)):
+        for name in (*FIGURES, "objective_unit", "bound", "status", "stop"):
+            change[f"{name}_{side}"] = row.get(name)
+        change[f"start_only_{side}"] = bool(row) and start_only(row)
+        change[f"trivial_bound_{side}"] = bool(row) and trivial_bound(row)
+    for name in FIGURES:
+        known = None not in (old.get(name), new.get(name))
+        change[f"{name}_change"] = new[name] - old[name] if known else None
+    if change["verdict"] == "incomparable":
+        change["objective_change"] = None
+    repriced = only_the_machine_differs(old, new)
+    a_on_b = price_on(old, machine_of(new)) if repriced else None
+    change["path_a_on_machine_b"] = a_on_b
+    change["path_b_on_machine_a"] = price_on(new, machine_of(old)) if repriced else None
+    change["replanning_gain"] = None if a_on_b is None else a_on_b - new["objective"]
+    change["regression"] = is_regression(old, new)
+    return change
 
-    objectives = [figure(change[f"objective_{side}"], 2) or "-" for side in "ab"]
-    pairs = [both("gap", 2), both("pierces", 0), both("seconds", 2), both("status", None)]
+
+def diff_tables(a: Run, b: Run, changes: list[Change]) -> list[Table]:
+    """The same for reading."""
+    differing = [[key, *map(str, pair)] for key, pair in changed_parameters(a, b).items()]
+    sides = [("", "key"), ("A:", a.name), ("B:", b.name)]
+    columns = [("", "instance"), ("", "model"), ("objective", "A"), ("", "B"), ("", "change")]
+    columns += [("", name) for name in ("gap %", "air gap %", "pierces", "time s", "status", "verdict")]
+    marked = any(
+        change[f"{mark}_{side}"]
+        for change in changes
+        for mark in ("start_only", "trivial_bound")
+        for side in "ab"
+    )
+    always = [
+        Table("Parameters that differ", sides, differing, "" if differing else "None."),
+        Table("Results", columns, list(map(_cells, changes)), MARKS_LEGEND * marked),
+    ]
+    totals = Table(
+        "Totals, over the comparable instances with a path on both sides", columns, _totals(changes)
+    )
+    return [*always, *(table for table in (_reasons(changes), _repriced(changes)) if table.rows), totals]
+
+
+def _amount(value: float | None, unit: str | None, sign: str = "") -> str:
+    return "-" if value is None else f"{figure(value, 2, sign)} {UNITS.get(unit or '', '')}".rstrip()
+
+
+def _cells(change: Change) -> list[str]:
+    def marks(side: str, name: str) -> str:
+        on_bound = "gap" in name and change.get(f"trivial_bound_{side}", False)
+        on_path = name != "seconds" and change.get(f"start_only_{side}", False)
+        return START_MARK * on_path + BOUND_MARK * on_bound
+
+    def both(name: str, digits: int) -> str:
+        old, new = ((figure(change[f"{name}_{side}"], digits) or "-") + marks(side, name) for side in "ab")
+        return old if old == new else f"{old} to {new}"
+
+    objectives = [
+        _amount(change[f"objective_{side}"], change[f"objective_unit_{side}"]) + marks(side, "objective")
+        for side in "ab"
+    ]
     return [
         change["instance"],
         change["model"],
         *objectives,
-        figure(change["objective_change"], 2, "+"),
-        *pairs,
+        _amount(change["objective_change"], change["objective_unit_b"], "+"),
+        *(both("gap", 2), both("air_gap", 2), both("pierces", 0), both("seconds", 2)),
+        " to ".join(dict.fromkeys(change[f"status_{side}"] or "-" for side in "ab")),
         change["verdict"],
     ]
 
 
-def _totals(changes: list[dict[str, Any]]) -> list[list[str]]:
+def _reasons(changes: list[Change]) -> Table:
+    instances: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for change in changes:
+        if change["why"]:
+            instances[change["verdict"], change["why"]][change["instance"]] = None
+    lines = [
+        [why, verdict, ", ".join(list(names)[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")]
+        for (verdict, why), names in instances.items()
+    ]
+    return Table("Why", [("", "reason"), ("", "verdict"), ("", "instances")], lines)
+
+
+def _repriced(changes: list[Change]) -> Table:
+    columns = [("", "instance"), ("", "model"), ("on machine A:", "path A"), ("", "path B")]
+    columns += [("on machine B:", "path A"), ("", "path B"), ("", "gain")]
+    lines = [
+        [
+            change["instance"],
+            change["model"],
+            *(
+                _amount(change[key], change["objective_unit_a"])
+                for key in ("objective_a", "path_b_on_machine_a")
+            ),
+            *(
+                _amount(change[key], change["objective_unit_b"])
+                for key in ("path_a_on_machine_b", "objective_b", "replanning_gain")
+            ),
+        ]
+        for change in changes
+        if change["replanning_gain"] is not None
+    ]
+    note = "The gain is what planning anew saves on machine B, against running the old path there."
+    return Table("Each path on both machines", columns, lines, note)
+
+
+def _totals(changes: list[Change]) -> list[list[str]]:
     lines = []
     for model in dict.fromkeys(change["model"] for change in changes):
         own = [change for change in changes if change["model"] == model]
-        shared = [change for change in own if change["objective_change"] is not None]
-        verdicts = [change["verdict"] for change in own]
-        total: dict[str, Any] = {"instance": f"{len(shared)} of {len(own)}", "model": model}
-        for key in (f"{name}_{side}" for name in FIGURES for side in ("a", "b", "change")):
-            total[key] = (
-                sum(change[key] or 0 for change in shared) / (len(shared) if "gap" in key else 1)
-                if shared
-                else None
-            )
-        for side in "ab":
-            total[f"status_{side}"] = (
-                f"{sum(change[f'status_{side}'] == 'optimal' for change in shared)} optimal"
-            )
-        lines.append(
-            _cells(
-                {**total, "verdict": ", ".join(f"{verdicts.count(v)} {v}" for v in dict.fromkeys(verdicts))}
-            )
-        )
+        verdicts = ", ".join(f"{count} {name}" for name, count in Counter(c["verdict"] for c in own).items())
+        shared = [
+            change
+            for change in own
+            if change["objective_change"] is not None
+            and not (change["start_only_a"] or change["start_only_b"])
+        ]
+        for unit in dict.fromkeys(change["objective_unit_b"] for change in shared) or [None]:
+            alike = [change for change in shared if change["objective_unit_b"] == unit]
+            heading = {"instance": f"{len(alike)} of {len(own)}", "model": model, "verdict": verdicts}
+            lines.append(_cells(heading | _total(alike, unit)))
     return lines
+
+
+def _total(changes: list[Change], unit: str | None) -> Change:
+    total: Change = {}
+    for key in (f"{name}_{side}" for name in FIGURES for side in ("a", "b", "change")):
+        counted = [
+            c for c in changes if "gap" not in key or not (c["trivial_bound_a"] or c["trivial_bound_b"])
+        ]
+        values = [change[key] for change in counted if change[key] is not None]
+        total[key] = (fmean if "gap" in key else sum)(values) if values else None
+    for side in "ab":
+        total[f"objective_unit_{side}"] = unit
+        total[f"status_{side}"] = (
+            f"{sum(change[f'status_{side}'] == 'optimal' for change in changes)} optimal"
+        )
+    return total

@@ -1,6 +1,7 @@
-"""The evaluate stage's files: tables, metrics, plots and the HTML report."""
+"""The evaluate stage's files: findings, tables, metrics, figures and the HTML report."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -8,22 +9,31 @@ import pyarrow as pa
 from cpdp.files import write_file
 from cpdp.settings import MODELS
 from cpdp.storage.parquet import encode
-from cpdp.storage.results import Row, decode_rows
+from cpdp.storage.results import Row, decode_rows, decode_traces
 from cpdp.study import folders
-from cpdp.study.preparing import read_index
+from cpdp.study.index import read_index, read_notes
 from cpdp.study.reporting import gaps, markup, tables
-from cpdp.study.reporting.charts import scatter
+from cpdp.study.reporting.findings import findings
+from cpdp.study.reporting.outcomes import label, own, start_only
+from cpdp.study.stored import best_plans
 from cpdp.writers.player import PAGES, player_data
 
 
 def write_evaluation(tolerance: float) -> list[Row]:
     """Nothing is written unless every plan verifies and no model contradicts another."""
+    from cpdp.study.reporting.charts import draw_charts
+
     rows = gaps.with_true_gaps(decode_rows(folders.ROWS.read_bytes()), tolerance)
-    page, shown, records = _page(rows), tables.paper_tables(rows), tables.table_records(rows)
-    files = {
-        "report.html": page,
-        "tables.md": tables_markdown(rows),
-        "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(map(markup.as_latex, shown)),
+    failures, notes = failures_of_study(rows), notes_of_study()
+    traces = decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else []
+    layouts = _layouts(rows)
+    charts = draw_charts(rows, traces)
+    records = tables.table_records(rows)
+    latex = map(markup.as_latex, tables.all_tables(rows))
+    files: dict[str, str | bytes] = {
+        folders.REPORT.name: report_page(rows, charts, failures, notes, layouts),
+        "tables.md": tables_markdown(rows, failures, notes),
+        "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(latex),
         "tables.csv": markup.as_csv(records),
         "tables.parquet": encode(pa.Table.from_pylist(records), "tables"),
         "metrics.json": json.dumps(gaps.metrics(rows), indent=2) + "\n",
@@ -31,50 +41,88 @@ def write_evaluation(tolerance: float) -> list[Row]:
         "times.json": _plot(rows, "seconds"),
     }
     for name, content in files.items():
-        write_file(folders.RESULTS / name, content)  # type: ignore[arg-type]
+        write_file(folders.RESULTS / name, content)
+    folders.FIGURES.mkdir(exist_ok=True)
+    for chart in charts:
+        write_file(folders.FIGURES / f"{chart.name}.svg", chart.svg)
+        write_file(folders.FIGURES / f"{chart.name}.pdf", chart.pdf)
     return rows
 
 
-def tables_markdown(rows: list[Row]) -> str:
-    parts = ["# Results\n", f"{markup.markdown_text(tables.settings_line(rows))} {tables.LEGEND}\n"]
-    if failures := gaps.failures(rows):
-        parts.append(
-            "## FAILED\n\n" + "".join(f"- Instance {markup.markdown_text(line)}\n" for line in failures)
-        )
-    return "\n".join([*parts, *map(markup.as_markdown, tables.paper_tables(rows))])
+def failures_of_study(rows: list[Row]) -> list[str]:
+    """The failed rows of the study in this folder, and its sheets that were solved but got no program."""
+    programs = read_index(folders.PROGRAMS) if (folders.PROGRAMS / folders.INDEX).is_file() else []
+    return [
+        *gaps.failures(rows),
+        *(f"{entry.instance}: {entry.failure}" for entry in programs if entry.failure),
+    ]
+
+
+def notes_of_study() -> list[str]:
+    """The files that were passed over, and the patterns that fit none."""
+    return [*read_notes(folders.GRAPHS), *read_notes(folders.PLANS)]
+
+
+def opening_markdown(rows: list[Row], failures: Sequence[str], notes: Sequence[str]) -> list[str]:
+    """The sections before the tables."""
+    sections = {
+        "FAILED": [f"Instance {line}" for line in failures],
+        "Findings": findings(rows),
+        "Files": notes,
+    }
+    return [
+        f"## {title}\n\n" + "".join(f"- {markup.markdown_text(line)}\n" for line in lines)
+        for title, lines in sections.items()
+        if lines
+    ]
+
+
+def tables_markdown(rows: list[Row], failures: Sequence[str] | None = None, notes: Sequence[str] = ()) -> str:
+    """The content of `tables.md`, from rows that `with_true_gaps` has completed."""
+    opening = opening_markdown(rows, gaps.failures(rows) if failures is None else failures, notes)
+    method = markup.markdown_text(f"{tables.settings_line(rows)} {tables.LEGEND}")
+    shown = map(markup.as_markdown, tables.all_tables(rows))
+    return "\n".join(["# Results\n", *opening, f"## Settings\n\n{method}\n", *shown])
 
 
 def _plot(rows: list[Row], measure: str) -> str:
     """For `dvc plots`, whose definition names every model."""
     points = [
-        {"edges": edges, **{model: own[model][measure] if model in own else None for model in MODELS}}
-        for own in gaps.by_instance(rows).values()
-        if (edges := next(iter(own.values()))["edges"])
+        {"edges": edges, **{model: own(runs[model], measure) if model in runs else None for model in MODELS}}
+        for runs in gaps.by_instance(rows).values()
+        if (edges := next(iter(runs.values()))["edges"])
     ]
     return "[\n" + ",\n".join(map(json.dumps, points)) + "\n]\n"
 
 
-def _page(rows: list[Row]) -> str:
+def _layouts(rows: list[Row]) -> list[dict[str, Any]]:
     entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
-    layouts: list[dict[str, Any]] = [
+    return [
         {
             "row": row,
-            "model": tables.label(row["model"]),
+            "source": "the start alone" if start_only(row) else label(row["model"]),
             "path": player_data(plan),
             "entry": entries[row["instance"]],
         }
-        for row, plan in gaps.best_plans(rows)
+        for row, plan in best_plans(rows)
     ]
-    charts = [
-        scatter(rows, "gap", "The solver's gap, %", False),
-        scatter(rows, "above_optimum", "Above the proven optimum, %", False),
-        scatter(rows, "seconds", "Time, s", True),
-    ]
+
+
+def report_page(
+    rows: list[Row],
+    charts: Sequence[Any],
+    failures: Sequence[str],
+    notes: Sequence[str] = (),
+    layouts: Sequence[dict[str, Any]] = (),
+) -> str:
+    """The report, as one file that needs nothing else."""
     return PAGES.get_template("report.html").render(
+        failures=failures,
+        findings=findings(rows),
+        notes=notes,
         settings=tables.settings_line(rows),
         legend=tables.LEGEND,
-        failures=gaps.failures(rows),
-        tables=tables.paper_tables(rows),
-        charts=list(filter(None, charts)),
+        tables=tables.all_tables(rows),
+        charts=charts,
         layouts=layouts,
     )

@@ -9,77 +9,126 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-
 from cpdp.errors import InputError, SolverError
-from cpdp.files import read_text
+from cpdp.files import read_text, write_file
+from cpdp.storage.results import decode_rows
 from cpdp.study import folders
 from cpdp.study.params import check_params, parse_yaml
+from cpdp.study.reporting.report import failures_of_study
+from cpdp.study.running import runs
+from cpdp.study.running.pipeline import round_trip_yaml
 from cpdp.study.running.tools import DVC, environment, git_identity, output_of
+from cpdp.study.running.upgrading import missing_program_stage
+from cpdp.study.solving import check_solvers
+from cpdp.writers.player import PAGES
 
 
 def changed_params(changes: Mapping[str, Any]) -> Any:
     """`params.yaml`, comments and all, with these `section.key` values. Raises if the result is unusable."""
     text = read_text(folders.PARAMS)
     parse_yaml(text, folders.PARAMS)
-    values = YAML().load(text)
+    values = round_trip_yaml().load(text)
     for name, value in changes.items():
         section, _, key = name.partition(".")
         if not key or not isinstance(values.get(section) or {}, dict):
             raise InputError(f"a parameter is named section.key, such as machine.pierce_time, not {name!r}")
         values[section] = values.get(section) or {}
         values[section][key] = value
-    check_params(values, "the parameters")
+    check_solvers(check_params(values, "the parameters"))
     return values
 
 
 def check_name(name: str) -> None:
-    if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name):
-        raise InputError(f"an experiment's name has only letters, digits, - and _, not {name!r}")
-    if output_of("git", "for-each-ref", f"refs/exps/*/*/{name}"):
+    """Raise unless a new run can have that name."""
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name) or name in ("workspace", "HEAD"):
+        raise InputError(
+            f"a run's name has only letters, digits, - and _, and is no revision's: not {name!r}"
+        )
+    if runs.experiment_references(name) or (folders.RUNS / name).exists():
         raise InputError(f"there is an experiment named {name} already")
+
+
+def run_experiment(
+    name: str, changes: Mapping[str, Any], fresh: bool, log: Callable[[str], None], api_url: str
+) -> None:
+    """Run it, and leave its files in runs/."""
+    with experiment(name, changes, fresh, log, api_url):
+        pass
 
 
 @contextmanager
 def experiment(
     name: str, changes: Mapping[str, Any], fresh: bool, log: Callable[[str], None], api_url: str
 ) -> Iterator[Path]:
-    """Run it, and yield the folder with its files. The working tree is only read."""
+    """Run it, leave its files in runs/, and yield the copy that it ran in. The working tree is only read."""
     values = changed_params(changes)
     check_name(name)
+    if warning := missing_program_stage(check_params(values, "the parameters")):
+        log(warning)
     with tempfile.TemporaryDirectory(prefix="cpdp-") as scratch:
         copy = _copy_study(Path(scratch))
-        YAML().dump(values, copy / folders.PARAMS)
+        round_trip_yaml().dump(values, copy / folders.PARAMS)
         output_of("git", "add", "--all", folder=copy)
-        shared = {"CPDP_HOME": str(folders.home()), "CPDP_EXPERIMENT": name, "PREFECT_API_URL": api_url}
         env = environment(
-            **git_identity(), **shared, CPDP_FRESH="1" if fresh else "", DVC_SITE_CACHE_DIR=f"{scratch}/site"
+            **git_identity(),
+            CPDP_HOME=str(folders.home()),
+            CPDP_EXPERIMENT=name,
+            CPDP_FRESH="1" if fresh else "",
+            PREFECT_API_URL=api_url,
+            DVC_SITE_CACHE_DIR=f"{scratch}/site",
         )
-        command = [*DVC, "exp", "run", "--name", name, *(["--force"] if fresh else [])]
-        with subprocess.Popen(
-            command, cwd=copy, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        ) as run:
-            for line in run.stdout or ():
-                if line.strip() and b"applied to your workspace" not in line:  # that is the copy's
-                    log(line.decode(errors="replace").rstrip())
-        if run.returncode:
-            raise SolverError(f"the experiment {name} failed; what it had solved is kept for the next run")
-        reference = output_of(
-            "git", "for-each-ref", "--format=%(refname)", f"refs/exps/*/*/{name}", folder=copy
-        )
-        output_of(
-            "git",
-            "fetch",
-            "--no-write-fetch-head",
-            "--no-tags",
-            Path(scratch, "study"),
-            f"{reference}:{reference}",
-        )
+        command = ["exp", "run", "--name", name, *(["--force"] if fresh else [])]
+        succeeded, lines = _run_dvc(command, copy, env, log)
+        write_file(runs.folder_for(name) / "log.txt", "".join(f"{line}\n" for line in lines))
+        if not succeeded:
+            cause = _record_stop(name, changes, lines)
+            raise SolverError(
+                f"the experiment {name} failed: {cause}. What it had solved is kept for the next run"
+            )
+        for reference in runs.experiment_references(name, copy):
+            source = Path(scratch, "study")
+            output_of(
+                "git", "fetch", "--no-write-fetch-head", "--no-tags", source, f"{reference}:{reference}"
+            )
+        _record_results(name, changes, copy)
         yield copy
+
+
+def _run_dvc(
+    command: list[str], folder: Path, env: dict[str, str], log: Callable[[str], None]
+) -> tuple[bool, list[str]]:
+    lines = []
+    with subprocess.Popen(
+        [*DVC, *command], cwd=folder, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as run:
+        for line in run.stdout or ():
+            if line.strip() and b"applied to your workspace" not in line:  # that is the copy's
+                lines.append(line.decode(errors="replace").rstrip())
+                log(lines[-1])
+    return run.returncode == 0, lines
+
+
+def _record_stop(name: str, changes: Mapping[str, Any], lines: list[str]) -> str:
+    own_words = [line.removeprefix("cpdp: ") for line in lines if line.startswith("cpdp: ")]
+    cause = (own_words or lines or ["DVC was ended"])[-1]
+    page = PAGES.get_template("stopped.html").render(cause=cause, log="\n".join(lines[-200:]))
+    write_file(folders.RUNS / name / folders.REPORT.name, page)
+    runs.write_record(runs.Record(name, dict(changes), failures=[cause]))
+    return cause
+
+
+def _record_results(name: str, changes: Mapping[str, Any], copy: Path) -> None:
+    runs.copy_results(copy, name)
+    with chdir(copy):
+        rows = decode_rows(folders.ROWS.read_bytes())
+        failures = failures_of_study(rows)
+        programs = len(list(folders.PROGRAMS.rglob("*.nc")))
+    sheets = len({row["instance"] for row in rows})
+    runs.write_record(runs.Record(name, dict(changes), sheets, programs, failures))
 
 
 def _copy_study(scratch: Path) -> Path:

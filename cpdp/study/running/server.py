@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import threading
 import time
 import urllib.error
 import urllib.request
@@ -18,6 +17,7 @@ import psutil
 
 from cpdp.errors import InputError, SolverError
 from cpdp.files import write_file
+from cpdp.lifeline import end_with
 from cpdp.study import folders
 from cpdp.study.running.tools import NO_TELEMETRY
 from cpdp.worker import start_python
@@ -52,7 +52,7 @@ def any_server() -> Iterator[str]:
             raise InputError(f"no Prefect server answers at PREFECT_API_URL, {url}: start it, or unset that")
         yield url
         return
-    owner = _dvc_process()
+    owner = dvc_process()
     for note in (_address_file(True, owner), _address_file(False, owner)):
         if note.is_file() and _answers(url := note.read_text()):
             yield url
@@ -80,7 +80,7 @@ def own_server(port: int, serving: bool) -> Iterator[str]:
         server.wait()
 
 
-def _dvc_process() -> int:
+def dvc_process() -> int:
     """The DVC that runs this stage, or else this process."""
     with suppress(psutil.Error):
         for parent in psutil.Process().parents()[:3] if "DVC_STAGE" in os.environ else ():
@@ -130,18 +130,14 @@ def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[byte
 def _serve(port: int, serving: bool, owner: int) -> None:
     """The server's process, which ends once its owner has, however that came about."""
 
-    def watch() -> None:
-        with suppress(psutil.Error):
-            process = psutil.Process(owner)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
+    def shut_down() -> None:
         _address_file(serving, owner).unlink(missing_ok=True)
         time.sleep(FLUSH_SECONDS)
         os.kill(os.getpid(), signal.SIGTERM)
         time.sleep(10)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    end_with([owner], shut_down)
     sys.argv[1:] = ["server", "start", "--host", HOST, "--port", str(port)]
     runpy.run_module("prefect", run_name="__main__")
 

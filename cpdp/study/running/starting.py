@@ -3,34 +3,40 @@
 import shutil
 from pathlib import Path
 
-from ruamel.yaml import YAML
-
 from cpdp.errors import InputError
 from cpdp.files import write_file
+from cpdp.options import SPEEDS
+from cpdp.profile import built_in_profiles, load_profile
 from cpdp.study import folders
+from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, template
 from cpdp.study.running.tools import DVC, git_identity, output_of
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
-VERSION_FILE = "cpdp-version.txt"
-IGNORED = (
-    ".cpdp",
-    "dvc_plots",
-    *(p.as_posix() for p in (folders.INGESTED, folders.CLEAN, folders.GRAPHS, folders.PLANS)),
-    "results/report.html",
-)
+MACHINES_NOTE = folders.MACHINES / "README.md"
+# A shop's study plans as `cpdp solve` does: one sheet at a time, since the engine uses both cores.
+SHOP = {
+    "ingest": {"unitless_as_mm": True},
+    "machine": dict.fromkeys(SPEEDS),
+    "solve": {"models": ["auto"], "order": "held", "time_limit": 10, "limit_factors": {}},
+    "run": {"workers": 1},
+}
 
 
-def create_study(folder: Path) -> None:
+def create_study(folder: Path, machine: str | None = None) -> None:
+    """A researcher's study; or with a `machine`, a profile's name or file, a shop's."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is there already, and not an empty folder")
-    # A wheel carries copies of the checkout's files.
-    packaged = Path(__file__).parents[1] / "template"
-    source = packaged if packaged.is_dir() else Path(__file__).parents[3]
-    for path in (folders.PARAMS, EXAMPLE):
-        write_file(folder / path, (source / path).read_bytes())
-    shutil.copytree(source / folders.SETS, folder / folders.SETS)
-    write_file(folder / ".gitignore", "".join(f"/{name}\n" for name in IGNORED))
-    _write_stages(source / "dvc.yaml", folder / "dvc.yaml")
+    if machine is not None:
+        load_profile(machine)
+    for path in (folders.PARAMS, MACHINES_NOTE):
+        write_file(folder / path, (template() / path).read_bytes())
+    if machine is None:
+        write_file(folder / EXAMPLE, (template() / EXAMPLE).read_bytes())
+        shutil.copytree(template() / folders.SETS, folder / folders.SETS)
+    else:
+        _set_up_shop(folder, machine)
+    write_file(folder / ".gitignore", "".join(f"{line}\n" for line in IGNORED))
+    round_trip_yaml().dump(current_pipeline(with_programs=machine is not None), folder / folders.STAGES)
     output_of("git", "init", folder=folder)
     output_of(*DVC, "init", folder=folder)
     for key in ("core.analytics", "core.check_update"):
@@ -39,20 +45,15 @@ def create_study(folder: Path) -> None:
     output_of("git", "commit", "--message", "Start the study", folder=folder, **git_identity(folder))
 
 
-def _write_stages(source: Path, target: Path) -> None:
-    """The stages depend on the installed version in place of the source."""
-    yaml = YAML()
-    yaml.indent(sequence=4, offset=2)
-    pipeline = yaml.load(source)
-    for stage in pipeline["stages"].values():
-        stage["deps"] = [
-            VERSION_FILE,
-            *(dep for dep in stage["deps"] if not dep.startswith(("cpdp/", "flows/"))),
-        ]
-    version = {
-        "cmd": f"python -m cpdp --version > {VERSION_FILE}",
-        "always_changed": True,
-        "outs": [{VERSION_FILE: {"cache": False}}],
-    }
-    pipeline["stages"].insert(0, "version", version)
-    yaml.dump(pipeline, target)
+def _set_up_shop(folder: Path, machine: str) -> None:
+    """The profile is copied in, so that it can be edited and its changes rerun the study."""
+    source = built_in_profiles().get(machine.lower(), Path(machine))
+    profile = folders.MACHINES / source.with_suffix(".toml").name
+    write_file(folder / profile, source.read_bytes())
+    write_file(folder / folders.LAYOUTS / ".gitkeep", "")
+    yaml = round_trip_yaml()
+    values = yaml.load(folder / folders.PARAMS)
+    for section, keys in SHOP.items():
+        values[section].update(keys)
+    values["machine"]["profile"] = profile.as_posix()
+    yaml.dump(values, folder / folders.PARAMS)

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from cpdp.errors import InputError
+from cpdp.lifeline import with_this_owner
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -17,9 +18,9 @@ DVC = (sys.executable, "-m", "dvc")
 
 
 def environment(**extra: str) -> dict[str, str]:
-    """With this Python first on the path, as the stages call `python`."""
+    """With this Python first on the path, as the stages call `python`; they end when this process does."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return {**os.environ, **NO_TELEMETRY, "PATH": path, **extra}
+    return {**os.environ, **NO_TELEMETRY, **with_this_owner(), "PATH": path, **extra}
 
 
 def output_of(*command: str | Path, folder: Path = Path(), **extra: str) -> str:

@@ -1,0 +1,46 @@
+"""Command-line flags from the table of options."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from cpdp.options import Kind, Option, options_of
+
+_TYPES = {Kind.WHOLE: int, Kind.NUMBER: float}
+_METAVARS = {Kind.LENGTH: "LENGTH", Kind.SPEED: "V"}
+
+
+def add_flags(parser: argparse.ArgumentParser, title: str, *sections: str) -> Any:
+    """A group with the options of these sections."""
+    group = parser.add_argument_group(title)
+    for option in options_of(*sections):
+        group.add_argument(option.flag, dest=option.name, default=option.default, **_details(option))
+    return group
+
+
+def _details(option: Option) -> dict[str, Any]:
+    if option.kind is Kind.SWITCH and option.default:
+        return {"action": "store_false", "help": f"do not {option.help}"}
+    if option.kind is Kind.SWITCH:
+        return {"action": "store_true", "help": option.help}
+    if option.kind is Kind.NAMES:
+        return {"action": "append", "metavar": option.metavar, "help": f"{option.help}; repeatable"}
+    shown_default = f" (default: {option.default})" if isinstance(option.default, str | float) else ""
+    return {
+        "type": _TYPES.get(option.kind, str),
+        "choices": option.choices or None,
+        "metavar": option.metavar or _METAVARS.get(option.kind),
+        "help": option.help + shown_default,
+    }
+
+
+def values_of(args: argparse.Namespace, *sections: str) -> dict[str, Any]:
+    """The given options of these sections, by their names in Python."""
+    return {option.name: getattr(args, option.name) for option in options_of(*sections)}
+
+
+def add_command(commands: Any, run: Callable[[argparse.Namespace], int], text: str) -> Any:
+    """A subcommand, named like its function."""
+    parser = commands.add_parser(run.__name__, help=text, description=text)
+    parser.set_defaults(run=run)
+    return parser

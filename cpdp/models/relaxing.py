@@ -1,0 +1,53 @@
+"""The optimum of a model's linear relaxation, which tells how tight the model is."""
+
+import importlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import pyomo.environ as pyo
+
+from cpdp.clock import Clock
+from cpdp.errors import SolverError
+from cpdp.models.backends import Backend
+from cpdp.models.formulation import Formulation, without_collecting
+from cpdp.models.runner import STARTUP_SECONDS
+from cpdp.plan import Plan
+from cpdp.settings import MODELS
+from cpdp.worker import run_isolated
+
+SHARE_OF_LIMIT = 0.5
+LEAST_SECONDS = 2.0
+# These programs have a great many optima. One from their middle breaks few rows, and a corner breaks many.
+MIDDLE = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
+
+
+def with_lp_bound(plan: Plan) -> Plan:
+    """The plan with its model's `lp_bound`, if HiGHS reaches that in half the plan's time limit."""
+    if plan.effort.variables is None:
+        return plan
+    kind = importlib.import_module(MODELS[plan.settings.model]).FORMULATION
+    deadline = Clock(STARTUP_SECONDS)
+    seconds = max(SHARE_OF_LIMIT * plan.settings.time_limit, LEAST_SECONDS)
+    with suppress(SolverError):  # the solve has its result, and must not be lost for this figure
+        bound = run_isolated(_relaxed_optimum, (kind, plan, seconds), deadline, deadline.restart)
+        return replace(plan, effort=replace(plan.effort, lp_bound=bound))
+    return plan
+
+
+def _relaxed_optimum(
+    kind: type[Formulation], plan: Plan, seconds: float, start_deadline: Callable[[float], None]
+) -> float | None:
+    with without_collecting():
+        start_deadline(seconds)
+        clock = Clock(seconds)
+        formulation = kind(plan.graph, plan.machine, plan.settings, for_relaxation=True)
+        for variable in formulation.model.component_data_objects(pyo.Var):
+            bounds = variable.bounds
+            variable.domain = pyo.Reals
+            variable.bounds = bounds
+        backend = Backend("highs", formulation.model, 0, options=MIDDLE)
+    while (answer := backend.solve(clock, warm=False)).state == "optimal":
+        if not formulation.add_rows_for_relaxation():
+            return answer.bound
+    return None

@@ -1,0 +1,121 @@
+"""Plans stored move by move, with their figures in the metadata."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from cpdp.graph import CutGraph
+from cpdp.host import describe_host
+from cpdp.machine import METRICS, Machine
+from cpdp.plan import Plan
+from cpdp.settings import Settings
+from cpdp.storage.parquet import decode, encode
+
+_TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
+# The columns of a result row that its solve fills.
+OUTCOME = {
+    **dict.fromkeys(("status", "stop", "reason"), _TEXT),
+    **dict.fromkeys(("objective", "bound", "gap", "air_gap", "seconds", "cut_length", "air_length"), _REAL),
+    **dict.fromkeys(("start_objective", "lp_bound"), _REAL),
+    **dict.fromkeys(("start_only", "trivial_bound"), pa.bool_()),
+    **dict.fromkeys(("pierces", "edges", "heads", "variables", "constraints", "nodes"), _WHOLE),
+    **dict.fromkeys(("objective_unit", "solver", "solver_version", "start", "path_lengths"), _TEXT),
+    **{"processor": _TEXT, "cores": _WHOLE, "memory_gb": _REAL, "platform": _TEXT, "versions": _TEXT},
+}
+
+
+def encode_plan(plan: Plan) -> bytes:
+    """One row a move, air or cut. Call it where the plan was solved, since it records that computer."""
+    routes = plan.routes or (np.empty(0, int),)
+    table = pa.concat_tables(_moves(plan, head, steps) for head, steps in enumerate(routes))
+    figures = {**plan.summary(), **describe_host(), "path_lengths": _path_lengths(plan)}
+    return encode(
+        table,
+        "plan",
+        outcome={name: figures[name] for name in OUTCOME},
+        trace=plan.trace,
+        marks=plan.marks.routes[0].tolist() if plan.marks else None,
+    )
+
+
+def _moves(plan: Plan, head: int, steps: np.ndarray) -> pa.Table:
+    graph, origin = plan.graph, plan.machine.origin
+    cuts = graph.points[np.column_stack([graph.tails(steps), graph.heads(steps)])].ravel()
+    stops = np.r_[origin, cuts, origin]
+    step = np.full(2 * len(steps) + 1, -1)
+    step[1::2] = steps
+    real = (step >= 0) | (stops[1:] != stops[:-1])
+    start, end, step = stops[:-1][real], stops[1:][real], step[real]
+    columns = {
+        "head": np.full(len(step), head),
+        "kind": pa.array(np.where(step < 0, "air", "cut"), _TEXT),
+        "edge": pa.array(step // 2, mask=step < 0),
+        "reversed": pa.array(step % 2 == 1, mask=step < 0),
+    }
+    return pa.table({**columns, "x0": start.real, "y0": start.imag, "x1": end.real, "y1": end.imag})
+
+
+def _path_lengths(plan: Plan) -> str | None:
+    """All that it takes to price the path on another machine: see `price_on`."""
+    if not plan.routes:
+        return None
+    graph = plan.graph
+    ends = np.concatenate([graph.tails(np.r_[steps[0], steps[-1] ^ 1]) for steps in plan.routes])
+    hops = np.concatenate(
+        [
+            graph.points[graph.tails(steps[1:])] - graph.points[graph.heads(steps[:-1])]
+            for steps in plan.routes
+        ]
+    )
+    lengths = {
+        metric: [float(graph.lengths(metric).sum()), float(Machine(metric=metric).distance(hops).sum())]
+        for metric in METRICS
+    }
+    return json.dumps({**lengths, "ends": [[end.real, end.imag] for end in graph.points[ends].tolist()]})
+
+
+def machine_of(row: dict[str, Any]) -> Machine:
+    """The machine that a result row was solved for."""
+    origin = complex(row["origin_x"], row["origin_y"])
+    return Machine(row["cut_speed"], row["air_speed"], row["pierce_time"], row["metric"], origin)
+
+
+def price_on(row: dict[str, Any], machine: Machine) -> float | None:
+    """What a row's path costs on any machine; None if the row has no path, or too little of it."""
+    if row["objective"] is None:
+        return None
+    if row.get("path_lengths"):
+        lengths = json.loads(row["path_lengths"])
+        cut, between_cuts = lengths[machine.metric]
+        ends = np.array(lengths["ends"]) @ [1, 1j]
+        air = between_cuts + float(machine.distance(ends - machine.origin).sum())
+        return machine.time(cut, air, row["pierces"])
+    own = machine_of(row)
+    if (own.metric, own.origin) != (machine.metric, machine.origin):
+        return None
+    return machine.time(row["cut_length"], row["air_length"], row["pierces"])
+
+
+def outcome_of(plan: bytes) -> dict[str, Any]:
+    """The stored plan's columns of a result row, and its `trace`."""
+    details = decode(plan, "plan")[1]
+    return {**details["outcome"], "trace": details.get("trace", [])}
+
+
+def decode_plan(data: bytes, graph: CutGraph, row: dict[str, Any], marks: CutGraph | None = None) -> Plan:
+    """The plan behind a result row. Its marks come with it if their graph is given."""
+    table, details = decode(data, "plan")
+    head, edge, back = (table.drop_null()[name].to_numpy() for name in ("head", "edge", "reversed"))
+    routes = tuple((2 * edge + back)[head == number] for number in np.unique(head))
+    limits = {name: row[name] for name in ("model", "order", "time_limit", "seed", "iterations", "capacity")}
+    settings = Settings(**limits, heads=row["heads"] or None)
+    plan = Plan(graph, machine_of(row), settings, routes, row["bound"], row["seconds"], row["stop"])
+    plan = replace(plan, start_objective=row["start_objective"])
+    if marks is None:
+        return plan
+    return replace(
+        plan, marks=Plan(marks, plan.machine, Settings(order="free"), (np.array(details["marks"]),))
+    )

@@ -1,0 +1,45 @@
+"""The list of instances that each stage hands to the next."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from cpdp.files import read_text, write_file
+from cpdp.study import folders
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance in a stage's index. `failure` says why it has no file there."""
+
+    instance: str
+    file: str
+    failure: str = ""
+    changes: str = ""
+    warnings: tuple[str, ...] = ()
+    drawing: str = ""  # a fingerprint of what is drawn
+    mark_layers: tuple[str, ...] = ()  # those that the sheet has
+
+
+def write_index(folder: Path, entries: list[Entry]) -> None:
+    """List the instances in their stage's folder."""
+    write_file(folder / folders.INDEX, json.dumps([asdict(entry) for entry in entries], indent=1) + "\n")
+
+
+def read_index(folder: Path) -> list[Entry]:
+    """The instances in a stage's folder."""
+    items = json.loads(read_text(folder / folders.INDEX))
+    for item in items:
+        item |= {key: tuple(value) for key, value in item.items() if isinstance(value, list)}
+    return [Entry(**item) for item in items]
+
+
+def write_notes(folder: Path, notes: list[str]) -> None:
+    """What the user should know of the files as a whole."""
+    write_file(folder / folders.NOTES, json.dumps(notes, indent=1) + "\n")
+
+
+def read_notes(folder: Path) -> list[str]:
+    """None where an earlier release wrote the folder."""
+    path = folder / folders.NOTES
+    return list(json.loads(read_text(path))) if path.is_file() else []

@@ -1,0 +1,49 @@
+"""The program stage: G-code and a preview for each sheet, from its best plan."""
+
+from collections import Counter
+from dataclasses import replace
+
+from cpdp.errors import InputError, VerificationError
+from cpdp.files import printable
+from cpdp.options import in_study_words
+from cpdp.storage.results import Row
+from cpdp.study import folders
+from cpdp.study.index import Entry, read_index, write_index
+from cpdp.study.params import Params
+from cpdp.study.stored import best_plan, rows_with_paths
+from cpdp.writers import write_preview
+from cpdp.writers.gcode import program_files, write_gcode
+
+
+def write_programs(rows: list[Row], params: Params) -> list[Entry]:
+    """The sheets that should have a program, each with its `failure` if it has none."""
+    paths = rows_with_paths(rows)
+    # A sheet that failed before is reported there.
+    solved = {row["instance"]: row for row in rows if row["status"] != "error"}
+    entries = [entry for entry in read_index(folders.GRAPHS) if entry.instance in solved]
+    written: Counter[str] = Counter()
+    done = []
+    for entry in entries:
+        try:
+            if entry.instance not in paths:
+                raise InputError(solved[entry.instance]["reason"])
+            _write_sheet(entry, paths[entry.instance], params.for_file(entry.file), written)
+        except (InputError, VerificationError) as error:
+            entry = replace(entry, failure=f"no program: {in_study_words(printable(str(error)))}")
+        done.append(entry)
+    write_index(folders.PROGRAMS, done)
+    return done
+
+
+def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counter[str]) -> None:
+    profile = params.machine.load_profile()
+    if profile is None:
+        raise InputError("machine.profile is not set, and power and feed are never guessed")
+    _, plan = best_plan(entry, paths)
+    program = folders.PROGRAMS / f"{entry.instance}.nc"
+    for file in program_files(plan, program):
+        written[str(file).casefold()] += 1
+        if written[str(file).casefold()] > 1:
+            raise InputError(f"another sheet's program is named {file.name}: rename one of the two")
+    write_gcode(plan, profile, program)
+    write_preview(plan, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.html")

@@ -1,0 +1,127 @@
+"""Whether one result is better than another, or cannot be held against it at all."""
+
+import json
+import math
+from typing import Any, NamedTuple
+
+from cpdp.plan import PROOF_TOLERANCE
+from cpdp.storage.results import Row
+
+MACHINE = ("cut_speed", "air_speed", "pierce_time", "metric", "origin_x", "origin_y")
+# Parameters that change which paths are allowed, though not what a path costs.
+_RULES = {"clean": None, "graph": None, "solve": ("heads",)}
+
+
+class Judgement(NamedTuple):
+    """A verdict, and what a reader needs to know to trust it."""
+
+    verdict: str
+    why: str = ""
+
+
+def verdict(old: Row, new: Row) -> str:
+    """See docs/study.md. A side that has no such row is empty."""
+    return judge(old, new).verdict
+
+
+def judge(old: Row, new: Row) -> Judgement:
+    """The verdict, with its reason."""
+    if not old or not new:
+        return Judgement("only in A" if old else "only in B", _failure(old or new))
+    if _failed(old) != _failed(new):
+        return Judgement("worse" if _failed(new) else "better", _failure(new))
+    if _failed(new):
+        return Judgement("same", _failure(new))
+    if (old["status"] == "skipped") != (new["status"] == "skipped"):
+        return Judgement("only in B" if old["status"] == "skipped" else "only in A")
+    if new["status"] == "skipped":
+        return Judgement("same")
+    if reasons := list(filter(None, [other_drawing(old, new), other_objective(old, new)])):
+        return Judgement("incomparable", "; ".join(reasons))
+    return _by_objective(old, new)
+
+
+def is_regression(old: Row, new: Row) -> bool:
+    """A worse result, or a new sheet that has none."""
+    lacks_plan = bool(new) and new["status"] in ("error", "infeasible")
+    had_no_such_fault = not old or old["status"] not in ("error", "infeasible")
+    return verdict(old, new) == "worse" or (lacks_plan and had_no_such_fault)
+
+
+def _failed(row: Row) -> bool:
+    return bool(row["status"] == "error")
+
+
+def _failure(row: Row) -> str:
+    return f"FAILED: {row.get('reason', '')}" if _failed(row) else ""
+
+
+def _by_objective(old: Row, new: Row) -> Judgement:
+    before, after = old["objective"] or math.inf, new["objective"] or math.inf
+    if math.isclose(before, after, rel_tol=PROOF_TOLERANCE):
+        return Judgement("same")
+    dearer = new if after > before else old
+    could_catch_up = (dearer["bound"] or 0) <= min(before, after) * (1 + PROOF_TOLERANCE)
+    rules = _other_rules(old, new)
+    if dearer["stop"] == "time limit" and could_catch_up:
+        if rules:
+            return Judgement("incomparable", f"{rules}, and the time limit hides what that changes")
+        return Judgement(
+            "noise", "the time limit stopped the dearer side, whose bound allows the other's result"
+        )
+    return Judgement("worse" if after > before else "better", rules)
+
+
+def other_drawing(old: Row, new: Row) -> str:
+    """Rows of release 0.1 have no fingerprint, and are told apart by what they cut."""
+    if old.get("drawing") and new.get("drawing"):
+        differs = old["drawing"] != new["drawing"]
+    elif _other_rules(old, new) or None in (old.get("cut_length"), new.get("cut_length")):
+        differs = False
+    else:
+        other_length = not math.isclose(old["cut_length"], new["cut_length"], rel_tol=PROOF_TOLERANCE)
+        differs = old["edges"] != new["edges"] or (old["metric"] == new["metric"] and other_length)
+    return "the drawing differs" if differs else ""
+
+
+def other_objective(old: Row, new: Row) -> str:
+    """How the two rows price a path differently, if they do."""
+    changes = _changes(*({name: row.get(name) for name in MACHINE} for row in (old, new)))
+    if not changes:
+        return ""
+    units = old.get("objective_unit"), new.get("objective_unit")
+    kind = (
+        f"the objective is {units[0]} in A and {units[1]} in B"
+        if units[0] != units[1]
+        else "the machine differs"
+    )
+    return f"{kind} ({changes})"
+
+
+def only_the_machine_differs(old: Row, new: Row) -> bool:
+    """Then each side's path can be priced on the other's machine."""
+    if not old or not new or None in (old["objective"], new["objective"]):
+        return False
+    return bool(other_objective(old, new)) and not other_drawing(old, new) and not _other_rules(old, new)
+
+
+def _other_rules(old: Row, new: Row) -> str:
+    changes = _changes(_rules(old), _rules(new))
+    return f"the problem differs ({changes})" if changes else ""
+
+
+def _rules(row: Row) -> dict[str, Any]:
+    parameters = json.loads(row.get("parameters") or "{}")
+    rules = {"solve.order": row.get("order"), "solve.capacity": row.get("capacity")}
+    for section, keys in _RULES.items():
+        values = parameters.get(section, {})
+        rules |= {f"{section}.{key}": values.get(key) for key in keys or values if key != "files"}
+    return rules
+
+
+def _changes(before: dict[str, Any], after: dict[str, Any]) -> str:
+    def text(value: Any) -> str:
+        return f"{value:g}" if isinstance(value, float) else "unset" if value is None else str(value)
+
+    differing = [name for name in before | after if before.get(name) != after.get(name)]
+    return ", ".join(f"{name} {text(before.get(name))} to {text(after.get(name))}" for name in differing)

@@ -1,0 +1,127 @@
+"""Bringing a study from an earlier release up to date. Things are only added, so edits stay."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAMLError
+
+from cpdp.errors import InputError
+from cpdp.files import read_text, write_file
+from cpdp.study import folders
+from cpdp.study.params import Params, Section, load_params
+from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, stage_names, template
+from cpdp.study.running.starting import MACHINES_NOTE
+
+_IGNORE_FILE = Path(".gitignore")
+
+
+def upgrade_study() -> list[str]:
+    """Upgrade the study in this folder, and say what was added."""
+    params = load_params()
+    added: list[str] = []
+    texts = {
+        folders.STAGES: _upgraded_stages(params, added),
+        folders.PARAMS: _upgraded_params(added),
+        _IGNORE_FILE: _upgraded_ignores(added),
+    }
+    if not folders.MACHINES.is_dir():
+        texts[MACHINES_NOTE] = read_text(template() / MACHINES_NOTE)
+        added.append(f"{MACHINES_NOTE}: a folder for profiles")
+    for path, text in texts.items():
+        if any(line.startswith(f"{path}:") for line in added):
+            write_file(path, text)
+    return added
+
+
+def missing_program_stage(params: Params) -> str:
+    """A warning, if the study names a profile but would write no program."""
+    if not params.names_a_profile or not folders.STAGES.is_file() or "program" in stage_names():
+        return ""
+    return (
+        f"warning: machine.profile is set, but no stage of {folders.STAGES} writes programs: run cpdp upgrade"
+    )
+
+
+def _load(path: Path) -> Any:
+    try:
+        return round_trip_yaml().load(read_text(path))
+    except YAMLError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _dump(values: Any) -> str:
+    text = io.StringIO()
+    round_trip_yaml().dump(values, text)
+    return text.getvalue()
+
+
+def _upgraded_stages(params: Params, added: list[str]) -> str:
+    own = _load(folders.STAGES)
+    if not isinstance(own, dict) or not isinstance(own.get("stages"), dict):
+        raise InputError(f"{folders.STAGES} has no stages")
+    stages = own["stages"]
+    current = current_pipeline(params.names_a_profile or "program" in stages)
+    if "program" in current["stages"] and "program" not in stages:
+        place = list(stages).index("evaluate") if "evaluate" in stages else len(stages)
+        stages.insert(place, "program", current["stages"]["program"])
+        added.append(f"{folders.STAGES}: the stage program")
+    # A stage that the user took out stays out, and so must the files that it would have made.
+    absent = {
+        _entry_name(out)
+        for name, stage in current["stages"].items()
+        if name not in stages
+        for out in stage["outs"]
+    }
+    for name in filter(stages.__contains__, current["stages"]):
+        present = {
+            _entry_name(entry)
+            for entries in stages[name].values()
+            if isinstance(entries, list)
+            for entry in entries
+        }
+        for kind in ("deps", "params", "outs", "metrics"):
+            for entry in current["stages"][name].get(kind, ()):
+                if _entry_name(entry) not in present | absent:
+                    stages[name].setdefault(kind, []).append(entry)
+                    added.append(f"{folders.STAGES}: {name}.{kind}: {_entry_name(entry)}")
+    _add_plotted_models(own.get("plots", ()), current["plots"], added)
+    return _dump(own)
+
+
+def _entry_name(entry: Any) -> str:
+    return str(next(iter(entry)) if isinstance(entry, dict) else entry)
+
+
+def _add_plotted_models(own: Any, current: Any, added: list[str]) -> None:
+    series = {_entry_name(plot): plot[_entry_name(plot)]["y"] for plot in current}
+    for plot in own:
+        name = _entry_name(plot)
+        plotted = (plot[name] or {}).get("y") if isinstance(plot, dict) and name in series else None
+        if isinstance(plotted, list) and "tsp" in plotted and "tsp-cuts" not in plotted:
+            plotted.append("tsp-cuts")
+            added.append(f"{folders.STAGES}: {name}: tsp-cuts")
+
+
+def _upgraded_params(added: list[str]) -> str:
+    """New keys get their defaults, which keep the results as they were."""
+    own = _load(folders.PARAMS)
+    for name, section in Params():
+        if not isinstance(section, Section):
+            continue
+        if not own.get(name):
+            own[name] = round_trip_yaml().map()
+        for key, field in type(section).model_fields.items():
+            if key not in own[name]:
+                # In front, since a comment on the next section hangs on this one's last key.
+                own[name].insert(max(0, len(own[name]) - 1), key, getattr(section, key), field.description)
+                added.append(f"{folders.PARAMS}: {name}.{key}")
+    return _dump(own)
+
+
+def _upgraded_ignores(added: list[str]) -> str:
+    lines = read_text(_IGNORE_FILE).splitlines() if _IGNORE_FILE.is_file() else []
+    known = {line.strip().strip("/") for line in lines}
+    missing = [line for line in IGNORED if line.strip("/") not in known]
+    added += [f"{_IGNORE_FILE}: {line}" for line in missing]
+    return "".join(f"{line}\n" for line in lines + missing)

@@ -1,0 +1,50 @@
+"""The plans behind a study's rows, read back and verified."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from cpdp.errors import VerificationError
+from cpdp.plan import Plan
+from cpdp.storage.geofiles import decode_graph
+from cpdp.storage.plans import decode_plan
+from cpdp.storage.results import Row
+from cpdp.study import folders
+from cpdp.study.index import Entry, read_index
+from cpdp.study.solving import plan_file, stored_graphs
+from cpdp.verify import verify
+
+
+def best_plans(rows: list[Row]) -> Iterator[tuple[Row, Plan]]:
+    """Each instance's best plan. All the stored plans are verified again on the way."""
+    entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
+    for instance, paths in rows_with_paths(rows).items():
+        yield best_plan(entries[instance], paths)
+
+
+def rows_with_paths(rows: list[Row]) -> dict[str, list[Row]]:
+    """By instance."""
+    paths = defaultdict(list)
+    for row in rows:
+        if row["objective"] is not None:
+            paths[row["instance"]].append(row)
+    return paths
+
+
+def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
+    """Of one instance's rows that have a path."""
+    graph, marks = (decode_graph(data) if data else None for data in stored_graphs(entry))
+    assert graph is not None
+    found = []
+    for row in paths:
+        plan = decode_plan(plan_file(row).read_bytes(), graph, row, marks)
+        verify(plan)
+        if not math.isclose(plan.objective or 0, row["objective"], rel_tol=1e-9):
+            raise VerificationError(
+                f"{entry.instance}: the stored {row['model']} plan does not cost what its row says"
+            )
+        found.append((row, plan))
+    row, plan = min(found, key=lambda pair: (pair[0]["status"] != "optimal", pair[0]["objective"]))
+    return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(entry.warnings)})
