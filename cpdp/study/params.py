@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -84,24 +84,19 @@ def _field(option: Option) -> tuple[Any, Any]:
     return kind | None if default is None else kind, Field(default, description=option.help)
 
 
-def _options(section: str) -> Any:
-    """A section with a key for each of its options."""
+def _options(name: str, section: str) -> Any:
+    """A class with a key for each option of a section. Pickling finds it here by its name."""
     fields: dict[str, Any] = {option.name: _field(option) for option in options_of(section)}
-    return create_model(f"{section.title()}Options", __base__=Section, **fields)
+    return create_model(name, __base__=Section, __module__=__name__, **fields)
 
 
-def _by_file(section: Any) -> Any:
-    """The section, with `files`: patterns, and other values for the files that match them."""
-    files: Any = Annotated[dict[str, section], _OrEmpty], Field({}, description="other values for some files")
-    return create_model(f"{section.__name__}ByFile", __base__=section, files=files)
-
-
-Reading: Any = _options("ingest")
-_Ingest: Any = _by_file(Reading)
-_Machine: Any = _by_file(_options("machine"))
-_Solve: Any = _by_file(_options("solve"))
-Clean: Any = _by_file(_options("clean"))
-Graph: Any = _by_file(_options("graph"))
+Reading: Any = _options("Reading", "ingest")
+CleanOptions: Any = _options("CleanOptions", "clean")
+GraphOptions: Any = _options("GraphOptions", "graph")
+MachineOptions: Any = _options("MachineOptions", "machine")
+SolveOptions: Any = _options("SolveOptions", "solve")
+_Options = TypeVar("_Options")
+ByFile = Annotated[dict[str, _Options], _OrEmpty, Field(description="other values for some files")]
 
 
 def _for_file(section: Any, file: str) -> Any:
@@ -112,9 +107,10 @@ def _for_file(section: Any, file: str) -> Any:
     return section.model_copy(update=values)
 
 
-class Ingest(_Ingest):
+class Ingest(Reading):
     """How the files are read."""
 
+    files: ByFile[Reading] = {}
     unitless_as_mm: bool = Field(False, description="take a file without units as mm, as a machine does")
 
     def options_for(self, file: str) -> dict[str, Any]:
@@ -122,8 +118,22 @@ class Ingest(_Ingest):
         return dict(_for_file(self, file).model_dump(exclude={"files", "unitless_as_mm"}))
 
 
-class MachineSection(_Machine):
+class Clean(CleanOptions):
+    """How the geometry is cleaned."""
+
+    files: ByFile[CleanOptions] = {}
+
+
+class Graph(GraphOptions):
+    """Where cuts may begin, and what is cut twice."""
+
+    files: ByFile[GraphOptions] = {}
+
+
+class MachineSection(MachineOptions):
     """What a path costs, and the profile that programs are written for."""
+
+    files: ByFile[MachineOptions] = {}
 
     def load_profile(self) -> Profile | None:
         """The named profile, with this section's values in place of its own."""
@@ -157,9 +167,10 @@ class MachineSection(_Machine):
         self.machine((0, 0, 1, 1))
 
 
-class Solve(_Solve):
+class Solve(SolveOptions):
     """Which models solve which instances, and within what limits."""
 
+    files: ByFile[SolveOptions] = {}
     models: Annotated[list[Word], BeforeValidator(_listed), Field(min_length=1)] = Field(
         ["tsp", "gtsp", "parity"], description=f"any of {', '.join(MODELS)}"
     )
