@@ -1,6 +1,7 @@
 import importlib.util
 import math
 
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,14 +10,18 @@ import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import InputError, Machine, Settings
 from cpdp.api import solve_graph
-from cpdp.models import gtsp, runner
+from cpdp.clock import Clock
+from cpdp.effort import Effort
+from cpdp.models import gtsp, runner, tsp
+from cpdp.models.backends import Backend
+from cpdp.models.relaxing import with_lp_bound
 from tests.oracles import Material, brute_force
 from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines
 
 solvers, starts = st.sampled_from(["highs", "scip"]), st.sampled_from(["none", "greedy"])
 
 
-@pytest.mark.parametrize("model", ["tsp", "gtsp", "ecvrp"])
+@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp", "ecvrp"])
 @settings(max_examples=20)
 @given(graphs(6), machines, solvers, starts)
 def test_each_model_equals_brute_force_and_the_engine(model, graph, machine, solver, start):
@@ -25,7 +30,7 @@ def test_each_model_equals_brute_force_and_the_engine(model, graph, machine, sol
     assert plan.objective == pytest.approx(solve_graph(graph, machine, Settings(order="free")).objective)
 
 
-@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp"])
 @settings(max_examples=15)
 @given(graphs(6), machines, solvers, starts)
 def test_the_held_models_equal_brute_force(model, graph, machine, solver, start):
@@ -33,13 +38,47 @@ def test_the_held_models_equal_brute_force(model, graph, machine, solver, start)
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine, held=True)))
 
 
-@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp"])
 def test_a_hole_and_a_shared_line_make_the_held_optimum_longer_than_the_free(model):
     parts, hole = [[(0, 0), (12, 0), (12, 12)], [(0, 0), (12, 12), (0, 12)]], [(9, 2), (5, 3), (9, 7)]
     graph, machine = graph_of([*parts, hole], [[(2, 9), (7, 11)]]), Machine(pierce_time=5, origin=9j)
     plan = solve_graph(graph, machine, Settings(model, "held", 300, solver="scip"))
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine, held=True)))
     assert plan.objective > brute_force(graph, machine) + 0.01
+
+
+@pytest.mark.parametrize("order", ["free", "held"])
+@settings(max_examples=40)
+@given(graphs(9), machines)
+def test_tsp_cuts_equals_brute_force_on_larger_graphs(order, graph, machine):
+    plan = solve_graph(graph, machine, Settings("tsp-cuts", order, 120, start="none"))
+    optimum = brute_force(graph, machine, held=order == "held")
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("kind", [tsp.Tsp, gtsp.Gtsp])
+@settings(max_examples=8)
+@given(graphs(8), machines)
+def test_the_relaxation_in_rounds_equals_that_of_the_whole_model(kind, graph, machine):
+    asked = Settings(kind.__name__.lower(), "free", 100)
+    whole = kind(graph, machine, asked).model
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(whole)
+    plan = with_lp_bound(cpdp.Plan(graph, machine, asked, effort=Effort(variables=1)))
+    assert plan.effort.lp_bound == pytest.approx(
+        Backend("highs", whole, 0).solve(Clock(100), False).bound, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "solver"), [("tsp-cuts", "highs"), ("tsp-cuts", "scip"), ("auto", "highs")]
+)
+def test_a_trace_runs_from_the_first_bound_to_the_result(model, solver):
+    layout = as_layout(generate("spaced", 40))
+    plan = cpdp.solve(layout, model=model, solver=solver, order="free", start="none", time_limit=120)
+    seconds, paths, bounds = (list(column) for column in zip(*plan.trace, strict=True))
+    paths = list(filter(None, paths))
+    assert seconds == sorted(seconds) and paths == sorted(paths, reverse=True)
+    assert bounds[0] < max(bounds) == pytest.approx(plan.bound) and paths[-1] == plan.objective
 
 
 def test_rows_7_in_rounds_reach_the_same_optimum(monkeypatch):
@@ -57,6 +96,7 @@ def test_running_out_of_time_is_a_result(model):
     plan = cpdp.solve(layout, model=model, order="free", time_limit=0.5)
     assert (plan.status, plan.stop, plan.summary()["start"]) == ("feasible", "time limit", "greedy")
     assert plan.cut_length <= plan.bound < plan.objective <= plan.start_objective
+    assert plan.start_only and plan.trivial_bound
     bare = cpdp.solve(layout, model=model, order="free", time_limit=0.5, start="none")
     assert (bare.status, bare.objective) == ("no_solution", None)
 

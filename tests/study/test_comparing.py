@@ -1,22 +1,16 @@
+import json
+
 import pytest
 
+import cpdp
 from cpdp.errors import VerificationError
-from cpdp.study.reporting.diff import verdict
+from cpdp.plan import measure
+from cpdp.storage.plans import encode_plan, outcome_of, price_on
+from cpdp.study.reporting.diff import Run, compare, diff_tables, verdict
 from cpdp.study.reporting.gaps import with_true_gaps
-
-
-def row(objective, bound, stop="proof", model="tsp", status=None):
-    status = status or (
-        "no_solution" if objective is None else "optimal" if objective == bound else "feasible"
-    )
-    return {
-        "instance": "a",
-        "model": model,
-        "objective": objective,
-        "bound": bound,
-        "stop": stop,
-        "status": status,
-    }
+from cpdp.study.reporting.markup import as_text
+from tests.samples import RCO1
+from tests.study.rows import row
 
 
 def test_the_true_distance_needs_a_proof():
@@ -46,9 +40,70 @@ def test_a_claim_against_a_verified_path_fails(claim):
         (row(130, 115, "time limit"), row(110, 110), "better"),
         (row(110, 90, "iteration limit"), row(111, 90, "iteration limit"), "worse"),
         (row(110, 90, "time limit"), row(None, None, None, status="error"), "worse"),
+        (row(110, 90, "time limit"), row(120, 90, "no improvement"), "worse"),
+        (row(100, 100), row(110, 110, order="held"), "worse"),
+        (row(100, 100), row(110, 90, "time limit", order="held"), "incomparable"),
         (row(100, 100), {}, "only in A"),
         ({}, row(100, 100), "only in B"),
     ],
 )
 def test_a_real_change_is_told_from_noise(old, new, expected):
     assert verdict(old, new) == expected
+
+
+def changes(old, new):
+    a, b = Run("a", {}, [old] if old else []), Run("b", {}, [new])
+    (change,) = compare(a, b)
+    return change, "".join(map(as_text, diff_tables(a, b, [change])))
+
+
+def test_a_length_is_never_taken_from_seconds_nor_called_noise():
+    thick = row(129.99, 100, "time limit", pierce_time=2.0, objective_unit="seconds", air_length=33.99)
+    change, text = changes(row(113.99, 90, "time limit"), thick)
+    assert (change["verdict"], change["objective_change"], change["regression"]) == (
+        "incomparable",
+        None,
+        False,
+    )
+    assert "113.99 length" in text and "129.99 s" in text and "16.00" not in text
+    assert "the objective is length in A and seconds in B (pierce_time 0 to 2)" in text
+
+
+def test_a_faster_machine_is_not_better_and_the_gain_is_that_of_planning_anew():
+    slow = row(60, 60, cut_speed=2.0, air_length=20.0, objective_unit="seconds")
+    fast = row(38, 38, cut_speed=4.0, air_length=18.0, objective_unit="seconds")
+    change, text = changes(slow, fast)
+    assert (change["verdict"], change["why"]) == ("incomparable", "the machine differs (cut_speed 2 to 4)")
+    assert [change[key] for key in ("path_a_on_machine_b", "path_b_on_machine_a", "replanning_gain")] == [
+        40,
+        58,
+        2,
+    ]
+    assert "Each path on both machines" in text
+
+
+@pytest.mark.parametrize("edit", [{"drawing": "new"}, {"drawing": None, "cut_length": 90.0}])
+def test_an_edited_drawing_is_not_worse(edit):
+    change, _ = changes(row(100, 100), row(110, 110, **edit))
+    assert (change["verdict"], change["why"], change["replanning_gain"]) == (
+        "incomparable",
+        "the drawing differs",
+        None,
+    )
+
+
+def test_more_entry_points_are_a_real_gain_and_say_so():
+    spaced = json.dumps({"graph": {"entry_spacing": 2.0}})
+    change, _ = changes(row(100, 100), row(98, 98, parameters=spaced, edges=70))
+    assert change["verdict"] == "better" and "graph.entry_spacing unset to 2" in change["why"]
+
+
+def test_a_new_sheet_is_a_regression_only_if_it_failed():
+    assert changes({}, row(None, None, status="error"))[0]["regression"]
+    assert not changes({}, row(100, 100))[0]["regression"]
+
+
+def test_a_stored_path_is_priced_under_another_metric_and_origin():
+    plan, other = cpdp.solve(cpdp.read(RCO1), capacity=50), cpdp.Machine(2, 5, 0.5, "chebyshev", 3 + 20j)
+    expected = other.time(*measure(plan.graph, other, plan.routes))
+    assert price_on(outcome_of(encode_plan(plan)), other) == pytest.approx(expected)

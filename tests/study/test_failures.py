@@ -28,7 +28,7 @@ def read_until(process, text):
     assert any(text in line for line in process.stdout), f"{text!r} was never printed"
 
 
-@pytest.mark.parametrize(("fault", "reason"), [("crash", "SIGKILL"), ("hang", "hung")])
+@pytest.mark.parametrize(("fault", "reason"), [("crash", "SIGSEGV"), ("hang", "hung")])
 def test_a_solver_that_crashes_or_hangs_becomes_a_row(study, fault, reason):
     study.set(
         solve={"models": ["gtsp", "parity"], "instances": ["rco2"], "time_limit": 3}, run={"workers": 1}
@@ -36,11 +36,30 @@ def test_a_solver_that_crashes_or_hangs_becomes_a_row(study, fault, reason):
     study.env["CPDP_HUNG_AFTER"] = "10" if fault == "hang" else "120"
     with study.start("flows.solve") as run:
         (solver,) = eventually(lambda: solvers_under(run))
-        solver.kill() if fault == "crash" else solver.parent().suspend()
+        solver.send_signal(signal.SIGSEGV) if fault == "crash" else solver.parent().suspend()
         output = run.communicate()[0]
     assert run.returncode == 0 and "FAILED" in output
     assert reason in study.rows["rco2", "gtsp"]["reason"]
     assert [row["status"] for row in study.rows.values()] == ["error", "optimal"]
+
+
+def test_a_lost_worker_is_tried_again(study):
+    study.set(solve={"models": ["gtsp"], "instances": ["rco2"], "time_limit": 2, "start": "greedy"})
+    with study.start("flows.solve") as run:
+        (solver,) = eventually(lambda: solvers_under(run))
+        solver.parent().kill()
+        output = run.communicate()[0]
+    assert "FAILED" not in output and study.rows["rco2", "gtsp"]["status"] == "feasible"
+
+
+@pytest.mark.parametrize("command", ["dvc repro", "cpdp experiment"])
+def test_no_process_outlives_a_killed_run(study, command):
+    study.set(solve={"models": ["gtsp"], "instances": ["rco2"], "time_limit": 600})
+    with study.start(*command.split(), stdout=subprocess.DEVNULL) as run:
+        eventually(lambda: solvers_under(run))
+        family = psutil.Process(run.pid).children(recursive=True)
+        run.kill()
+    eventually(lambda: all(map(has_ended, family)), 20)
 
 
 def test_a_solver_that_runs_out_of_memory_becomes_a_row(study):
@@ -58,7 +77,8 @@ def test_a_solver_that_runs_out_of_memory_becomes_a_row(study):
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_run_leaves_no_solver_and_resumes_where_it_stopped(study, ending):
     study.set(
-        solve={"models": ["parity", "gtsp"], "instances": ["rco2"], "time_limit": 5}, run={"workers": 1}
+        solve={"models": ["parity", "gtsp"], "instances": ["rco2"], "time_limit": 5, "start": "greedy"},
+        run={"workers": 1},
     )
     before = study.rows
     with study.start("flows.solve", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
@@ -103,7 +123,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(study, tmp_p
         )
         study.set(run={"dask_address": json.loads((tmp_path / "cluster.json").read_text())["address"]})
         assert list(json.loads(study.run("dvc", "status", "--json"))) == ["version"]
-        study.set(solve={"models": ["tsp", "parity"], "time_limit": 3})
+        study.set(solve={"models": ["tsp", "parity"], "time_limit": 3, "start": "greedy"})
         with study.start("flows.solve") as run:
             busy = eventually(lambda: [worker for worker in workers if solvers_under(worker)])
             os.kill(busy[0].pid, signal.SIGKILL)

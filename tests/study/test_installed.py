@@ -54,11 +54,12 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
     study.env["PATH"] = f"{tools}:{study.env['PATH']}"
     assert study.run("git", "status", "--porcelain") == ""
     if source == "git":
-        study.set(solve={"time_limit": 1})
+        study.set(solve={"time_limit": 1, "start": "greedy"})
         study.run("dvc", "repro")
         assert [model for (_, model), row in study.rows.items() if row["objective"]] == [
             "tsp",
             "gtsp",
+            "tsp-cuts",
             "parity",
         ]
     else:

@@ -1,17 +1,60 @@
+import re
+
 import pytest
 
 from cpdp import InputError
-from cpdp.study.params import Params, load_params, load_set, named_sets
+from cpdp.cli import main
+from cpdp.options import OPTIONS
+from cpdp.study.params import Params, flatten, load_params, load_set, named_sets, parse_yaml
 from cpdp.study.running.experiment import changed_params
-from tests.samples import ROOT
+from flows.form import FIELDS, changes_in, form_schema
+from tests.samples import DATA, ROOT
 
 TEXT = (ROOT / "params.yaml").read_text()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_the_shipped_file_holds_the_defaults_however_it_is_saved(tmp_path, encoding):
+def test_the_shipped_file_reads_the_same_however_it_is_saved(tmp_path, encoding):
     (tmp_path / "params.yaml").write_bytes(TEXT.replace("\n", "\r\n").replace("tsp", "TSP").encode(encoding))
-    assert load_params(tmp_path / "params.yaml") == Params(schedule={"cron": "0 2 * * *"})
+    assert load_params(tmp_path / "params.yaml") == load_params(ROOT / "params.yaml")
+
+
+def test_a_key_that_is_left_out_means_what_it_did_in_the_first_release():
+    first = load_params(DATA / "format1" / "params.yaml")
+    assert all(
+        getattr(first, name) == getattr(Params(), name) for name in ("ingest", "clean", "graph", "solve")
+    )
+    assert first.machine.machine((0, 0, 1, 1)) == Params().machine.machine((0, 0, 1, 1))
+
+
+def test_every_flag_of_solve_is_a_parameter_by_file_and_a_field_of_the_form(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    with pytest.raises(SystemExit):
+        main(["solve", "--help"])
+    flags = set(re.findall(r"(?m)^  (--[a-z-]+)", capsys.readouterr().out))
+    assert flags - {option.flag for option in OPTIONS} == {
+        "--json",
+        "--preview",
+        "--gcode",
+        "--paths",
+        "--model",
+    }
+    shipped, form = flatten(parse_yaml(TEXT, "")), form_schema(load_params())["properties"]
+    for option in OPTIONS:
+        assert form[option.name].get("default") is not None or shipped[option.key] is None
+        Params.model_validate({option.section: {"files": {"*": {option.name: option.default}}}})
+
+
+def test_an_untouched_form_changes_nothing(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    params = Params(machine={"profile": "grbl", "bed": [400, 300]})
+    shown = {
+        name: field.get("default")
+        for name, field in form_schema(params)["properties"].items()
+        if name in FIELDS
+    }
+    assert (shown["cut_speed"], shown["bed"], changes_in(shown, params)) == (10, "0,0,400,300", {})
+    assert changes_in({**shown, "power": 5}, params) == {"machine.power": 5}
 
 
 @pytest.mark.parametrize(
@@ -29,6 +72,10 @@ def test_the_shipped_file_holds_the_defaults_however_it_is_saved(tmp_path, encod
         ("solve: [1", "line"),
         ("solve: 3", "section"),
         ("", "empty"),
+        ("machine: {power: 5}", "needs machine.profile"),
+        ("machine: {profile: grbl, cut_speed: 1, air_speed: 1}", "to null"),
+        ("machine: {profile: ../mine.toml}", "a file in machines/"),
+        ("solve: {files: {a: {time_limit: -1}}}", "solve.files: a: the time limit"),
         ("format: 2", "newer"),
     ],
 )
@@ -41,7 +88,7 @@ def test_bad_parameters_get_one_message_and_exit_2(cli, tmp_path, monkeypatch, t
 
 def test_every_named_set_is_usable_and_changes_something(monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert named_sets() == ["heads", "held", "paper", "quick", "thick-plate"]
+    assert named_sets() == ["heads", "held", "paper", "quick", "scip-120", "seeds", "thick-plate"]
     for name in named_sets():
         assert Params.model_validate(changed_params(load_set(name))) != load_params()
     with pytest.raises(InputError, match="did you mean 'quick'"):

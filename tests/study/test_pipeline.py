@@ -5,6 +5,7 @@ import shutil
 import httpx
 import pytest
 
+from cpdp.storage.results import decode_rows, decode_traces
 from tests.samples import DATA, RCO1, RCO1_OPTIMUM
 from tests.study.conftest import eventually
 
@@ -47,7 +48,10 @@ def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
     page.on("request", lambda request: requested.append(request.url))
     page.goto((study.folder / "results" / "report.html").as_uri())
     assert page.get_by_role("cell", name=ODD_NAME, exact=True).count() == 1 and page.locator("b").count() == 0
-    assert (page.locator(".charts svg").count(), len(requested)) == (3, 1)
+    figures = {path.name for path in (study.folder / "results" / "figures").iterdir()}
+    assert (2 * page.locator(".charts svg").count(), len(requested)) == (len(figures), 1)
+    assert {"time-to-proof.svg", "progress.pdf"} <= figures
+    assert page.locator("h1 + *").inner_text().startswith("FAILED")
     page.locator("summary", has_text="rco2").click()
     page.locator("details", has_text="rco2").get_by_text(
         f"of {study.rows['rco2', 'parity']['pierces']}"
@@ -55,6 +59,7 @@ def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
 
     changes = json.loads(study.run("cpdp", "diff", "HEAD", "workspace", "--json"))
     assert sorted(change["verdict"] for change in changes) == ["only in B"] * 2 + ["same"] * 3
+    study.run("cpdp", "diff", "HEAD", "workspace", "--fail-on-regression", code=1)
 
 
 def test_an_experiment_reruns_only_what_it_affects_and_can_be_compared(study):
@@ -66,13 +71,13 @@ def test_an_experiment_reruns_only_what_it_affects_and_can_be_compared(study):
     study.run("dvc", "plots", "diff")
     changes = json.loads(study.run("cpdp", "diff", "HEAD", "thick", "--json"))
     assert [(c["instance"], c["verdict"]) for c in changes] == [
-        (name, "worse") for name in ("blaz1", "rco1", "rco2")
+        (name, "incomparable") for name in ("blaz1", "rco1", "rco2")
     ]
     assert changes[1]["objective_a"] == pytest.approx(RCO1_OPTIMUM) and changes[1]["parameters"] == {
         "machine.pierce_time": [0, 2]
     }
-    assert "3 worse" in study.run("cpdp", "diff", "HEAD", "thick", "--fail-on-regression", code=1)
-    assert "| 3 better |" in study.run(
+    assert "3 incomparable" in study.run("cpdp", "diff", "HEAD", "thick", "--fail-on-regression")
+    assert "| 3 incomparable |" in study.run(
         "cpdp", "diff", "workspace", "HEAD", "--fail-on-regression", "--markdown"
     )
     assert study.run("cpdp", "diff", "HEAD", "thin", code=2).count("\n") == 1
@@ -94,6 +99,20 @@ def test_a_named_set_runs_beside_the_working_tree(study):
     study.run("dvc", "exp", "apply", "two")
     assert [(row["model"], row["heads"]) for row in study.rows.values()] == [("ecvrp", 2), ("auto", 2)]
     assert (study.folder / "results" / "report.html").read_text().count("ECVRP") > 1
+
+
+def test_repeats_give_a_row_and_a_trace_for_each_seed_with_the_models_figures(study):
+    study.add("blaz1-2parts")
+    study.set(solve={"models": ["tsp-cuts", "parity"], "instances": ["*parts"], "seed": 5, "repeats": 2})
+    study.run("dvc", "repro")
+    rows = decode_rows((study.folder / "results" / "results.parquet").read_bytes())
+    solves = [("tsp-cuts", 5), ("tsp-cuts", 6), ("parity", 5), ("parity", 6)]
+    assert [(row["model"], row["seed"]) for row in rows] == solves
+    assert (rows[0]["variables"], rows[0]["nodes"] >= 0) == (21 * 20 // 2, True)
+    assert rows[0]["cut_length"] <= rows[0]["lp_bound"] <= rows[0]["objective"] * (1 + 1e-6)
+    assert all(row["processor"] and row["cores"] and "pyomo" in row["versions"] for row in rows)
+    traces = decode_traces((study.folder / "results" / "traces.parquet").read_bytes())
+    assert {(moment["model"], moment["seed"]) for moment in traces} == set(solves)
 
 
 def test_the_switch_solves_afresh_and_an_unknown_key_stops_a_stage(study):
