@@ -41,7 +41,7 @@ def test_the_cache_key_covers_every_module_that_a_solve_imports():
 
 
 def test_the_stated_floors_are_the_versions_that_these_tests_run_on():
-    pins = dict(re.findall(r"(?m)^([\w-]+)==([\d.]+)", (ROOT / "constraints.txt").read_text()))
+    pins = set(re.findall(r"(?m)^([\w-]+)==([\d.]+)", (ROOT / "constraints.txt").read_text()))
     for requirement in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
         name, floor = re.match(r"([\w.-]+)>=([\d.]+)", requirement).groups()
-        assert floor == pins[name.replace(".", "-").replace("_", "-")], name
+        assert (name.replace(".", "-"), floor) in pins
