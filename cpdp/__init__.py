@@ -9,8 +9,9 @@ from cpdp.moved import forward_old_names
 from cpdp.plan import Plan
 from cpdp.readers import read
 from cpdp.settings import Settings
+from cpdp.version import VERSION
 
-__version__ = "0.2.0"
+__version__ = VERSION
 __all__ = ["CutGraph", "InputError", "Layout", "Machine", "Plan", "Settings", "read", "solve"]
 
 forward_old_names()

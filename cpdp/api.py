@@ -11,6 +11,7 @@ from cpdp.layout import Layout
 from cpdp.machine import Machine, Origin, locate_origin
 from cpdp.plan import Plan, Progress
 from cpdp.settings import MODELS, Settings
+from cpdp.sheet import Sheet
 from cpdp.units import parse_length, parse_speed
 from cpdp.verify import verify
 
@@ -74,7 +75,7 @@ def solve(
         **describe(layout, replace(cleaned, changes=changes)),
         "as_drawn": as_drawn(cuts, machine),
     }
-    return replace(plan, drawing=drawing)
+    return replace(plan, drawing=drawing, sheet=Sheet(cuts, marked, cleaned.tolerance, slit or 0.0))
 
 
 def solve_with_marks(

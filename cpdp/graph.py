@@ -5,7 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cpdp.segments import Segments, ranges
+from cpdp.arrays import by_owner, components, ranges
+from cpdp.faces import find_faces
+from cpdp.segments import Segments
+
+__all__ = ["CutGraph", "by_owner", "components"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,34 +59,4 @@ class CutGraph:
     @cached_property
     def faces(self) -> np.ndarray:
         """(edges, 2): the faces to the left and right of each edge. Face 0 is the outside."""
-        from cpdp.geometry.faces import find_faces
-
         return find_faces(self)
-
-
-def by_owner(owner: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each owner's values start, and the values in that order."""
-    return np.r_[0, np.cumsum(np.bincount(owner, minlength=count))], values[np.argsort(owner, kind="stable")]
-
-
-def components(count: int, pairs: np.ndarray) -> np.ndarray:
-    """The component of each node, numbered in the order of their first nodes."""
-    if count + len(pairs) < 400:  # too few to repay SciPy's set-up
-        parent = list(range(count))
-
-        def root(node: int) -> int:
-            while parent[node] != node:
-                parent[node] = parent[parent[node]]
-                node = parent[node]
-            return node
-
-        for a, b in pairs.tolist():
-            parent[root(a)] = root(b)
-        numbers: dict[int, int] = {}
-        return np.array([numbers.setdefault(root(node), len(numbers)) for node in range(count)], np.int64)
-
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.int64)

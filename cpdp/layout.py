@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,13 @@ class Layout:
                 builder.add([complex(x, y) for x, y in shape], ring=ring)
         return builder.build()
 
+    @staticmethod
+    def from_segments(segments: Segments, entry: np.ndarray | None = None) -> "Layout":
+        """A unitless layout in which each segment is a contour of its own."""
+        own = np.arange(len(segments))
+        entry = np.ones((len(segments), 2), bool) if entry is None else entry
+        return Layout(segments, own, own, np.zeros(len(own), bool), entry, np.zeros_like(own), (("0",),))
+
     @property
     def default_tolerance(self) -> float:
         return 0.01 if self.units else 1e-5 * self.segments.extent()
@@ -56,6 +64,10 @@ class Layout:
 
     def contour_starts(self) -> np.ndarray:
         return np.flatnonzero(np.diff(self.contour, prepend=-1))
+
+    def contour_limits(self) -> list[tuple[int, int]]:
+        """Where each contour's segments start and stop."""
+        return list(pairwise([*self.contour_starts().tolist(), len(self)]))
 
     def subset(self, keep: np.ndarray) -> "Layout":
         rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}

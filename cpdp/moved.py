@@ -14,7 +14,14 @@ def _into(new_package: str, old_package: str, names: str) -> dict[str, str]:
 
 MOVED = {
     "cpdp.engine.clock": "cpdp.clock",
+    "cpdp.geometry.faces": "cpdp.faces",
     "cpdp.writers.dialects": "cpdp.dialects",
+    "cpdp.engine.capacity": "cpdp.engine.heads.sharing",
+    "cpdp.engine.neighbours": "cpdp.engine.space.neighbours",
+    **_into("engine.start", "engine", "first_moves holding matching"),
+    **_into("engine.search", "engine", "anneal crossover polish"),
+    **_into("engine.bounds", "engine", "lagrange priced_sets"),
+    **_into("engine.proofs", "engine", "exact flow_cuts program relaxation rooted separation"),
     **_into("storage", "study", "geofiles parquet results"),
     **_into("study.running", "study", "experiment server starting tools"),
     **_into("study.reporting", "study", "charts diff gaps markup report tables"),

@@ -12,6 +12,7 @@ from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.segments import Segments
 from cpdp.settings import Settings
+from cpdp.sheet import Sheet
 
 # A bound this close to the objective, relatively, is a proof: solvers work to about this accuracy.
 PROOF_TOLERANCE = 1e-6
@@ -37,6 +38,7 @@ class Plan:
     start_objective: float | None = None
     marks: "Plan | None" = None  # the marking layers, run first
     drawing: dict[str, Any] = field(default_factory=dict)  # what reading and cleaning found
+    sheet: Sheet | None = None  # the drawing itself
     effort: Effort = field(default_factory=Effort)
     trace: tuple[Moment, ...] = ()
 

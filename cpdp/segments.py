@@ -5,13 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpdp.arrays import ranges
 from cpdp.machine import Bounds
-
-
-def ranges(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For counts (2, 3): the owners (0, 0, 1, 1, 1) and their running numbers (0, 1, 0, 1, 2)."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def as_xy(points: np.ndarray) -> np.ndarray:
@@ -94,6 +89,13 @@ class Segments:
             distance[curved] = np.abs(np.abs(spoke) - np.abs(middle))
         return fraction, distance
 
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """From each point to its segment."""
+        with np.errstate(all="ignore"):  # a segment of no length gives NaN, which is never inside
+            fraction, aside = self.project(points)
+        to_ends = np.minimum(np.abs(points - self.start), np.abs(points - self.end))
+        return np.where(np.abs(fraction - 0.5) <= 0.5, aside, to_ends)
+
     def divide(self, counts: np.ndarray) -> tuple["Segments", np.ndarray]:
         """Each segment in that many equal pieces, and the segment that each piece came from."""
         owner, step = ranges(counts)
@@ -101,10 +103,14 @@ class Segments:
         bulge = np.where(count == 1, whole.bulge, np.tan(whole.sweep / count / 4))
         return Segments(whole.at(step / count), whole.at((step + 1) / count), bulge), owner
 
+    def chords_needed(self, error: float) -> np.ndarray:
+        """For each segment, to stay within `error` of it; at most 2,000."""
+        counts = np.ceil(np.sqrt(self.lengths() * np.abs(self.sweep) / (8 * error)))
+        return np.clip(counts, 1, 2000).astype(int)
+
     def flatten(self, error: float) -> tuple["Segments", np.ndarray]:
         """Lines that stay within `error` of the arcs, and the segment that each came from."""
-        counts = np.ceil(np.sqrt(self.lengths() * np.abs(self.sweep) / (8 * error)))
-        pieces, owner = self.divide(np.clip(counts, 1, 2000).astype(int))
+        pieces, owner = self.divide(self.chords_needed(error))
         return Segments(pieces.start, pieces.end, np.zeros(len(pieces))), owner
 
     def bounds(self) -> Bounds:

@@ -1,4 +1,4 @@
-"""The independent check of a plan. It uses the graph's geometry and nothing of any solver."""
+"""The check of a solver's answer against its own graph. `cpdp.check` trusts neither."""
 
 import math
 

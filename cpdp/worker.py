@@ -35,13 +35,19 @@ class Overdue(SolverError):
     """The clock ran out, and the worker was ended."""
 
 
-def start_python(code: str, env: dict[str, str] | None = None, **pipes: Any) -> "subprocess.Popen[bytes]":
-    """A Python that imports what this one does. Its own session keeps Ctrl-C from it: the parent decides."""
+def start_python(
+    code: str, env: dict[str, str] | None = None, watches_itself: bool = False, **pipes: Any
+) -> "subprocess.Popen[bytes]":
+    """A Python that imports what this one does. Its own session keeps Ctrl-C from it: the parent decides.
+
+    Unless it `watches_itself`, it ends when this thread does.
+    """
+    tie = "" if watches_itself else "from cpdp.worker import end_with_parent; end_with_parent(); "
     return subprocess.Popen(
         [
             sys.executable,
             "-c",
-            f"import sys; sys.path[:] = sys.argv[1:]; {code}",
+            f"import sys; sys.path[:] = sys.argv[1:]; {tie}{code}",
             *map(os.path.abspath, sys.path),
         ],
         start_new_session=True,
@@ -181,7 +187,6 @@ def end_with_parent() -> None:
 
 def serve() -> None:
     """The child's side: answer calls until the parent goes."""
-    end_with_parent()
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print, and must not do so into the channel
 
@@ -194,11 +199,26 @@ def serve() -> None:
             function, arguments = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
-        try:
-            send("result", function(*arguments, lambda value: send("report", value)))
-        except (InputError, SolverError) as error:
-            send("error", error)
-        except MemoryError:
-            send("error", SolverError("the solver ran out of memory"))
-        except Exception as error:
-            send("error", SolverError(f"the solver failed: {type(error).__name__}: {error}"))
+        send(*_call(function, arguments, send))
+
+
+def _call(
+    function: Callable[..., Any], arguments: tuple[Any, ...], send: Callable[[str, Any], None]
+) -> tuple[str, Any]:
+    running = True
+
+    def report(value: Any) -> None:
+        # A solver may still call back while it is freed, which can be in the middle of a later call.
+        if running:
+            send("report", value)
+
+    try:
+        return "result", function(*arguments, report)
+    except (InputError, SolverError) as error:
+        return "error", error
+    except MemoryError:
+        return "error", SolverError("the solver ran out of memory")
+    except Exception as error:
+        return "error", SolverError(f"the solver failed: {type(error).__name__}: {error}")
+    finally:
+        running = False

@@ -14,6 +14,7 @@ from cpdp.machine import locate_origin
 from cpdp.options import PROFILE_ONLY, SPEEDS
 from cpdp.profile import Profile, load_profile
 from cpdp.settings import MODELS
+from cpdp.toolpath import toolpath_of
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
 from cpdp.writers.gcode import write_gcode
 
@@ -54,11 +55,12 @@ def run(args: argparse.Namespace) -> int:
     )
     files = []
     if plan.routes:
+        toolpath = toolpath_of(plan, profile if args.gcode else None)
         if profile and args.gcode:
-            files += write_gcode(plan, profile, args.gcode)
+            files += write_gcode(toolpath, profile, args.gcode)
         for path, write in ((args.preview, write_preview), (args.paths, write_paths)):
             if path:
-                write(plan, path)
+                write(toolpath, path)
                 files.append(path)
     else:
         print(f"cpdp: {plan.status.replace('_', ' ')}: {plan.reason}", file=sys.stderr)

@@ -1,30 +1,33 @@
-"""Loading the compiled loops, and on the first run compiling them on both cores."""
+"""Loading the compiled kernels, and on the first run compiling them on both cores."""
 
 import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from numba.core import event
 
 from cpdp.clock import Clock
-from cpdp.engine.anneal import Annealer
-from cpdp.engine.flow_cuts import starved_sets
-from cpdp.engine.lagrange import Lagrangian
-from cpdp.engine.neighbours import NEAR, Neighbours
-from cpdp.engine.polish import Polisher
+from cpdp.engine.bounds.lagrange import Lagrangian
+from cpdp.engine.jit import random_states
 from cpdp.engine.problem import AirProblem
+from cpdp.engine.proofs.flow_cuts import starved_sets
+from cpdp.engine.search.anneal import anneal_moves, space_of
+from cpdp.engine.search.polish import Polisher
+from cpdp.engine.space.neighbours import Neighbours
+from cpdp.engine.tuning import BOUND
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Progress
 from cpdp.segments import Segments
-from cpdp.worker import end_with_parent, start_python  # noqa: F401
+from cpdp.worker import start_python
 
 NOTICE = "compiling the search, once for this install: about 15 s, outside the time limit"
-SHARES = (("anneal", "bound"), ("polish",))
+
+# A function of a module that calls some kernels once, on a tiny problem.
+Exercise = Callable[[], None]
 
 
 class _NotCached(Exception):
@@ -39,46 +42,65 @@ class _RefuseToCompile(event.Listener):
         pass
 
 
-def load_kernels(clock: Clock, progress: Progress) -> None:
-    with suppress(_NotCached), event.install_listener("numba:compile", _RefuseToCompile()):
-        return exercise("anneal", "bound", "polish")
-    progress(NOTICE)
+def load_kernels(clock: Clock, progress: Progress, shares: Sequence[Exercise] = ()) -> None:
+    """With the clock paused. Each share is compiled in a process of its own; by default the search's."""
+    shares = shares or (exercise_annealing, exercise_polishing)
     with clock.paused():
-        # Numba compiles one function at a time in a process, so two processes fill its cache.
-        compilers = [
-            start_python(
-                f"from {__name__} import exercise, end_with_parent; end_with_parent(); exercise(*{names})"
-            )
-            for names in SHARES
-        ]
-        try:
-            while not clock.stopped and any(compiler.poll() is None for compiler in compilers):
-                time.sleep(0.05)
-        finally:
-            for compiler in compilers:
-                compiler.kill()
-                compiler.wait()
+        if _load_from_cache(shares):
+            return
+        progress(NOTICE)
+        _compile_side_by_side(shares, clock)
+        # Where the cache cannot be written, this compiles them again.
+        for exercise in () if clock.stopped else shares:
+            exercise()
 
 
-@cache
-def exercise(*names: str) -> None:
-    """Call these kernels once, on two lines."""
+def _load_from_cache(shares: Sequence[Exercise]) -> bool:
+    with suppress(_NotCached), event.install_listener("numba:compile", _RefuseToCompile()):
+        for exercise in shares:
+            exercise()
+        return True
+    return False
+
+
+def _compile_side_by_side(shares: Sequence[Exercise], clock: Clock) -> None:
+    """Numba compiles one function at a time in a process, so several processes fill its cache."""
+    compilers = [
+        start_python(f"from {share.__module__} import {share.__name__} as run; run()") for share in shares
+    ]
+    try:
+        while not clock.stopped and any(compiler.poll() is None for compiler in compilers):
+            time.sleep(0.05)
+    finally:
+        for compiler in compilers:
+            compiler.kill()
+            compiler.wait()
+
+
+def _two_lines() -> tuple[AirProblem, np.ndarray]:
     points = np.array([1, 2, 1 + 1j, 2 + 1j])
     lines = Segments(points[::2], points[1::2], np.zeros(2))
     graph = CutGraph(points, np.arange(4).reshape(2, 2), lines, np.arange(3), np.empty((0, 2), int), 0.01)
-    problem, steps, rng = AirProblem.of(graph, Machine()), np.array([0, 2]), np.random.default_rng(0)
+    return AirProblem.of(graph, Machine()), np.array([0, 2])
+
+
+@cache
+def exercise_annealing() -> None:
+    """And the bound. By the time that needs neighbours, the other process has compiled their kernels."""
+    problem, steps = _two_lines()
+    space = space_of(problem, np.full((5, BOUND.near), -1), np.array([[0, 2], [0, 4]]))
+    moves = problem.moves_of(steps)
+    anneal_moves(space, moves[:0], moves, np.ones(1), 1, random_states(np.random.default_rng(0))[0])
+    lagrangian = Lagrangian(Neighbours(problem))
+    lagrangian.step(np.zeros(1))
+
+
+@cache
+def exercise_polishing() -> None:
+    """And the small kernels."""
+    problem, steps = _two_lines()
+    neighbours = Neighbours(problem)
     with ThreadPoolExecutor(1) as pool:
-        if "anneal" in names:  # without real neighbours, whose kernels the other process is compiling
-            nobody: Any = SimpleNamespace(
-                problem=problem, near=np.full((5, NEAR), -1), links=np.array([[0, 2]])
-            )
-            nobody.shortest_between_shapes = np.array
-            Annealer(nobody).advance(problem.moves_of(steps), 0.1, 2, rng, pool)
-        if "polish" in names:
-            Polisher(Neighbours(problem)).advance(steps, 0.1, 2, rng, pool)
-    if "bound" in names:
-        prices = Lagrangian(Neighbours(problem))
-        prices.certify()
-        prices.step(np.zeros(1))
-        prices.renew_sets()
-        next(starved_sets(graph.ends, np.ones(2), range(2, 3), 2))
+        Polisher(neighbours).advance(steps, 0.1, 2, np.random.default_rng(0), pool)
+    next(starved_sets(problem.graph.ends, np.ones(2), range(2, 3), 2))
+    Lagrangian(neighbours).loops.renew(problem.graph.ends, np.ones(2), np.ones(4), problem.component)

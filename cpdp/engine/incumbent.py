@@ -6,15 +6,13 @@ import numpy as np
 
 from cpdp.clock import Clock
 from cpdp.effort import Moment
-from cpdp.engine.holding import walk
 from cpdp.engine.problem import AirProblem
+from cpdp.engine.start.holding import walk
+from cpdp.engine.tuning import COURSE, WALK
 from cpdp.plan import PROOF_TOLERANCE, Progress
 from cpdp.settings import Settings
 
-SECONDS_BETWEEN_REPORTS = 2.0
 ROUNDING = PROOF_TOLERANCE / 2  # the matching's bound has its lengths rounded down
-# Walks are repeated until one holds, while they come to no more than this many edges.
-WALKED_EDGES, MOST_WALKS = 12_000, 40
 
 
 class Incumbent:
@@ -25,7 +23,7 @@ class Incumbent:
         self.bound = problem.pierce * problem.fewest_moves()
         self.walk_seconds = 0.0
         self.moments: list[Moment] = []
-        self._lock, self._next_report = threading.Lock(), SECONDS_BETWEEN_REPORTS
+        self._lock, self._next_report = threading.Lock(), COURSE.seconds_between_reports
 
     @property
     def proven(self) -> bool:
@@ -37,13 +35,15 @@ class Incumbent:
         return len(self.moves) > 0 and self.problem.meets(self.free_cost, self.bound, ROUNDING)
 
     def walk(self, moves: np.ndarray, seed: int) -> np.ndarray:
-        return walk(self.problem.graph, moves, self.settings.held, self.settings.seed * MOST_WALKS + seed)
+        return walk(
+            self.problem.graph, moves, self.settings.held, self.settings.seed * WALK.most_walks + seed
+        )
 
     def offer_moves(self, moves: np.ndarray) -> np.ndarray:
         """Keep what is best of these moves, and return the best path that was found through them."""
         problem, cost = self.problem, self.problem.cost(moves)
         started, steps = self.clock.elapsed, self.walk(moves, 0)
-        for seed in range(1, min(MOST_WALKS, WALKED_EDGES // (len(steps) + 20 * problem.shapes))):
+        for seed in range(1, min(WALK.most_walks, WALK.walked_edges // (len(steps) + 20 * problem.shapes))):
             if problem.meets(problem.path_cost(steps), cost) or self.clock.expired:
                 break
             steps = min(steps, self.walk(moves, seed), key=problem.path_cost)
@@ -83,7 +83,9 @@ class Incumbent:
     def report(self) -> None:
         """Tell of progress, unless that was just done. Short runs stay silent."""
         if self.clock.elapsed >= self._next_report:
-            self._next_report = self.clock.elapsed + max(SECONDS_BETWEEN_REPORTS, self.clock.elapsed / 10)
+            self._next_report = self.clock.elapsed + max(
+                COURSE.seconds_between_reports, self.clock.elapsed / 10
+            )
             best, bound = self.problem.objective(self.cost), self.problem.objective(self.bound)
             self.progress(
                 f"{self.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {1 - bound / best:.2%}"

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from cpdp import limits
+from cpdp.arrays import components
 from cpdp.errors import InputError
 from cpdp.geometry.noding import Arrangement, inherit, renumber
 from cpdp.geometry.rings import find_overlaps, repair_rings
-from cpdp.graph import components
 from cpdp.layout import Layout
 from cpdp.segments import Segments, as_xy, point_text
 from cpdp.units import check_number

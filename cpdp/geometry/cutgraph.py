@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from cpdp.arrays import components
 from cpdp.geometry.clean import CleanLayout, with_entries
 from cpdp.geometry.noding import renumber
 from cpdp.geometry.retracing import with_retraced_slits
-from cpdp.graph import CutGraph, components
+from cpdp.graph import CutGraph
 
 
 def graph_for_cutting(

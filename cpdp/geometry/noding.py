@@ -5,9 +5,10 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cpdp.arrays import distinct, ranges
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import crossings, near_pairs, partings
-from cpdp.segments import Segments, as_xy, point_text, ranges
+from cpdp.segments import Segments, as_xy, point_text
 
 # Splitting bends a segment by up to the tolerance, which can make new contacts. Real drawings settle in five.
 MAX_ROUNDS = 60
@@ -163,12 +164,6 @@ class Arrangement:
         number[order] = np.searchsorted(kept, first_drawn)[np.cumsum(opens) - 1]
         self.ends, self.bulge, self._changed = self.ends[kept], self.bulge[kept], self._changed[kept]
         self.owners = renumber(self.owners, number)
-
-
-def distinct(numbers: np.ndarray) -> np.ndarray:
-    """Sorted, each once. Several times faster than `np.unique` on millions of integers."""
-    ordered = np.sort(numbers)
-    return ordered[np.diff(ordered, prepend=-1) != 0]
 
 
 def inherit(owners: np.ndarray, pieces: np.ndarray) -> np.ndarray:

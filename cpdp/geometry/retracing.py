@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cpdp.arrays import by_owner
 from cpdp.geometry.noding import renumber
-from cpdp.graph import CutGraph, by_owner
+from cpdp.graph import CutGraph
 from cpdp.units import check_number
 
 

@@ -8,13 +8,15 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyomo.environ as pyo
 
+from cpdp.arrays import components
 from cpdp.clock import Clock
-from cpdp.engine.capacity import NOT_HELD, SLACK, choose_fleet, hold_routes, share_best
-from cpdp.engine.first_moves import joined_up
-from cpdp.engine.holding import walk
+from cpdp.engine.heads.fleet import NOT_HELD, SLACK, choose_fleet
+from cpdp.engine.heads.sharing import hold_routes, share_best
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.separation import light_cuts
-from cpdp.graph import CutGraph, components
+from cpdp.engine.proofs.separation import light_cuts
+from cpdp.engine.start.first_moves import joined_up
+from cpdp.engine.start.holding import walk
+from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.backends import Backend
 from cpdp.models.formulation import Formulation, chosen, support
@@ -45,7 +47,10 @@ class Ecvrp(Formulation):
             nodes[1:], rule=lambda _, i: sum(x[min(i, j), max(i, j)] for j in nodes if j != i) == 2
         )
         m.eq16_capacity = pyo.ConstraintList()
-        m.eq17_heads = pyo.Constraint(expr=sum(x[0, j] for j in nodes[1:]) == 2 * (settings.heads or 1))
+        # Unless the fleet is proven the smallest, the bound must hold for smaller ones too.
+        m.eq17_heads = pyo.Constraint(
+            expr=(2 * self.fleet.proven_fewest, sum(x[0, j] for j in nodes[1:]), 2 * self.fleet.heads)
+        )
         m.eq18_cut = pyo.Constraint(required_pairs(graph), rule=lambda _, i, j: x[i, j] == 1)
 
     @staticmethod
@@ -157,5 +162,7 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
         return Plan(
             graph, machine, settings, stop="infeasible", reason=fleet.impossible, solver=settings.solver
         )
-    plan = run(Ecvrp, graph, machine, replace(settings, heads=fleet.heads), progress)
+    if fleet.proven_fewest == fleet.heads:  # then the worker need not pack again
+        settings = replace(settings, heads=fleet.heads)
+    plan = run(Ecvrp, graph, machine, settings, progress)
     return replace(plan, reason=NOT_HELD) if not plan.routes and plan.stop == "no improvement" else plan

@@ -50,6 +50,11 @@ class Formulation(ABC):
         """For models solved in rounds: add rows that the variables' whole values break, and count them."""
         return 0
 
+    @property
+    def relaxes_in_rounds(self) -> bool:
+        """Whether the rows that are left out can raise the linear relaxation's optimum."""
+        return True
+
     def add_rows_for_relaxation(self) -> int:
         """The same for fractional values."""
         return self.add_broken_rows()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.engine.holding import opens
+from cpdp.engine.start.holding import opens
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
@@ -90,6 +90,11 @@ class Gtsp(Formulation):
         for pair, variable in self.model.y.items():
             earlier[pair] = variable.value or 0
         return earlier
+
+    @property
+    def relaxes_in_rounds(self) -> bool:
+        """In the free order, the mean of any x and its reverse meets rows (7), with every y a half."""
+        return self.settings.held
 
     def add_rows_for_relaxation(self) -> int:
         """All the rows (7) that are broken."""

@@ -40,14 +40,15 @@ def _relaxed_optimum(
 ) -> float | None:
     with without_collecting():
         start_deadline(seconds)
-        clock = Clock(seconds)
         formulation = kind(plan.graph, plan.machine, plan.settings, for_relaxation=True)
         for variable in formulation.model.component_data_objects(pyo.Var):
             bounds = variable.bounds
             variable.domain = pyo.Reals
             variable.bounds = bounds
-        backend = Backend("highs", formulation.model, 0, options=MIDDLE)
-    while (answer := backend.solve(clock, warm=False)).state == "optimal":
-        if not formulation.add_rows_for_relaxation():
+        in_rounds = formulation.relaxes_in_rounds
+        backend = Backend("highs", formulation.model, 0, options=MIDDLE if in_rounds else None)
+    # On a linear program HiGHS counts the time of all rounds against each one's limit.
+    while (answer := backend.solve(Clock(seconds), warm=False)).state == "optimal":
+        if not in_rounds or not formulation.add_rows_for_relaxation():
             return answer.bound
     return None

@@ -44,6 +44,11 @@ class Tsp(Formulation):
         m, n = self.model, 2 * len(self.graph)
         m.eq25_order[i, j] = m.u[i] - m.u[j] + n * m.x[i, j] <= n - 1
 
+    @property
+    def relaxes_in_rounds(self) -> bool:
+        """In the free order, the mean of any x and its reverse meets rows (25), with all u equal."""
+        return self.settings.held
+
     def add_rows_for_relaxation(self) -> int:
         n = 2 * len(self.graph)
         # A u that is in no row yet may have any value.

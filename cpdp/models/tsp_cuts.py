@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.engine.holding import opens, walk
+from cpdp.arrays import components
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.separation import light_cuts
-from cpdp.graph import CutGraph, components
+from cpdp.engine.proofs.separation import light_cuts
+from cpdp.engine.start.holding import opens, walk
+from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
 from cpdp.models.runner import run

@@ -44,11 +44,9 @@ def _stored(path: Path, kind: str) -> Layout:
 
 
 def _loose_segments(path: Path, segments: Segments, entry: np.ndarray) -> Layout:
-    count = len(segments)
     has_marks = (path.parent / "marks" / path.name).is_file()
     warnings = ("the sheet's marks are stored apart, and are left out",) if has_marks else ()
-    own, none = np.arange(count), np.zeros(count, int)
-    return Layout(segments, own, own, none.astype(bool), entry, none, (("0",),), warnings=warnings)
+    return replace(Layout.from_segments(segments, entry), warnings=warnings)
 
 
 def _graph_beside(plan: Path) -> Path:

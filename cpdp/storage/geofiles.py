@@ -6,10 +6,11 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from cpdp.arrays import ranges
 from cpdp.geometry.clean import CleanLayout
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
-from cpdp.segments import Segments, as_xy, ranges
+from cpdp.segments import Segments, as_xy
 from cpdp.storage.parquet import decode, encode
 
 _SEGMENT = ("x0", "y0", "x1", "y1", "bulge")

@@ -6,11 +6,14 @@ from dataclasses import replace
 from cpdp.errors import InputError, VerificationError
 from cpdp.files import printable
 from cpdp.options import in_study_words
+from cpdp.sheet import Sheet
+from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
 from cpdp.study.stored import best_plan, rows_with_paths
+from cpdp.toolpath import toolpath_of
 from cpdp.writers import write_preview
 from cpdp.writers.gcode import program_files, write_gcode
 
@@ -40,10 +43,13 @@ def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counte
     if profile is None:
         raise InputError("machine.profile is not set, and power and feed are never guessed")
     _, plan = best_plan(entry, paths)
+    drawn = decode_layout((folders.INGESTED / folders.file_name(entry.instance)).read_bytes())
+    sheet = Sheet(*drawn.split_marks(entry.mark_layers), plan.graph.tolerance, params.graph.retrace or 0.0)
+    toolpath = toolpath_of(replace(plan, sheet=sheet), profile)
     program = folders.PROGRAMS / f"{entry.instance}.nc"
-    for file in program_files(plan, program):
+    for file in program_files(program, toolpath.heads):
         written[str(file).casefold()] += 1
         if written[str(file).casefold()] > 1:
             raise InputError(f"another sheet's program is named {file.name}: rename one of the two")
-    write_gcode(plan, profile, program)
-    write_preview(plan, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.html")
+    write_gcode(toolpath, profile, program)
+    write_preview(toolpath, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.html")

@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import cpdp
 from cpdp.api import solve_with_marks
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
@@ -25,10 +24,11 @@ from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.params import SHEET_SECTIONS, Params, matches
+from cpdp.version import VERSION
 from cpdp.worker import run_isolated
 
 # The source that a solve cannot reach. All the rest is in its cache key, so that a new module is too.
-NOT_SOLVER_CODE = ("cli", "profiles", "readers", "study", "writers")
+NOT_SOLVER_CODE = ("check", "cli", "readers", "study", "writers")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
 LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
@@ -54,7 +54,7 @@ class Job:
 
 def solver_files() -> list[Path]:
     """The source files whose change makes a cached solve stale."""
-    package = Path(cpdp.__file__).parent
+    package = Path(__file__).parents[1]
     files = [
         path for path in package.rglob("*.py") if path.relative_to(package).parts[0] not in NOT_SOLVER_CODE
     ]
@@ -67,7 +67,7 @@ def solver_code(model: str, solver: str) -> str:
     digest = hashlib.sha256()
     for path in solver_files():
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    libraries = [cpdp.__version__, importlib.metadata.version("highspy")]
+    libraries = [VERSION, importlib.metadata.version("highspy")]
     if model not in ENGINE_MODELS:
         from cpdp.models.backends import solver_version
 
@@ -98,7 +98,7 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
         "instance": entry.instance,
         "file": printable(entry.file),
         "drawing": entry.drawing or None,
-        "cpdp_version": cpdp.__version__,
+        "cpdp_version": VERSION,
         "parameters": json.dumps(params.model_dump(include=set(SHEET_SECTIONS))),
     }
     rows: list[Row] = [

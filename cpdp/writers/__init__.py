@@ -1,4 +1,4 @@
-"""Plan to file: G-code, ordered paths and pictures."""
+"""Toolpath to file: G-code, ordered paths and pictures. Each writer also takes a plan, and builds that."""
 
 import importlib
 import os
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cpdp.errors import InputError
 from cpdp.files import write_file
-from cpdp.plan import Plan
+from cpdp.toolpath import Job
 
 # File ending to the module and function that render a plan.
 PREVIEWS = {".svg": "picture.as_svg", ".png": "picture.as_png", ".html": "player.as_html"}
@@ -18,19 +18,17 @@ def check_ending(path: Path, formats: dict[str, str]) -> None:
         raise InputError(f"cannot write {path}: the name must end in {' or '.join(formats)}")
 
 
-def write_preview(plan: Plan, path: str | os.PathLike[str]) -> None:
+def write_preview(plan: Job, path: str | os.PathLike[str]) -> None:
     """Draw the cuts, the air moves and their order."""
     _write(plan, Path(path), PREVIEWS)
 
 
-def write_paths(plan: Plan, path: str | os.PathLike[str]) -> None:
+def write_paths(plan: Job, path: str | os.PathLike[str]) -> None:
     """Write the merged cuts in cutting order, for another program to send."""
     _write(plan, Path(path), PATHS)
 
 
-def _write(plan: Plan, path: Path, formats: dict[str, str]) -> None:
+def _write(plan: Job, path: Path, formats: dict[str, str]) -> None:
     check_ending(path, formats)
-    if not plan.routes:
-        raise InputError(f"cannot write {path}: the plan has no path")
     module, function = formats[path.suffix.lower()].split(".")
     write_file(path, getattr(importlib.import_module(f"cpdp.writers.{module}"), function)(plan))

@@ -2,18 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from cpdp.check import check_toolpath
 from cpdp.dialects import DIALECTS
-from cpdp.errors import InputError
 from cpdp.files import write_file
-from cpdp.plan import Plan
 from cpdp.profile import Profile
 from cpdp.segments import Segments
-from cpdp.verify import verify
+from cpdp.toolpath import Job, Operation, Toolpath, toolpath_of
 
 DECIMALS = 4
 # Arcs flatter than this are written as lines: rounding could turn a very short one into a full circle.
@@ -22,74 +21,72 @@ FLATTEST_ARC = 2e-4
 LARGEST_RADIUS = 9999.0
 
 
-def write_gcode(plan: Plan, profile: Profile, path: str | os.PathLike[str]) -> list[Path]:
+def write_gcode(plan: Job, profile: Profile, path: str | os.PathLike[str]) -> list[Path]:
     """One program for each head; with several, sheet.nc becomes sheet-1.nc and so on."""
     texts = programs(plan, profile)
-    files = program_files(plan, Path(path))
+    files = program_files(Path(path), len(texts))
     for file, text in zip(files, texts, strict=True):
         write_file(file, text)
     return files
 
 
-def program_files(plan: Plan, path: Path) -> list[Path]:
+def program_files(path: Path, heads: int) -> list[Path]:
     """The files that `write_gcode` writes."""
-    heads = range(1, len(plan.routes) + 1)
-    return [path.with_stem(f"{path.stem}-{head}") for head in heads] if len(heads) > 1 else [path]
+    return [path.with_stem(f"{path.stem}-{head + 1}") for head in range(heads)] if heads > 1 else [path]
 
 
-def programs(plan: Plan, profile: Profile) -> list[str]:
-    """Feeds and dwell are the profile's, whatever the plan was optimised for."""
-    if not plan.routes:
-        raise InputError("the plan has no path to write")
-    verify(plan)
-    profile.check_bed(plan.graph.pieces.bounds(), plan.machine.origin)
-    if plan.marks:
-        profile.check_marking()
-        profile.check_bed(plan.marks.graph.pieces.bounds(), plan.machine.origin)
-    return ["\n".join(_program(plan, profile, head)) + "\n" for head in range(len(plan.routes))]
+def programs(plan: Job, profile: Profile) -> list[str]:
+    """The text for each head, once the moves have passed the checker."""
+    toolpath = toolpath_of(plan, profile)
+    check_toolpath(toolpath)
+    profile.check_bed(toolpath.bounds(), toolpath.origin)
+    return ["\n".join(_program(toolpath, profile, head)) + "\n" for head in range(toolpath.heads)]
 
 
-def _program(plan: Plan, profile: Profile, head: int) -> Iterator[str]:
+def _program(whole: Toolpath, profile: Profile, head: int) -> Iterator[str]:
     dialect = DIALECTS[profile.dialect]
-    yield _comment(profile, str(plan.drawing.get("name", "layout")))
-    yield _comment(profile, f"{plan.settings.order} order, program {head + 1} of {len(plan.routes)}")
+    yield _comment(profile, str(whole.facts.get("name", "layout")))
+    yield _comment(profile, f"{'held' if whole.held else 'free'} order, program {head + 1} of {whole.heads}")
     yield from dialect.modes
     yield profile.beam_off
     if profile.header:
         yield from (*profile.header, *dialect.modes, profile.beam_off)  # the header may have changed either
-    if plan.marks and profile.mark_power and head == 0:
-        yield _comment(profile, "marking")
-        speed = profile.mark_speed or profile.cut_speed
-        yield from _trails(plan.marks.trails(), profile, speed, profile.mark_power, 0)
-        yield _comment(profile, "cutting")
-    yield from _trails(plan.trails(head), profile, profile.cut_speed, profile.power, profile.pierce_time)
-    yield _rapid(profile, plan.machine.origin)
+    yield from _body(whole.subset(whole.head == head), profile)
     yield from (*profile.footer, *dialect.end)
 
 
-def _trails(
-    trails: Iterable[Segments], profile: Profile, speed: float, power: float, dwell: float
-) -> Iterator[str]:
-    dialect, feed = DIALECTS[profile.dialect], f" F{_number(speed * 60)}"
-    beam_on = profile.beam_on.replace("{power}", _number(power))
-    for trail in trails:
-        moves = _moves(trail)
-        if not moves:
-            continue
-        yield _rapid(profile, complex(trail.start[0]))
-        piercing = beam_on
-        if dwell and dialect.dark_after_rapid:
-            yield "G1" + feed
-            piercing = re.sub(r"(?i)M0?4(?!\d)", "M3", beam_on)  # M4 is dark at rest
-        yield piercing
-        if dwell:
-            yield f"G4 P{_number(dwell * dialect.dwell_units)}"
-        if piercing != beam_on:
-            yield beam_on
-        yield from (moves[0] + feed, *moves[1:], profile.beam_off)
+def _body(toolpath: Toolpath, profile: Profile) -> Iterator[str]:
+    named = toolpath.operations[0] if len(np.unique(toolpath.operation)) == 1 else None
+    rapids: list[str] = []
+    for run in toolpath.runs():
+        if run.operation != named:
+            named = run.operation
+            yield _comment(profile, named.name)
+        moves = toolpath.moves[run.rows]
+        if not run.lit:
+            rapids = [_rapid(profile, end) for end in moves.end.tolist()]
+        elif lines := _feed_moves(moves):
+            yield from rapids
+            yield from _pierce(profile, run.operation)
+            yield from (lines[0] + _feed(run.operation.speed), *lines[1:], profile.beam_off)
+    yield from rapids
 
 
-def _moves(trail: Segments) -> list[str]:
+def _pierce(profile: Profile, operation: Operation) -> Iterator[str]:
+    dialect = DIALECTS[profile.dialect]
+    beam_on = profile.beam_on.replace("{power}", _number(operation.power or profile.power))
+    piercing = beam_on
+    if operation.dwell and dialect.dark_after_rapid:
+        yield "G1" + _feed(operation.speed)
+        piercing = re.sub(r"(?i)M0?4(?!\d)", "M3", beam_on)  # M4 is dark at rest
+    yield piercing
+    if operation.dwell:
+        yield f"G4 P{_number(operation.dwell * dialect.dwell_units)}"
+    if piercing != beam_on:
+        yield beam_on
+
+
+def _feed_moves(trail: Segments) -> list[str]:
     huge = (trail.bulge != 0) & (np.abs(trail.centre - trail.start) > LARGEST_RADIUS)
     if huge.any():
         counts = np.ceil(np.sqrt(np.abs(trail.sagitta) / (FLATTEST_ARC / 2)))
@@ -109,8 +106,12 @@ def _moves(trail: Segments) -> list[str]:
 
 
 def _rapid(profile: Profile, point: complex) -> str:
-    feed = f" F{_number(profile.air_speed * 60)}" if DIALECTS[profile.dialect].rapid_needs_feed else ""
+    feed = _feed(profile.air_speed) if DIALECTS[profile.dialect].rapid_needs_feed else ""
     return f"G0 {_words('XY', complex(np.round(point, DECIMALS)))}{feed}"
+
+
+def _feed(speed: float) -> str:
+    return f" F{_number(speed * 60)}"
 
 
 def _words(letters: str, point: complex) -> str:

@@ -2,32 +2,35 @@
 
 import io
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
-from cpdp.plan import Plan
+from cpdp.check import check_toolpath
 from cpdp.segments import Segments
+from cpdp.toolpath import Job, Toolpath, toolpath_of
 
 # For each head in turn: a DXF colour number and the same colour for SVG. Marks are blue.
 _COLOURS = ((1, "#ff0000"), (3, "#00ff00"), (6, "#ff00ff"), (4, "#00ffff"), (2, "#ffff00"))
 
 
-def _layers(plan: Plan) -> Iterator[tuple[str, tuple[int, str], Iterator[Segments]]]:
-    if plan.marks:
-        yield "MARK", (5, "#0000ff"), plan.marks.trails()
-    for head in range(len(plan.routes)):
-        yield (
-            f"CUT{head + 1}" if len(plan.routes) > 1 else "CUT",
-            _COLOURS[head % len(_COLOURS)],
-            plan.trails(head),
-        )
+def _layers(toolpath: Toolpath) -> Iterator[tuple[str, tuple[int, str], Iterator[Segments]]]:
+    """Another program sends these to a machine, so they pass the checker first."""
+    check_toolpath(toolpath)
+    lit = (run for run in toolpath.runs() if run.lit)
+    for (marks, head), runs in groupby(lit, lambda run: (run.operation.marks, run.head)):
+        trails = (toolpath.moves[run.rows] for run in runs)
+        if marks:
+            yield "MARK", (5, "#0000ff"), trails
+        else:
+            yield f"CUT{head + 1}" if toolpath.heads > 1 else "CUT", _COLOURS[head % len(_COLOURS)], trails
 
 
-def as_dxf(plan: Plan) -> str:
+def as_dxf(plan: Job) -> str:
     from ezdxf.filemanagement import new
 
     document = new("R2000", units=4)
-    for name, (colour, _), trails in _layers(plan):
+    for name, (colour, _), trails in _layers(toolpath_of(plan)):
         document.layers.add(name, color=colour)
         for trail in trails:
             points = np.r_[trail.start, trail.end[-1]]
@@ -38,15 +41,16 @@ def as_dxf(plan: Plan) -> str:
     return text.getvalue()
 
 
-def as_svg(plan: Plan) -> str:
+def as_svg(plan: Job) -> str:
     """The page's lower left corner is (0, 0), so the coordinates are the drawing's."""
-    corners = [part.graph.pieces.bounds()[2:] for part in (plan, plan.marks) if part]
-    width, height = np.maximum(np.ceil(np.max(corners, axis=0)), 1).astype(int).tolist()
+    toolpath = toolpath_of(plan)
+    corner = toolpath.moves[toolpath.lit].bounds()[2:]
+    width, height = np.maximum(np.ceil(corner), 1).astype(int).tolist()
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
         f'viewBox="0 0 {width} {height}" fill="none" stroke-width="0.1">'
     ]
-    for name, (_, colour), trails in _layers(plan):
+    for name, (_, colour), trails in _layers(toolpath):
         lines.append(f'<g id="{name}" stroke="{colour}">')
         lines += [f'<path d="{_path_data(trail, height)}"/>' for trail in trails]
         lines.append("</g>")

@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 
-from cpdp.plan import Plan
 from cpdp.segments import as_xy
+from cpdp.toolpath import Job
 from cpdp.writers.scene import AIR_COLOUR, Scene, compose
 
 MOST_NUMBERS = 120
@@ -18,7 +18,7 @@ def _numbers(scene: Scene) -> list[tuple[int, complex]]:
     return list(enumerate(pierces, start=1))[:: 1 + len(pierces) // MOST_NUMBERS]
 
 
-def as_svg(plan: Plan) -> str:
+def as_svg(plan: Job) -> str:
     scene = compose(plan)
     width, height, origin = scene.width, scene.height + CAPTION_HEIGHT, scene.origin
     lines = [
@@ -41,7 +41,7 @@ def as_svg(plan: Plan) -> str:
     )
 
 
-def as_png(plan: Plan) -> bytes:
+def as_png(plan: Job) -> bytes:
     from PIL import Image, ImageDraw
 
     scene, zoom = compose(plan), 3  # drawn large and reduced, for smooth lines

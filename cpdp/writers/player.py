@@ -5,8 +5,8 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from cpdp.plan import Plan
 from cpdp.segments import as_xy
+from cpdp.toolpath import Job, toolpath_of
 from cpdp.writers.scene import compose
 
 PAGES = jinja2.Environment(
@@ -14,12 +14,13 @@ PAGES = jinja2.Environment(
 )
 
 
-def player_data(plan: Plan) -> dict[str, Any]:
+def player_data(plan: Job) -> dict[str, Any]:
     """What pages/player.js draws."""
     scene = compose(plan)
     strokes = [[s.kind, s.colour, np.round(as_xy(s.points), 2).ravel().tolist()] for s in scene.strokes]
     return {"width": scene.width, "height": scene.height, "strokes": strokes, "caption": scene.caption}
 
 
-def as_html(plan: Plan) -> str:
-    return PAGES.get_template("preview.html").render(summary=plan.summary(), path=player_data(plan))
+def as_html(plan: Job) -> str:
+    toolpath = toolpath_of(plan)
+    return PAGES.get_template("preview.html").render(summary=toolpath.facts, path=player_data(toolpath))

@@ -1,10 +1,10 @@
-"""A plan as strokes on a canvas, which every kind of picture draws from."""
+"""A Toolpath as strokes on a canvas, which every kind of picture draws from."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from cpdp.plan import Plan
+from cpdp.toolpath import Job, toolpath_of
 
 SIZE, MARGIN = 1000, 24
 AIR_COLOUR, MARK_COLOUR = "#e8590c", "#adb5bd"
@@ -30,36 +30,35 @@ class Scene:
     caption: str
 
 
-def compose(plan: Plan) -> Scene:
-    origin = plan.machine.origin
-    boxes = [part.graph.pieces.bounds() for part in (plan, plan.marks) if part]
-    corners = np.array([*boxes, (origin.real, origin.imag) * 2])
-    (left, bottom), (right, top) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
+def compose(plan: Job) -> Scene:
+    """A stroke for each run of the Toolpath."""
+    toolpath = toolpath_of(plan)
+    left, bottom, right, top = toolpath.bounds()
     scale = (SIZE - 2 * MARGIN) / max(right - left, top - bottom)
 
     def pixels(points: np.ndarray) -> np.ndarray:
         return (points - complex(left, top)).conj() * scale + complex(MARGIN, MARGIN)
 
-    strokes, done, total = [], 0.0, float(plan.graph.lengths().sum())
-    for head in range(len(plan.routes)):
-        here = origin
-        marks = [("mark", trail) for trail in plan.marks.trails()] if plan.marks and head == 0 else []
-        for kind, trail in marks + [("cut", trail) for trail in plan.trails(head)]:
-            colour = MARK_COLOUR
-            if kind == "cut":
-                colour = (
-                    HEAD_COLOURS[head % len(HEAD_COLOURS)] if len(plan.routes) > 1 else _shade(done / total)
-                )
-                done += float(trail.lengths().sum())
-            lines = trail.flatten(0.05 / scale)[0] if trail.bulge.any() else trail
-            strokes.append(Stroke(pixels(np.array([here, lines.start[0]])), "air", AIR_COLOUR, head))
-            strokes.append(Stroke(pixels(np.r_[lines.start[0], lines.end]), kind, colour, head))
-            here = lines.end[-1]
-        strokes.append(Stroke(pixels(np.array([here, origin])), "air", AIR_COLOUR, head))
-    caption = f"cut {plan.cut_length:.6g}, air {plan.air_length:.6g} (dashed), "
-    caption += f"{plan.pierces} pierces; {plan.status}"
+    cut_lengths = toolpath.moves.lengths() * (toolpath.lit & ~toolpath.marking)
+    done = (np.cumsum(cut_lengths) - cut_lengths) / cut_lengths.sum()
+    lines, source = toolpath.moves.flatten(0.05 / scale)
+    first_line = np.searchsorted(source, np.arange(len(toolpath) + 1))
+    strokes = []
+    for run in toolpath.runs():
+        own = lines[first_line[run.rows.start] : first_line[run.rows.stop]]
+        if not run.lit:
+            kind, colour = "air", AIR_COLOUR
+        elif run.operation.marks:
+            kind, colour = "mark", MARK_COLOUR
+        elif toolpath.heads > 1:
+            kind, colour = "cut", HEAD_COLOURS[run.head % len(HEAD_COLOURS)]
+        else:
+            kind, colour = "cut", _shade(done[run.rows.start])
+        strokes.append(Stroke(pixels(np.r_[own.start[0], own.end]), kind, colour, run.head))
+    caption = "cut {cut_length:.6g}, air {air_length:.6g} (dashed), {pierces} pierces; {status}"
     width, height = (round(side * scale) + 2 * MARGIN for side in (right - left, top - bottom))
-    return Scene(max(width, 480), height, complex(pixels(np.array(origin))), strokes, caption)
+    origin = complex(pixels(np.array(toolpath.origin)))
+    return Scene(max(width, 480), height, origin, strokes, caption.format(**toolpath.facts))
 
 
 def _shade(fraction: float) -> str:

@@ -13,6 +13,7 @@ import cpdp
 from benchmarks.sheets import as_layout, generate, save
 from cpdp import Layout, Settings
 from cpdp.api import solve_graph
+from cpdp.engine.tuning import SearchParams
 from tests.oracles import Material, brute_force
 from tests.samples import LAYOUTS, box, graphs, machines
 
@@ -72,7 +73,7 @@ def test_a_feigned_pierce_shortens_the_path_among_scattered_parts(monkeypatch):
         return cpdp.solve(as_layout(parts), order="free", iterations=100_000, time_limit=300).air_length
 
     feigned = air()
-    monkeypatch.setattr("cpdp.engine.search.FEIGNED_PIERCE", 0)
+    monkeypatch.setattr("cpdp.engine.search.rounds.SEARCH", SearchParams(feigned_pierce=0))
     assert feigned < air()
 
 

@@ -11,13 +11,13 @@ from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Settings
 from cpdp.api import solve_graph
 from cpdp.clock import Clock
-from cpdp.engine.exact import prove
-from cpdp.engine.first_moves import first_moves
+from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.incumbent import Incumbent
-from cpdp.engine.lagrange import raise_bound
-from cpdp.engine.neighbours import Neighbours
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.search import Search
+from cpdp.engine.proofs.exact import prove
+from cpdp.engine.search.rounds import Search
+from cpdp.engine.space.neighbours import Neighbours
+from cpdp.engine.start.first_moves import first_moves
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from tests.oracles import brute_force

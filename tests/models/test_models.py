@@ -1,5 +1,6 @@
 import importlib.util
 import math
+from dataclasses import replace
 
 import pyomo.environ as pyo
 import pytest
@@ -58,9 +59,9 @@ def test_tsp_cuts_equals_brute_force_on_larger_graphs(order, graph, machine):
 
 @pytest.mark.parametrize("kind", [tsp.Tsp, gtsp.Gtsp])
 @settings(max_examples=8)
-@given(graphs(8), machines)
-def test_the_relaxation_in_rounds_equals_that_of_the_whole_model(kind, graph, machine):
-    asked = Settings(kind.__name__.lower(), "free", 100)
+@given(graphs(8), machines, st.sampled_from(["free", "held"]))
+def test_the_relaxation_without_its_largest_rows_equals_that_of_the_whole_model(kind, graph, machine, order):
+    asked = Settings(kind.__name__.lower(), order, 100)
     whole = kind(graph, machine, asked).model
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(whole)
     plan = with_lp_bound(cpdp.Plan(graph, machine, asked, effort=Effort(variables=1)))
@@ -79,6 +80,13 @@ def test_a_trace_runs_from_the_first_bound_to_the_result(model, solver):
     paths = list(filter(None, paths))
     assert seconds == sorted(seconds) and paths == sorted(paths, reverse=True)
     assert bounds[0] < max(bounds) == pytest.approx(plan.bound) and paths[-1] == plan.objective
+
+
+def test_a_finished_solve_does_not_report_into_the_next_call():
+    plan = cpdp.solve(
+        cpdp.read(LAYOUTS / "blaz2.geojson"), model="tsp", solver="scip", order="free", time_limit=8
+    )
+    assert with_lp_bound(replace(plan, settings=replace(plan.settings, time_limit=200))).effort.lp_bound > 0
 
 
 def test_rows_7_in_rounds_reach_the_same_optimum(monkeypatch):

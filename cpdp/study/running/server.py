@@ -116,7 +116,7 @@ def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[byte
     home.mkdir(parents=True, exist_ok=True)
     with (home / "server.log").open("wb") as log:
         code = f"from {__name__} import _serve; _serve({port}, {serving}, {owner})"
-        server = start_python(code, settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        server = start_python(code, settings, True, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     deadline = time.monotonic() + STARTUP_SECONDS
     while not _answers(url):
         if server.poll() is not None or time.monotonic() > deadline:

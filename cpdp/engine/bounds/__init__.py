@@ -1,0 +1,1 @@
+"""Lower bounds for sheets of any size."""

@@ -1,0 +1,1 @@
+"""Several heads, each of which can cut only so much."""

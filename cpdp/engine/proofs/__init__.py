@@ -1,0 +1,1 @@
+"""Proofs by linear programming, for sheets of up to some thousand vertices."""

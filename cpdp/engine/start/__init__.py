@@ -1,0 +1,1 @@
+"""A valid path at once, with nothing to compile: air moves, and an order of them that holds."""

@@ -1,0 +1,116 @@
+"""The engine's tuning. None of it bears on whether a path or a bound is valid, only on how good they get.
+
+They are named tuples so that compiled kernels can read them too. Change one with `_replace`.
+"""
+
+from typing import NamedTuple
+
+
+class CourseParams(NamedTuple):
+    """What the engine tries, and when. Times are in seconds."""
+
+    few_shapes: int = 8  # with no more, a proof is tried before any search
+    few_odd_vertices: int = 120  # and with no more of these, before any path
+    early_proof_share: float = 0.2  # of the time, for that proof
+    single_shape_proof_share: float = 0.6
+    provable_shapes: int = 40  # with no more, `auto` tries a proof beside its search; `parity` always does
+    provable_rings: int = 100  # the same for closed shapes with no pierce time
+    proof_grace: float = 0.1  # the wait for HiGHS to stop
+    matching_seconds: float = 0.05  # about what the first matching takes,
+    seconds_an_odd_vertex: float = 1e-4  # plus this
+    first_neighbours: int = 12  # the partners that the matching lists for each vertex
+    most_pairs: int = 6_000_000  # and for all together
+    proof_setting_up: float = 0.005  # with less time, a proof is not worth starting
+    search_setting_up: float = 0.0015
+    threads_setting_up: float = 0.08
+    close_enough: float = 0.002  # a single shape this near the free optimum is not worth compiling for
+    seconds_between_reports: float = 2.0
+
+
+class WalkParams(NamedTuple):
+    """From air moves to an order that holds."""
+
+    retries: int = 7  # how often a walk that is about to fly to buried edges backs up
+    most_walks: int = 40  # walks are repeated until one holds,
+    walked_edges: int = 12_000  # while they come to no more than this many edges
+
+
+class SearchParams(NamedTuple):
+    """The rounds of annealing. A heat is a temperature as a share of a typical air move."""
+
+    first_round: int = 12  # iterations for each air move
+    growth: int = 3  # their factor from round to round
+    cooling_shares: tuple[float, ...] = (0.0, 0.8, 1.0)  # once so much of a round is done,
+    cooling_heats: tuple[float, ...] = (0.4, 0.02, 0.0005)  # the heat is this
+    mending_heat: float = 0.001  # for the moves that the bound suggests
+    # Without pierces the moves settle as short flights there and back, from which no small change leads to
+    # a tour. So each round is repeated with a feigned pierce, in mean moves,
+    feigned_pierce: float = 1.2
+    faded_by: float = 0.4  # that is gone by this share of the round
+    stall: float = 2e-4  # a round that gains less than this share of the air cost has stalled
+    stalled_rounds: int = 2  # so many end a timed search,
+    least_iterations: int = 60_000  # once it has made this many
+    least_iterations_a_call: int = 60  # the clock is only seen between calls of a kernel
+    most_iterations_a_call: int = 20_000
+    crossing_seconds: float = 0.003  # what crossing a round's result with the best needs at least
+    crossing_checks: int = 2_000_000  # moves that it may read while it checks connections
+    shared_from: int = 400  # from this many air moves on, the two threads each take half the sheet
+
+
+class MoveParams(NamedTuple):
+    """The moves inside the two annealing kernels. A blink overlooks a good choice, for variety."""
+
+    window: int = 56  # air moves that `rejoin` works on at a time; at most 62, for its bit masks
+    iterations_a_window: int = 100
+    most_removed: int = 14  # air moves in one ruin
+    join_blink: float = 0.2
+    most_units: int = 12  # that `reorder` takes out at a time
+    longest_run: int = 10  # edges in a unit that is no ring
+    most_gaps: int = 256  # places that it tries for a unit
+    gap_blink: float = 0.04
+    most_partners: int = 8  # nearby shapes beside which a ring is tried
+
+
+class BoundParams(NamedTuple):
+    """The subgradient ascent on the Lagrangian bound."""
+
+    near: int = 6  # neighbours of a vertex, each with a toll of its own; the search uses them too
+    steps: int = 4000
+    fewest_steps: int = 800  # under an iteration limit,
+    iterations_a_step: int = 100  # which allows one step for this many
+    shrinking_shares: tuple[float, ...] = (0.0, 0.88, 1.0)  # once so much is done,
+    shrinking_steps: tuple[float, ...] = (0.1, 0.003, 1e-5)  # a step is this; tiny ones close on an optimum
+    momentum: float = 0.7
+    steps_a_round: int = 40  # between two renewals of the priced sets
+    renew_until: float = 0.75
+    certify_until: float = 0.85  # after which only the last prices are certified
+    moves_a_call: int = 5_000_000  # the work between two looks at the clock
+    suggestions: tuple[float, ...] = (0.5, 0.7, 0.9)  # when the search is given the favourite moves
+    hinted_vertices: int = 5000  # on larger sheets the prices settle too late for that
+    largest_set: int = 40
+    least_excess: float = 0.06  # by which a set must break its rule to get a price
+    least_use: float = 0.02  # of a move that ties a set together
+    cohesion: float = 0.3  # a preference for the members that are tied most firmly
+    siblings: int = 3  # a loop may also grow to this many other vertices of a member's shape, either way
+
+
+class ProofParams(NamedTuple):
+    """The linear programs."""
+
+    most_vertices: int = 2500  # pricing holds a few square matrices of this side
+    neighbours: int = 7  # moves that each node starts with
+    rounds_a_pricing: int = 4
+    # Cuts are sought with these shares of the recent solutions added to the last. A cut that those
+    # would not have mended is not dodged by a small change, and the rounds are several times fewer.
+    paddings: tuple[float, ...] = (0.5, 0.1, 0.0)
+    forgetting: float = 0.08
+    least_imbalance: float = 0.01  # of a loop's way out and way back, for a cut
+    most_packing_variables: int = 20_000  # in the program that packs edges into heads
+
+
+COURSE = CourseParams()
+WALK = WalkParams()
+SEARCH = SearchParams()
+MOVES = MoveParams()
+BOUND = BoundParams()
+PROOF = ProofParams()

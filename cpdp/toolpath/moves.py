@@ -1,0 +1,93 @@
+"""The Toolpath, which is all that the writers and the checker read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpdp.machine import Bounds
+from cpdp.segments import Segments
+from cpdp.sheet import Sheet
+
+
+class Kind(IntEnum):
+    """What a move is for. The beam is off in the air, and on in all the others."""
+
+    AIR = 0
+    LINE = 1  # along the drawing
+
+
+@dataclass(frozen=True)
+class Operation:
+    """How the beam is run. Without a profile there is no power."""
+
+    name: str
+    speed: float  # mm a second
+    power: float | None = None
+    dwell: float = 0.0  # seconds, each time that the beam comes on
+    marks: bool = False  # it does not go through
+
+
+class Run(NamedTuple):
+    """Moves in a row with the beam off, or with it on under one operation."""
+
+    rows: slice
+    lit: bool
+    operation: Operation
+    head: int
+
+
+@dataclass(frozen=True, eq=False)
+class Toolpath:
+    """The arrays have one row a move. Each head's moves are unbroken, from the origin and back to it."""
+
+    moves: Segments
+    kind: np.ndarray
+    operation: np.ndarray  # index into `operations`; an air move has that of the cut it leads to
+    feed: np.ndarray  # mm a second
+    head: np.ndarray
+    operations: tuple[Operation, ...]
+    sheet: Sheet  # what it is meant to cut
+    held: bool  # whether it promises to cut nothing that is loose
+    facts: dict[str, Any] = field(default_factory=dict)  # the plan's figures and warnings, for captions
+
+    def __len__(self) -> int:
+        return len(self.moves)
+
+    @property
+    def lit(self) -> np.ndarray:
+        """The state of the beam in each move."""
+        return self.kind != Kind.AIR
+
+    @property
+    def marking(self) -> np.ndarray:
+        """Whether each move belongs to an operation that only marks."""
+        return np.array([operation.marks for operation in self.operations])[self.operation]
+
+    @property
+    def origin(self) -> complex:
+        return complex(self.moves.start[0])
+
+    @property
+    def heads(self) -> int:
+        return int(self.head[-1]) + 1
+
+    def bounds(self) -> Bounds:
+        """Of all moves."""
+        return self.moves.bounds()
+
+    def subset(self, rows: np.ndarray | slice) -> "Toolpath":
+        """Just these moves."""
+        columns = {name: getattr(self, name)[rows] for name in ("moves", "kind", "operation", "feed", "head")}
+        return replace(self, **columns)
+
+    def runs(self) -> Iterator[Run]:
+        """In order. Each lit one begins with a pierce."""
+        lit = self.lit
+        changes = (lit[1:] != lit[:-1]) | (np.diff(self.operation) != 0) | (np.diff(self.head) != 0)
+        for start, stop in pairwise([0, *(np.flatnonzero(changes) + 1).tolist(), len(self)]):
+            operation = self.operations[self.operation[start]]
+            yield Run(slice(start, stop), bool(lit[start]), operation, int(self.head[start]))
