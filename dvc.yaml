@@ -21,7 +21,7 @@ stages:
 
   solve:
     cmd: python -m flows.solve
-    deps: [data/graphs, machines, cpdp, flows]
+    deps: [data/ingested, data/graphs, machines, cpdp, flows]
     params: [machine, solve]
     outs:
       - data/plans

@@ -21,11 +21,12 @@ clean:
 
 graph:
   entry_spacing: null     # add entry points at most this far apart
+  entry_layer: null       # the points on this layer are the only entries
   retrace: null           # cut slits up to this long there and back
   files: {}
 
 machine:
-  profile: null           # grbl, linuxcnc, marlin or a file in machines/; null below means its value
+  profile: null           # grbl, linuxcnc, marlin, plasma or a file in machines/; null below means its value
   cut_speed: 1            # speeds of 1 and no pierce time make the objective the paper's total length
   air_speed: 1
   pierce_time: 0
@@ -33,6 +34,20 @@ machine:
   mark_power: null
   mark_speed: null
   bed: null               # such as 400x300; a sheet that leaves it fails
+  visits: null            # any, or one: a closed contour that shares no line is cut whole
+  entry: null             # vertices, or anywhere
+  direction: null         # any, cw or ccw: of outlines; holes run the other way
+  kerf: null
+  lead_in: null
+  lead_out: null
+  lead_style: null        # line or arc
+  overcut: null
+  tabs: null
+  tab_width: null
+  passes: null
+  avoid_loose: null       # true: fly round loose pieces
+  acceleration: null      # mm/s2 for each axis, for job_seconds
+  operations: null        # by layer or colour, such as {red: {speed: 10, passes: 2}}
   metric: euclidean       # or chebyshev
   origin: [0, 0]          # or a corner, such as bottom-left
   files: {}

@@ -20,6 +20,18 @@ def distinct(numbers: np.ndarray) -> np.ndarray:
     return ordered[np.diff(ordered, prepend=-1) != 0]
 
 
+def inherit(owners: np.ndarray, pieces: np.ndarray) -> np.ndarray:
+    """Rows of (segment, part) after each segment has become that many pieces."""
+    row, rank = ranges(pieces[owners[:, 0]])
+    return np.column_stack([(np.cumsum(pieces) - pieces)[owners[row, 0]] + rank, owners[row, 1]])
+
+
+def renumber(owners: np.ndarray, number: np.ndarray) -> np.ndarray:
+    """Distinct rows of (segment, part) under new segment numbers, where -1 drops a segment."""
+    segment, parts = number[owners[:, 0]], owners[:, 1].max(initial=0) + 1
+    return np.column_stack(np.divmod(distinct((segment * parts + owners[:, 1])[segment >= 0]), parts))
+
+
 def components(count: int, pairs: np.ndarray) -> np.ndarray:
     """The component of each node, numbered in the order of their first nodes."""
     if count + len(pairs) < 400:  # too few to repay SciPy's set-up

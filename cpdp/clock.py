@@ -26,6 +26,11 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
+    @property
+    def interrupted(self) -> bool:
+        """Whether it, or a clock that it is a share of, was stopped."""
+        return self.stopped or bool(self.parent and self.parent.interrupted)
+
     def restart(self, limit: float) -> None:
         self.limit, self.started = limit, time.perf_counter()
 
@@ -35,9 +40,14 @@ class Clock:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
+        """This time counts neither here nor on the clocks that this is a share of."""
         before = time.perf_counter()
         yield
-        self.started += time.perf_counter() - before
+        pause = time.perf_counter() - before
+        clock: Clock | None = self
+        while clock:
+            clock.started += pause
+            clock = clock.parent
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

@@ -30,7 +30,7 @@ class PlaneGraph(Protocol):
 
 def find_faces(graph: PlaneGraph) -> np.ndarray:
     """(edges, 2): the face to the left and to the right of each edge, with 0 for the outside."""
-    following = _next_round_face(graph)
+    following = next_round_face(graph)
     steps = np.arange(len(following))
     cycle = components(len(steps), np.column_stack([steps, following]))
     area = np.bincount(cycle, _swept_areas(graph))
@@ -56,7 +56,7 @@ def find_faces(graph: PlaneGraph) -> np.ndarray:
     return face[cycle].reshape(-1, 2)
 
 
-def _next_round_face(graph: PlaneGraph) -> np.ndarray:
+def next_round_face(graph: PlaneGraph) -> np.ndarray:
     """For each step, the next one that keeps the same face on its left."""
     tail = graph.ends.ravel()
     first_piece = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()

@@ -4,13 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from cpdp.colours import colour_in, is_colour_code
 from cpdp.geometry.clean import CleanLayout
 from cpdp.layout import Layout
 from cpdp.machine import Machine
+from cpdp.process import Process
 
 
-def describe(layout: Layout, cleaned: CleanLayout) -> dict[str, Any]:
-    left, bottom, right, top = layout.segments.bounds()
+def describe(
+    layout: Layout, cleaned: CleanLayout, cuts: Layout | None = None, process: Process | None = None
+) -> dict[str, Any]:
+    """Keys of a plan's summary. `cuts` is the layout without its marks."""
+    left, bottom, right, top = layout.without_specks().segments.bounds()
     return {
         "name": layout.name,
         "width": right - left,
@@ -21,8 +26,25 @@ def describe(layout: Layout, cleaned: CleanLayout) -> dict[str, Any]:
         "tolerance": cleaned.tolerance,
         "skipped": layout.skipped,
         "cleaning": cleaned.changes,
-        "warnings": [*layout.warnings, *cleaned.warnings],
+        "warnings": [*layout.warnings, *cut_alike(cuts or layout, process or Process()), *cleaned.warnings],
     }
+
+
+def cut_alike(cuts: Layout, process: Process) -> list[str]:
+    """Several colours or layers often mean several operations, so cutting them all alike is worth a word."""
+    used = np.bincount(cuts.tag, minlength=len(cuts.tags)) > 0
+    plain = used & ~cuts.tags_named(operation.layer for operation in process.operations)
+    tags = [tag for tag, is_plain in zip(cuts.tags, plain, strict=True) if is_plain]
+    by_kind = {
+        "colours": list(dict.fromkeys(filter(None, map(colour_in, tags)))),
+        "layers": list(dict.fromkeys(tag[0] for tag in tags if not is_colour_code(tag[0]))),
+    }
+    return [
+        f"{len(names)} {kind} will all be cut alike: {', '.join(names[:8])}{', ...' * (len(names) > 8)} "
+        "(see --mark-layer, --skip-layer and --operation)"
+        for kind, names in by_kind.items()
+        if len(names) > 1
+    ]
 
 
 def as_drawn(layout: Layout, machine: Machine) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """A drawing as its file gives it, before any cleaning."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -9,8 +9,12 @@ from typing import Any
 import numpy as np
 
 from cpdp import limits
+from cpdp.arrays import components
 from cpdp.errors import InputError
 from cpdp.segments import Segments
+
+# A lone shape with less length than this many default tolerances is a speck.
+SPECK = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,7 @@ class Layout:
     units_note: str = "the format has no units"
     skipped: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    points: dict[str, list[complex]] = field(default_factory=dict)  # by layer; they are never cut
 
     def __len__(self) -> int:
         return len(self.segments)
@@ -73,6 +78,29 @@ class Layout:
         rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}
         return replace(self, segments=self.segments[keep], **rows)
 
+    def without_specks(self) -> "Layout":
+        """Without the tiny lone contours that cleaning drops, which should not count towards its size."""
+        segments, most = self.segments, SPECK * self.default_tolerance
+        tiny = (np.bincount(self.contour, segments.lengths()) < most)[self.contour]
+        if not tiny.any() or tiny.all():
+            return self
+        ends = np.r_[segments.start, segments.end]
+        cell = np.unique(np.round(ends / self.default_tolerance), return_inverse=True)[1].reshape(2, -1).T
+        shape = components(cell.max() + 1, cell)[cell[:, 0]]
+        return self.subset(np.bincount(shape, segments.lengths())[shape] >= most)
+
+    def with_lines(self, lines: Segments, parts: np.ndarray) -> "Layout":
+        """With more lines, each a contour of its own in one of its parts."""
+        known, first_rows = np.unique(self.part, return_index=True)
+        longer = self.subset(np.r_[np.arange(len(self)), first_rows[np.searchsorted(known, parts)]])
+        return replace(
+            longer,
+            segments=Segments.join([self.segments, lines]),
+            contour=np.r_[self.contour, self.contour.max() + 1 + np.arange(len(lines))],
+            ring=np.r_[self.ring, np.zeros(len(lines), bool)],
+            entry=np.r_[self.entry, np.ones((len(lines), 2), bool)],
+        )
+
     def layer_counts(self) -> dict[str, int]:
         """The number of segments under every name that `on_layers` takes."""
         counts: Counter[str] = Counter()
@@ -81,15 +109,29 @@ class Layout:
         return dict(counts)
 
     def on_layers(self, names: Iterable[str]) -> np.ndarray:
-        """Which segments lie on any of these layers, whatever the letter case."""
-        present = self.layer_counts()
-        known, wanted = {name.casefold() for name in present}, set()
-        for name in [names] if isinstance(names, str) else names:
-            if name.casefold() not in known:
-                listed = ", ".join(map(repr, list(present)[:20])) + (", ..." if len(present) > 20 else "")
+        """Which segments lie on any of these layers, whatever the letter case. Each must be in the drawing."""
+        names = [names] if isinstance(names, str) else list(names)
+        for name in names:
+            if not self.tags_named([name])[self.tag].any():
+                present = list(self.layer_counts())
+                listed = ", ".join(map(repr, present[:20])) + (", ..." if len(present) > 20 else "")
                 raise InputError(f"nothing is drawn on a layer named {name!r}; there is {listed}")
-            wanted.add(name.casefold())
-        return np.array([any(n.casefold() in wanted for n in tag) for tag in self.tags])[self.tag]
+        return self.tags_named(names)[self.tag]
+
+    def tags_named(self, names: Iterable[str]) -> np.ndarray:
+        """For each of `tags`, whether it has any of these names."""
+        wanted = {name.casefold() for name in names}
+        return np.array([any(name.casefold() in wanted for name in tag) for tag in self.tags])
+
+    def points_on(self, layer: str) -> np.ndarray:
+        """The lone points on a layer, whatever the letter case."""
+        found = [points for name, points in self.points.items() if name.casefold() == layer.casefold()]
+        if not found:
+            others = (
+                f"there are some on {', '.join(map(repr, self.points))}" if self.points else "it has none"
+            )
+            raise InputError(f"the drawing has no points on a layer named {layer!r}; {others}")
+        return np.concatenate(found).astype(complex)
 
     def split_marks(self, mark_layers: Iterable[str]) -> tuple["Layout", "Layout | None"]:
         """What is cut, and what is only marked."""
@@ -105,6 +147,7 @@ class LayoutBuilder:
     def __init__(self) -> None:
         self.skipped: Counter[str] = Counter()
         self.warnings: list[str] = []
+        self.points: dict[str, list[complex]] = defaultdict(list)
         self._points: list[complex] = []
         self._bulges: list[float] = []
         self._entries: list[bool] = []
@@ -134,6 +177,11 @@ class LayoutBuilder:
         tag = self._tags.setdefault(layers, len(self._tags))
         self._contours.append((len(points) - 1, len(self._contours) if part is None else part, ring, tag))
 
+    def add_point(self, point: complex, layer: str) -> None:
+        """A lone point, which can name an entry."""
+        self.skipped["points"] += 1
+        self.points[layer].append(point)
+
     def build(self, **details: Any) -> Layout:
         if not self._contours:
             skipped = f" (skipped: {counts_text(self.skipped)})" if self.skipped else ""
@@ -159,6 +207,7 @@ class LayoutBuilder:
             tuple(self._tags),
             skipped=dict(self.skipped),
             warnings=tuple(dict.fromkeys(self.warnings)),
+            points=dict(self.points),
             **details,
         )
 

@@ -6,7 +6,8 @@ from enum import Enum, auto
 from typing import Any
 
 from cpdp.machine import CORNERS, METRICS
-from cpdp.settings import ORDERS, SOLVERS, STARTS
+from cpdp.process import LEAD_STYLES, NAMES
+from cpdp.settings import DIRECTIONS, ENTRIES, ORDERS, SOLVERS, STARTS, VISITS
 
 
 class Kind(Enum):
@@ -16,9 +17,11 @@ class Kind(Enum):
     WHOLE = auto()
     NUMBER = auto()
     LENGTH = auto()  # a number, or text with a unit
+    WIDTH = auto()  # a length that may be zero
     SPEED = auto()
     TEXT = auto()
     NAMES = auto()  # a list; its flag is repeated
+    TABLE = auto()  # settings by layer; its flag is repeated
     PLACE = auto()  # text, or a list of lengths
 
 
@@ -56,6 +59,11 @@ def _choice(key: str, choices: tuple[str, ...], text: str, study_default: str | 
     return Option(key, Kind.TEXT, text, choices[0], choices=choices, study_default=study_default)
 
 
+def _of_profile(name: str, kind: Kind, text: str, choices: tuple[str, ...] = ()) -> Option:
+    """Unset, it has the profile's value."""
+    return Option(f"machine.{name}", kind, text, choices=choices, metavar="N" if kind is Kind.WHOLE else None)
+
+
 OPTIONS = (
     Option(
         "ingest.units", Kind.TEXT, "what one drawing unit is: mm, cm, m, in, ft, pt, pc or px", metavar="U"
@@ -76,11 +84,12 @@ OPTIONS = (
         other_flag="--no-split-crossings",
     ),
     Option("graph.entry_spacing", Kind.LENGTH, "add entry points at most this far apart"),
+    Option("graph.entry_layer", Kind.TEXT, "the points on this layer are the only entries", metavar="NAME"),
     Option("graph.retrace", Kind.LENGTH, "cut slits up to this long there and back, to save their pierces"),
     Option(
         "machine.profile",
         Kind.TEXT,
-        "grbl, linuxcnc, marlin or your own profile",
+        "grbl, linuxcnc, marlin, plasma or your own profile",
         metavar="NAME|FILE.toml",
         other_flag="--machine",
     ),
@@ -98,6 +107,26 @@ OPTIONS = (
         [0.0, 0.0],
         "X,Y",
     ),
+    _of_profile("visits", Kind.TEXT, "one: a closed contour that shares no line is cut whole", VISITS),
+    _of_profile("entry", Kind.TEXT, "where a cut may begin", ENTRIES),
+    _of_profile("direction", Kind.TEXT, "of outlines; holes run the other way", DIRECTIONS),
+    _of_profile("kerf", Kind.WIDTH, "the width of the cut; the beam runs half of it into the scrap"),
+    _of_profile("lead_in", Kind.WIDTH, "pierce this far from the part, in the scrap"),
+    _of_profile("lead_out", Kind.WIDTH, "and end this far from it"),
+    _of_profile("lead_style", Kind.TEXT, "a straight line, or a tangent arc", LEAD_STYLES),
+    _of_profile("overcut", Kind.WIDTH, "go on this far past the point where a contour closes"),
+    _of_profile("tabs", Kind.WHOLE, "bridges that keep each part in the sheet"),
+    _of_profile("tab_width", Kind.LENGTH, "of the bridge that is left"),
+    _of_profile("passes", Kind.WHOLE, "cut everything this many times"),
+    _of_profile("avoid_loose", Kind.SWITCH, "fly round loose pieces"),
+    _of_profile("acceleration", Kind.NUMBER, "mm/s2 for each axis, for job_seconds"),
+    Option(
+        "machine.operations",
+        Kind.TABLE,
+        "speed, power, passes, kerf and tabs for a layer or colour",
+        metavar="LAYER:KEY=VALUE,...",
+        other_flag="--operation",
+    ),
     _choice("machine.metric", METRICS, "chebyshev is for axes that move independently"),
     _choice("solve.order", ORDERS, "held never cuts loose material", study_default="free"),
     Option("solve.time_limit", Kind.NUMBER, "seconds for one solve", 10.0, "SECONDS", study_default=15.0),
@@ -111,6 +140,8 @@ OPTIONS = (
 # The keys of `machine` that replace those of a profile, and those of them that mean nothing without one.
 PROFILE_ONLY = ("power", "mark_power", "mark_speed", "bed")
 SPEEDS = ("cut_speed", "air_speed", "pierce_time")
+RULES = ("visits", "entry", "direction")
+PROCESS = NAMES
 
 
 def options_of(*sections: str) -> list[Option]:
@@ -127,4 +158,8 @@ def in_study_words(message: str) -> str:
             return match[0]
         return keys[match["flag"]] + (f": {match['value']}" if match["value"] else "")
 
-    return re.sub(r"(?<!\S)(?P<flag>--[a-z-]*[a-z])(?: (?P<value>free|held|[\d.]*\d)\b)?", parameter, message)
+    return re.sub(
+        r"(?<!\S)(?P<flag>--[a-z-]*[a-z])(?: (?P<value>free|held|one|anywhere|[\d.]*\d)\b)?",
+        parameter,
+        message,
+    )

@@ -9,7 +9,9 @@ import numpy as np
 
 from cpdp.effort import Effort, Moment
 from cpdp.graph import CutGraph
+from cpdp.layout import Layout
 from cpdp.machine import Machine
+from cpdp.process import Process
 from cpdp.segments import Segments
 from cpdp.settings import Settings
 from cpdp.sheet import Sheet
@@ -96,6 +98,14 @@ class Plan:
         """The bound says only that every edge must be cut."""
         return is_only_the_cutting(self.bound, self.cut_length / self.machine.cut_speed, self.status)
 
+    @property
+    def shared_length(self) -> float | None:
+        """Of the lines between two parts, one of which gets the beam's bad side; None if no side is known."""
+        graph = self.graph
+        if graph.material is None:
+            return None
+        return float(graph.lengths()[graph.material.all(axis=1) & np.not_equal(*graph.regions.T)].sum())
+
     def moment(self, seconds: float) -> Moment:
         """The plan's figures, as a point of a `trace`."""
         return Moment(seconds, self.objective, self.bound)
@@ -126,6 +136,10 @@ class Plan:
             "objective_unit": "length" if self.machine.measures_length else "seconds",
             "model": self.settings.model,
             "order": self.settings.order,
+            "visits": self.settings.visits,
+            "entry": self.settings.entry,
+            "direction": self.settings.direction,
+            "shared_length": self.shared_length,
             "solver": self.solver,
             "solver_version": self.solver_version,
             "start": "none" if self.start_objective is None else self.settings.start,
@@ -140,6 +154,12 @@ class Plan:
             "marks": self.marks.summary() if self.marks else None,
             **self.drawing,
         }
+
+
+def bare_sheet(graph: CutGraph, marks: CutGraph | None, process: Process | None = None) -> Sheet:
+    """For a plan that was solved from graphs, which are then all that is known of the drawing."""
+    marked = Layout.from_segments(marks.pieces) if marks else None
+    return Sheet(Layout.from_segments(graph.pieces), marked, graph.tolerance, np.inf, process or Process())
 
 
 def is_only_the_start(objective: float | None, start_objective: float | None, status: str) -> bool:

@@ -17,6 +17,12 @@ def point_text(point: complex) -> str:
     return f"({point.real + 0:.6g}, {point.imag + 0:.6g})"
 
 
+def points_text(points: np.ndarray, most: int = 4) -> str:
+    """The first few, and how many more there are."""
+    more = f" and {len(points) - most} more places" if len(points) > most else ""
+    return ", ".join(map(point_text, points[:most])) + more
+
+
 @dataclass(frozen=True, eq=False)
 class Segments:
     """`bulge` is tan(sweep / 4), as in DXF: zero for a line, positive for an anticlockwise arc."""
@@ -77,6 +83,10 @@ class Segments:
         inside = self.start + self.chord * stretch * np.exp(1j * half * (fraction - 1))
         return np.where(fraction == 1, self.end, inside)
 
+    def headings(self, end: int) -> np.ndarray:
+        """The unit vector along each segment at its start (0) or its end (1)."""
+        return np.exp(1j * (np.angle(self.chord) + (end - 0.5) * self.sweep))
+
     def project(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's fraction along, and distance from, its segment's whole line or circle."""
         local = (points - self.start) / self.chord
@@ -102,6 +112,20 @@ class Segments:
         whole, count = self[owner], counts[owner]
         bulge = np.where(count == 1, whole.bulge, np.tan(whole.sweep / count / 4))
         return Segments(whole.at(step / count), whole.at((step + 1) / count), bulge), owner
+
+    def split_at(
+        self, segment: np.ndarray, fraction: np.ndarray
+    ) -> tuple["Segments", np.ndarray, np.ndarray]:
+        """The pieces between these places, each inside its segment; their segments; and which start at a place."""
+        whole = np.arange(len(self))
+        owner = np.r_[whole, segment]
+        first = np.r_[np.zeros(len(self)), fraction]
+        order = np.lexsort((first, owner))
+        owner, first = owner[order], first[order]
+        last = np.where(np.diff(owner, append=-1) != 0, 1.0, np.roll(first, -1))
+        source = self[owner]
+        bulge = np.where(last - first == 1, source.bulge, np.tan(source.sweep * (last - first) / 4))
+        return Segments(source.at(first), source.at(last), bulge), owner, first > 0
 
     def chords_needed(self, error: float) -> np.ndarray:
         """For each segment, to stay within `error` of it; at most 2,000."""

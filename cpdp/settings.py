@@ -18,6 +18,19 @@ ENGINE_MODELS = ("auto", "parity")
 ORDERS = ("held", "free")
 SOLVERS = ("highs", "scip", "cplex", "gurobi")
 STARTS = ("greedy", "none")
+VISITS = ("any", "one")
+DIRECTIONS = ("any", "cw", "ccw")
+ENTRIES = ("vertices", "anywhere")
+
+_CHOICES = {
+    "model": tuple(MODELS),
+    "order": ORDERS,
+    "solver": SOLVERS,
+    "start": STARTS,
+    "visits": VISITS,
+    "entry": ENTRIES,
+    "direction": DIRECTIONS,
+}
 
 
 @dataclass(frozen=True)
@@ -33,11 +46,19 @@ class Settings:
     start: str = "greedy"
     heads: int | None = None
     capacity: float | None = None
+    visits: str = "any"
+    entry: str = "vertices"
+    direction: str = "any"
 
     def __post_init__(self) -> None:
-        for name, choices in (("model", MODELS), ("order", ORDERS), ("solver", SOLVERS), ("start", STARTS)):
+        for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 raise unknown(name, getattr(self, name), choices)
+        for name in ("visits", "entry", "direction"):
+            if getattr(self, name) != _CHOICES[name][0] and self.model not in ENGINE_MODELS:
+                raise InputError(
+                    f"{self.model} cannot solve with --{name} {getattr(self, name)}: use the model auto"
+                )
         check_number("the time limit", self.time_limit)
         for name, least in (("seed", 0), ("iterations", 0), ("heads", 1)):
             value = getattr(self, name)
@@ -51,6 +72,11 @@ class Settings:
     @property
     def held(self) -> bool:
         return self.order == "held"
+
+    @property
+    def whole(self) -> bool:
+        """Whether each closed contour that shares no line is cut from one pierce."""
+        return self.visits == "one"
 
     @property
     def splits(self) -> bool:

@@ -52,6 +52,12 @@ def check_number(what: str, value: object, *, zero: bool = False) -> None:
         raise InputError(f"{what} must be {'zero or more' if zero else 'above zero'}, not {value:g}")
 
 
+def check_count(what: str, value: object, least: int, most: int) -> None:
+    """Refuse anything but a whole number in that range."""
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most}, not {value!r}")
+
+
 def _split(value: float | str, what: str, example: str) -> tuple[float, str, str]:
     match = _QUANTITY.fullmatch(str(value).lower())
     if not match or not math.isfinite(float(match[1])):

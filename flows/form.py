@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from cpdp.errors import unknown
-from cpdp.options import OPTIONS, PROFILE_ONLY, SPEEDS, Kind, Option
-from cpdp.settings import MODELS
+from cpdp.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
+from cpdp.process import operation_text
+from cpdp.settings import MODELS, Settings
 from cpdp.study.params import Params, named_sets
 
 _OF_THE_STUDY = (
@@ -24,12 +25,14 @@ _JSON_TYPES = {
     Kind.WHOLE: "integer",
     Kind.NUMBER: "number",
     Kind.LENGTH: "number",
+    Kind.WIDTH: "number",
+    Kind.TABLE: "array",
     Kind.SPEED: "number",
     Kind.TEXT: "string",
     Kind.PLACE: "string",
     Kind.NAMES: "array",
 }
-_UNITS = {Kind.LENGTH: " Here in mm.", Kind.SPEED: " Here in mm a second."}
+_UNITS = {Kind.LENGTH: " Here in mm.", Kind.WIDTH: " Here in mm.", Kind.SPEED: " Here in mm a second."}
 
 
 def current_values(params: Params) -> dict[str, Any]:
@@ -39,6 +42,10 @@ def current_values(params: Params) -> dict[str, Any]:
         values |= {name: getattr(profile, name) for name in (*SPEEDS, *PROFILE_ONLY)}
     else:
         values |= {name: getattr(params.machine.machine((0, 0, 1, 1)), name) for name in SPEEDS}
+    process = params.preparation().process
+    values |= {name: getattr(process, name) for name in PROCESS}
+    values["operations"] = list(map(operation_text, process.operations))
+    values |= {name: values[name] or getattr(profile or Settings(), name) for name in RULES}
     for name, value in values.items():
         if FIELDS[name].kind is Kind.PLACE and isinstance(value, list | tuple):
             values[name] = ",".join(f"{part:.12g}" if isinstance(part, float) else part for part in value)
@@ -61,7 +68,7 @@ def form_schema(params: Params) -> dict[str, Any]:
         }
         choices = {"enum": list(option.choices)} if option.choices else {}
         fields[name] = field | (
-            {"items": {"type": "string", **choices}} if option.kind is Kind.NAMES else choices
+            {"items": {"type": "string", **choices}} if field["type"] == "array" else choices
         )
         if value is not None:
             fields[name]["default"] = value

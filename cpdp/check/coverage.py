@@ -2,11 +2,12 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from cpdp.arrays import components, ranges
-from cpdp.check.nearness import Lines, as_linestrings
 from cpdp.errors import VerificationError
 from cpdp.layout import Layout
+from cpdp.nearness import Lines, as_linestrings
 from cpdp.segments import Segments, as_xy, point_text
 
 # In weld distances. Welding moves a point by one, and splitting a line at it bends the line as much again.
@@ -17,18 +18,34 @@ ALONG = (0.382, 0.618)  # where a move is probed; drawings seldom have a vertex 
 SAMPLES_A_LINE = 2  # on average, besides those that each line gets anyway
 
 
-def check_coverage(drawn: Layout, moves: Segments, tolerance: float, done: str) -> None:
-    """Raise if a drawn line is not followed, or a move follows none."""
-    lines = drawn.segments[drawn.segments.start != drawn.segments.end]
-    if not len(moves):
-        raise VerificationError(f"nothing is {done}")
+def check_on_lines(
+    drawn: Layout, moves: Segments, tolerance: float, done: str, bridged: Segments | None = None
+) -> None:
+    """Raise if a move follows no drawn line, nor one that was `bridged`."""
     places, _ = _samples(moves)
+    lines = Segments.join([drawn.segments, bridged]) if bridged else drawn.segments
     astray = ~Lines(lines, REACH * tolerance).reached(places)
     if astray.any():
         raise VerificationError(f"{point_text(places[astray][0])} is {done}, though nothing is drawn there")
 
+
+def check_coverage(
+    drawn: Layout,
+    moves: Segments,
+    tolerance: float,
+    done: str,
+    tabs: Segments | None = None,
+    bridged: Segments | None = None,
+) -> None:
+    """Raise if a move follows no line, or a drawn line is not followed, but for the gaps of the tabs."""
+    if not len(moves):
+        raise VerificationError(f"nothing is {done}")
+    check_on_lines(drawn, moves, tolerance, done, bridged)
+    lines = drawn.segments[drawn.segments.start != drawn.segments.end]
     places, line = _samples(lines, _just_past_the_ends(moves, lines, tolerance))
     missed = ~Lines(moves, REACH * tolerance).reached(places)
+    if tabs and missed.any():
+        missed[missed] = ~_is_in_a_tab(tabs, places[missed], tolerance)
     if missed.any():
         missed[missed] = ~_is_speck(lines, line[missed], tolerance) & ~_is_spike(
             drawn, places[missed], tolerance
@@ -61,6 +78,12 @@ def _just_past_the_ends(moves: Segments, lines: Segments, tolerance: float) -> t
     fraction = np.r_[fraction - step, fraction + step]
     inside = (fraction > 0) & (fraction < 1)
     return line[inside], fraction[inside]
+
+
+def _is_in_a_tab(tabs: Segments, places: np.ndarray, tolerance: float) -> np.ndarray:
+    apart, tab = cKDTree(as_xy(tabs.at(0.5))).query(as_xy(places), [1, 2])
+    radii = np.r_[0.56 * tabs.lengths() + tolerance, 0]
+    return (apart <= radii[tab]).any(axis=1)
 
 
 def _is_speck(lines: Segments, missed: np.ndarray, tolerance: float) -> np.ndarray:

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from cpdp.check.nearness import as_linestrings
 from cpdp.errors import VerificationError
+from cpdp.nearness import as_linestrings
 from cpdp.segments import Segments, as_xy, point_text
 
 # In weld distances.

@@ -1,29 +1,42 @@
 """All the checks, in order."""
 
+from weakref import WeakSet
+
 import numpy as np
 
-from cpdp.check.coverage import check_coverage, check_cut_once
+from cpdp.check.clearance import check_clearance
+from cpdp.check.coverage import check_coverage, check_cut_once, check_on_lines
 from cpdp.check.holding import check_holding
 from cpdp.errors import VerificationError
 from cpdp.segments import point_text
-from cpdp.toolpath.moves import Toolpath
+from cpdp.toolpath.moves import Kind, Toolpath
+
+_passed: WeakSet[Toolpath] = WeakSet()  # several writers may be given the same
 
 
 def check_toolpath(toolpath: Toolpath) -> None:
     """Raise unless the moves cut what is drawn, once, and nothing else, and keep their promise to hold."""
-    sheet, marking = toolpath.sheet, toolpath.marking
+    if toolpath in _passed:
+        return
+    sheet = toolpath.sheet
     _check_continuity(toolpath)
-    cuts = toolpath.moves[toolpath.lit & ~marking]
-    check_coverage(sheet.cuts, cuts, sheet.tolerance, "cut")
-    check_cut_once(cuts, sheet.tolerance, sheet.retrace)
-    marks = np.flatnonzero(toolpath.lit & marking)
-    if sheet.marks:
-        check_coverage(sheet.marks, toolpath.moves[marks], sheet.tolerance, "marked")
-    if len(marks) and (not sheet.marks or (toolpath.lit & ~marking)[: marks[-1]].any()):
-        place = point_text(toolpath.moves.start[marks[-1]])
-        raise VerificationError(f"the mark at {place} is not drawn, or comes after a cut")
+    _check_marks(toolpath)
+    cutting = toolpath.lit & ~toolpath.marking
+    on_line = cutting & (toolpath.kind == Kind.LINE)
+    lines = toolpath.moves[on_line & toolpath.last_pass]
+    check_coverage(sheet.cuts, lines, sheet.tolerance, "cut", toolpath.tabs, sheet.bridged)
+    check_cut_once(lines, sheet.tolerance, sheet.retrace)
+    _check_extras(toolpath, cutting, on_line)
+    if sheet.outlines is not None and sheet.clearance is not None:
+        check_clearance(
+            toolpath.moves[cutting & toolpath.last_pass], sheet.outlines, sheet.clearance, sheet.tolerance
+        )
     if toolpath.held:
-        check_holding(cuts, sheet.tolerance)
+        # Until its last pass, a cut frees nothing.
+        check_holding(
+            toolpath.moves[cutting & toolpath.last_pass & (toolpath.kind != Kind.OVERCUT)], sheet.tolerance
+        )
+    _passed.add(toolpath)
 
 
 def _check_continuity(toolpath: Toolpath) -> None:
@@ -33,3 +46,27 @@ def _check_continuity(toolpath: Toolpath) -> None:
     jumps = np.abs(np.roll(moves.start, -1) - moves.end) > 1e-3 * toolpath.sheet.tolerance
     if jumps.any():
         raise VerificationError(f"the moves break off at {point_text(moves.end[jumps][0])}")
+
+
+def _check_marks(toolpath: Toolpath) -> None:
+    sheet, marking = toolpath.sheet, toolpath.marking
+    marks = np.flatnonzero(toolpath.lit & marking)
+    if sheet.marks:
+        check_coverage(sheet.marks, toolpath.moves[marks], sheet.tolerance, "marked")
+    if len(marks) and (not sheet.marks or (toolpath.lit & ~marking)[: marks[-1]].any()):
+        place = point_text(toolpath.moves.start[marks[-1]])
+        raise VerificationError(f"the mark at {place} is not drawn, or comes after a cut")
+
+
+def _check_extras(toolpath: Toolpath, cutting: np.ndarray, on_line: np.ndarray) -> None:
+    """Earlier passes and overcuts follow the drawing too, and no lead is longer than was asked."""
+    sheet = toolpath.sheet
+    again = toolpath.moves[(on_line & ~toolpath.last_pass) | (toolpath.kind == Kind.OVERCUT)]
+    if len(again):
+        check_on_lines(sheet.cuts, again, sheet.tolerance, "cut", sheet.bridged)
+    for kind, length in ((Kind.LEAD_IN, sheet.process.lead_in), (Kind.LEAD_OUT, sheet.process.lead_out)):
+        leads = toolpath.moves[cutting & (toolpath.kind == kind)]
+        if (too_long := leads.lengths() > length * np.pi / 2 + 2 * sheet.tolerance).any():
+            raise VerificationError(
+                f"the lead at {point_text(leads.start[too_long][0])} is longer than was asked"
+            )

@@ -35,7 +35,21 @@ def _attach_negatives(arguments: Sequence[str]) -> list[str]:
     """argparse would take the value in `--origin -5,-5` for a flag."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in ("--origin", "--bed") and re.match(r"-[\d.]", argument):
+        if (
+            joined
+            and joined[-1]
+            in (
+                "--origin",
+                "--bed",
+                "--place",
+                "--kerf",
+                "--lead-in",
+                "--lead-out",
+                "--overcut",
+                "--tab-width",
+            )
+            and re.match(r"-[\d.]", argument)
+        ):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

@@ -7,7 +7,7 @@ from typing import Any
 from cpdp.options import Kind, Option, options_of
 
 _TYPES = {Kind.WHOLE: int, Kind.NUMBER: float}
-_METAVARS = {Kind.LENGTH: "LENGTH", Kind.SPEED: "V"}
+_METAVARS = {Kind.LENGTH: "LENGTH", Kind.WIDTH: "LENGTH", Kind.SPEED: "V"}
 
 
 def add_flags(parser: argparse.ArgumentParser, title: str, *sections: str) -> Any:
@@ -21,9 +21,11 @@ def add_flags(parser: argparse.ArgumentParser, title: str, *sections: str) -> An
 def _details(option: Option) -> dict[str, Any]:
     if option.kind is Kind.SWITCH and option.default:
         return {"action": "store_false", "help": f"do not {option.help}"}
+    if option.kind is Kind.SWITCH and option.default is None:  # it can also switch off what a profile sets
+        return {"action": argparse.BooleanOptionalAction, "help": option.help}
     if option.kind is Kind.SWITCH:
         return {"action": "store_true", "help": option.help}
-    if option.kind is Kind.NAMES:
+    if option.kind in (Kind.NAMES, Kind.TABLE):
         return {"action": "append", "metavar": option.metavar, "help": f"{option.help}; repeatable"}
     shown_default = f" (default: {option.default})" if isinstance(option.default, str | float) else ""
     return {

@@ -11,7 +11,7 @@ from cpdp.cli.flags import add_flags, values_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
 from cpdp.errors import InputError
 from cpdp.machine import locate_origin
-from cpdp.options import PROFILE_ONLY, SPEEDS
+from cpdp.options import PROCESS, PROFILE_ONLY, SPEEDS
 from cpdp.profile import Profile, load_profile
 from cpdp.settings import MODELS
 from cpdp.toolpath import toolpath_of
@@ -42,20 +42,19 @@ def run(args: argparse.Namespace) -> int:
         layout = layout.in_millimetres()
         bounds = layout.segments.bounds()
         profile.check_bed(bounds, locate_origin(args.origin, bounds))
-    speeds = {name: value for name in SPEEDS if (value := getattr(profile or args, name)) is not None}
+    machine = values_of(args, "machine")
     plan = api.solve(
         layout,
         **values_of(args, "clean", "graph", "solve"),
-        **speeds,
+        **{name: value for name, value in machine.items() if name not in ("profile", *PROFILE_ONLY)},
         model=args.model,
-        metric=args.metric,
-        origin=args.origin,
         mark_layers=args.mark_layers,
+        profile=profile,
         progress=lambda message: print(message, file=sys.stderr, flush=True),
     )
     files = []
     if plan.routes:
-        toolpath = toolpath_of(plan, profile if args.gcode else None)
+        toolpath = toolpath_of(plan, profile)
         if profile and args.gcode:
             files += write_gcode(toolpath, profile, args.gcode)
         for path, write in ((args.preview, write_preview), (args.paths, write_paths)):
@@ -68,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(summary))
     elif plan.routes:
-        _print_summary(summary, profile)
+        _print_summary(summary, profile, plan.sheet is not None and any(plan.sheet.process.by_layer("kerf")))
     return 0 if plan.routes else 1
 
 
@@ -93,13 +92,39 @@ def _profile(args: argparse.Namespace) -> Profile | None:
                     f"--{name.replace('_', '-')} needs --machine: power and feed are never guessed"
                 )
         return None
-    profile = load_profile(args.profile, **{name: getattr(args, name) for name in SPEEDS + PROFILE_ONLY})
+    profile = load_profile(
+        args.profile, **{name: getattr(args, name) for name in (*SPEEDS, *PROFILE_ONLY, *PROCESS)}
+    )
     if args.mark_layers and args.gcode:
         profile.check_marking()
     return profile
 
 
-def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
+def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> list[tuple[str, str]]:
+    """What the program has beyond the plan."""
+    extras = {
+        "{lead_length:.6g} of leads and overcuts": summary["lead_length"],
+        "{tabs} tabs": summary["tabs"],
+        "{job_pierces} pierces": summary["job_pierces"] != summary["pierces"],
+        "{detour_length:.6g} of detours": summary["detour_length"],
+    }
+    parts = ["{job_seconds:.6g} s"] * bool(profile) + [text for text, present in extras.items() if present]
+    rows = [("program", ", ".join(parts).format(**summary))] if parts else []
+    if summary["direction"] != "any" and summary["shared_length"]:
+        rows.append(
+            ("shared", "{shared_length:.6g} of common line gives one part its bad side".format(**summary))
+        )
+    if profile and not kerf_is_set:
+        rows.append(
+            (
+                "kerf",
+                "not set, so parts come out one kerf small: cut a test square, and give --kerf what it lacks",
+            )
+        )
+    return rows
+
+
+def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> None:
     timed = summary["objective_unit"] == "seconds"
 
     def totals(figures: dict[str, Any]) -> str:
@@ -123,6 +148,7 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None) -> None:
         )
     if marks := summary["marks"]:
         rows.append(("marks", f"{marks['cut_length']:.6g} long, run first; not counted above"))
+    rows += _job_rows(summary, profile, kerf_is_set)
     rows += drawing_rows(summary)
     if profile:
         bed = "the job fits the bed" if profile.bed else "no bed size to check (see --bed)"

@@ -1,48 +1,96 @@
-"""The engine as a model: from a graph and settings to a plan."""
+"""The engine as a model: from a graph and settings to a plan, by whichever course suits them."""
 
 from dataclasses import replace
 
 from cpdp.clock import Clock
 from cpdp.effort import thinned
 from cpdp.engine.course import improve
-from cpdp.engine.heads.fleet import NOT_HELD, NOT_SHARED, Fleet, choose_fleet, fleet_bound
-from cpdp.engine.heads.sharing import share_best
+from cpdp.engine.heads.fleet import choose_fleet, fleet_bound
+from cpdp.engine.heads.planning import share_among_heads
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.stopping import stopping_rule
+from cpdp.engine.result import Result
+from cpdp.engine.start.first_moves import first_moves
+from cpdp.engine.stopping import Stopping, stopping_rule
+from cpdp.engine.tuning import CONTOURS, COURSE
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Plan, Progress
+from cpdp.rings import find_rings
 from cpdp.settings import Settings
 from cpdp.version import VERSION
-
-MOST_PATHS_TO_SHARE, MOST_EDGES_TO_SHARE = 60, 20_000
 
 
 def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
     """The best path for one head, which is then shared among the heads if there are several."""
     clock = Clock(settings.time_limit)
+    rule = stopping_rule(settings, clock)
     plan = Plan(graph, machine, settings, solver="cpdp", solver_version=VERSION)
-    fleet = choose_fleet(graph, settings) if settings.splits else None
+    fleet = (
+        choose_fleet(graph, settings, find_rings(graph) if settings.whole else None)
+        if settings.splits
+        else None
+    )
     if fleet and fleet.impossible:
         return replace(plan, stop="infeasible", reason=fleet.impossible, seconds=clock.elapsed)
 
-    best = Incumbent(AirProblem.of(graph, machine), settings, clock, progress)
+    problem = AirProblem.of(graph, machine)
     with clock.stopping_on_interrupt():
-        stop = improve(best, stopping_rule(settings, clock))
-    bound = best.problem.objective(best.bound)
-    plan = replace(plan, routes=(best.steps,), stop="interrupted" if clock.stopped else stop)
-
-    if fleet:
-        plan = _shared_among(fleet, plan, best)
-        bound = max(bound, fleet_bound(best.problem, fleet))
+        result = _one_head(problem, settings, rule.part(COURSE.one_head_share if fleet else 1), progress)
+        plan = replace(plan, graph=result.graph, routes=(result.steps,), stop=result.stop)
+        bound = problem.objective(result.bound)
+        moments = result.moments
+        if fleet:
+            plan = share_among_heads(plan, fleet, rule, progress)
+            if settings.entry == "vertices":
+                bound = max(bound, fleet_bound(problem, fleet))
+            moments = [moment._replace(objective=None) for moment in moments]  # one head's path is no plan
+    plan = replace(plan, stop="interrupted" if clock.stopped else plan.stop)
     plan = replace(plan.with_bound(bound), seconds=clock.elapsed)
-    return replace(plan, trace=thinned([*best.moments, plan.moment(plan.seconds)]))
+    return replace(plan, trace=thinned([*moments, plan.moment(plan.seconds)]))
 
 
-def _shared_among(fleet: Fleet, plan: Plan, best: Incumbent) -> Plan:
-    walks = min(MOST_PATHS_TO_SHARE, MOST_EDGES_TO_SHARE // len(best.steps))
-    paths = [best.steps, *(best.walk(best.moves, seed) for seed in range(walks))]
-    if routes := share_best(best.problem, paths, fleet, best.settings.held):
-        return replace(plan, routes=routes)
-    return replace(plan, routes=(), reason=NOT_SHARED if fleet.packing is None else NOT_HELD)
+def _one_head(problem: AirProblem, settings: Settings, rule: Stopping, progress: Progress) -> Result:
+    """A direction is kept by the course for whole contours too, but leaves the bound that of any visits."""
+    anywhere, directed = settings.entry == "anywhere", settings.direction != "any"
+    rings = find_rings(problem.graph, settings.direction) if settings.whole or directed else None
+    if settings.whole and rings and rings.are_all:
+        with rule.clock.paused():
+            from cpdp.engine.contours.course import cut_rings, cut_rings_anywhere
+        return (cut_rings_anywhere if anywhere else cut_rings)(problem, rings, settings, rule, progress)
+    if anywhere:
+        return _from_more_entries(problem, settings, rule, progress)
+    if rings is None or not (len(rings) or directed):
+        return _any_visits(problem, settings, rule, progress)
+    free = _any_visits(problem, settings, rule.part(CONTOURS.free_path_share), progress)
+    with rule.clock.paused():
+        from cpdp.engine.contours.course import cut_rings_among_lines
+    return cut_rings_among_lines(problem, rings, free, settings, rule, progress)
+
+
+def _any_visits(problem: AirProblem, settings: Settings, rule: Stopping, progress: Progress) -> Result:
+    best = Incumbent(problem, settings, rule.clock, progress)
+    stop = improve(best, rule)
+    return Result(problem.graph, best.steps, best.bound, stop, best.moments)
+
+
+def _from_more_entries(problem: AirProblem, settings: Settings, rule: Stopping, progress: Progress) -> Result:
+    """The better of the paths from the vertices and from many more points, with a bound that holds anywhere."""
+    from cpdp.engine.anywhere import with_likely_entries
+    from cpdp.engine.contours.apart import moat_bound
+
+    machine, settings = problem.machine, replace(settings, entry="vertices")
+    finer = AirProblem.of(with_likely_entries(problem.graph, machine).graph, machine)
+    bound = moat_bound(problem.graph, machine) + problem.pierce * problem.fewest_moves()
+    exact_nearest = not problem.chebyshev  # the point nearest the origin was found by Euclid's metric
+    if exact_nearest:
+        bound = max(bound, first_moves(finer, COURSE.first_neighbours)[1])
+    plain = _one_head(problem, settings, rule.part(0.4), progress)
+    fine = _one_head(finer, settings, rule, progress)
+    # On a single shape the shortest path needs no other entry than that point.
+    if exact_nearest and problem.shapes == 1:
+        bound = max(bound, fine.bound)
+    best = fine if finer.path_cost(fine.steps) < problem.path_cost(plain.steps) else plain
+    return best._replace(
+        bound=bound, stop="no improvement" if best.stop == "proof" else best.stop, moments=[]
+    )

@@ -51,7 +51,7 @@ def load_kernels(clock: Clock, progress: Progress, shares: Sequence[Exercise] = 
         progress(NOTICE)
         _compile_side_by_side(shares, clock)
         # Where the cache cannot be written, this compiles them again.
-        for exercise in () if clock.stopped else shares:
+        for exercise in () if clock.interrupted else shares:
             exercise()
 
 
@@ -69,7 +69,7 @@ def _compile_side_by_side(shares: Sequence[Exercise], clock: Clock) -> None:
         start_python(f"from {share.__module__} import {share.__name__} as run; run()") for share in shares
     ]
     try:
-        while not clock.stopped and any(compiler.poll() is None for compiler in compilers):
+        while not clock.interrupted and any(compiler.poll() is None for compiler in compilers):
             time.sleep(0.05)
     finally:
         for compiler in compilers:

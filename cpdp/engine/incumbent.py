@@ -74,9 +74,7 @@ class Incumbent:
                 self._note_moment()
 
     def _note_moment(self) -> None:
-        # One head's path is no plan for several, though its bound holds for them.
-        is_plan = len(self.steps) > 0 and not self.settings.splits
-        objective = self.problem.objective(self.cost) if is_plan else None
+        objective = self.problem.objective(self.cost) if len(self.steps) else None
         bound = self.problem.objective(min(self.bound, self.cost))
         self.moments.append(Moment(self.clock.elapsed, objective, float(bound)))
 

@@ -22,6 +22,8 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Helpers borrow their arrays from a kernel. Counting references to them would cost more than their work.
 # Python never calls them, and leaving out the wrappers for that shortens compiling.
 helper: Any = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+# For a short loop that the compiler may reorder, so as to work on several numbers at once.
+vectorised_helper: Any = numba.njit(_nrt=False, no_cpython_wrapper=True, fastmath=True, **_OPTIONS)  # type: ignore[call-overload]
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -1,5 +1,6 @@
 """The two stopping rules. Under `Counted` the clock decides nothing but to stop, so that a seed repeats."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 
@@ -15,6 +16,12 @@ class Stopping(ABC):
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
+
+    def part(self, fraction: float) -> "Stopping":
+        """The same rule, for a step that may take that fraction of the time left."""
+        part = copy.copy(self)
+        part.clock = self.clock if fraction == 1 else self.share(fraction)
+        return part
 
     @abstractmethod
     def affords(self, seconds: float) -> bool:

@@ -24,6 +24,7 @@ class CourseParams(NamedTuple):
     search_setting_up: float = 0.0015
     threads_setting_up: float = 0.08
     close_enough: float = 0.002  # a single shape this near the free optimum is not worth compiling for
+    one_head_share: float = 0.6  # of the time, where the path is then shared among heads
     seconds_between_reports: float = 2.0
 
 
@@ -108,9 +109,84 @@ class ProofParams(NamedTuple):
     most_packing_variables: int = 20_000  # in the program that packs edges into heads
 
 
+class ContourParams(NamedTuple):
+    """The search and the proof for whole contours. A heat is a temperature as a share of the mean hop."""
+
+    most_single_steps: int = 60  # with no more edges off the rings, each is a unit of its own
+    most_neighbours: int = 16  # units beside which one is tried
+    probe_neighbours: int = 10  # that are looked up for each centre and option,
+    most_probes: int = 60_000  # of which only about so many are used
+    most_removed: int = 12  # units in one ruin
+    blink: float = 0.02  # the chance of overlooking a good gap
+    straightening: float = 0.5  # the chance that entries are chosen again before units are put back
+    stretch_moves: float = 0.5  # the share of trials that first try to reverse or swap stretches,
+    hopeful_rise: float = 0.5  # if their new moves add no more than this many mean hops
+    longest_stretch: int = 150
+    shared_from: int = 600  # from this many units on, the two threads each take a part of one tour
+    first_heat: float = 0.5
+    reheat: float = 0.2  # for a round that starts from the best tour
+    late_heat: float = 0.02  # which is reached
+    late_share: float = 0.9  # when this much of a round is done
+    last_heat: float = 0.001
+    first_round: int = 60  # iterations for each unit,
+    growth: int = 3  # their factor from round to round,
+    longest_round: int = 2000  # and the most
+    confirmations: int = 4  # fresh coolings that must end at the best cost, for the search to stop
+    most_options: int = 64  # of a unit, in the search
+    most_option_pairs: int = 50_000_000  # that the shortest path through all options may look at
+    # Shares of the time that is left.
+    free_path_share: float = 0.5  # on a mixed sheet, for a path that may still visit rings several times
+    first_search_share: float = 0.1
+    early_proof_share: float = 0.1
+    bound_share: float = 0.4
+    free_bound_share: float = 0.2  # for the Lagrangian bound, where the contours are too many to branch on
+    slide_share: float = 0.12  # for sliding the entries, and the bound that holds anywhere
+    slide_seconds_a_ring: float = 6e-5
+    bound_seconds_a_vertex: float = 6e-5  # what setting up a bound takes
+    stretches_seconds: float = 0.1
+    # Entries anywhere.
+    sample_spacing: float = 0.15  # as a share of the side of one contour's share of the sheet
+    fewest_samples: int = 6  # round a ring
+    most_samples: int = 56
+    samples_a_shape: int = 12  # on a sheet that is not all whole rings
+    slide_shrinking: float = 0.7  # of the step, from one shortest path to the next
+    few_rings: int = 12  # with no more, the best order for the samples is found by branching
+    most_stretches: int = 1500  # into which the rings are divided for the bound
+    # The proof.
+    most_branched: int = 300  # contours
+    most_entries: int = 2500  # beyond which some merge into boxes, which gives a bound but no proof
+    most_prizes: int = 24
+    least_prize: float = 0.1  # as a share of the first
+    prize_reach: float = 1.5  # calls that add more than this many times all prizes are not followed
+    iterations_a_node: int = 20  # under an iteration limit
+    fewest_nodes: int = 500
+    batch_share: float = 0.05  # of the open nodes, that the proof expands at a time
+    proof_bytes: int = 800_000_000  # the most memory for its nodes
+
+
+class HeadParams(NamedTuple):
+    """Sharing a path among heads. A heat is a temperature as a share of the median air move."""
+
+    most_paths: int = 60  # walks of the same air moves, of which the one that splits best is taken,
+    most_walked_edges: int = 20_000  # while they come to no more than this many edges
+    most_edges: int = 600  # with no more, the routes are then annealed
+    rounds: int = 10
+    first_round: int = 2000  # iterations, which double from round to round
+    iterations_an_edge: int = 1500  # up to this
+    first_heat: float = 0.3
+    last_heat: float = 0.005
+    most_strings: int = 3  # in one ruin
+    longest_string: int = 8
+    turns: float = 0.3  # the share of trials that reverse a stretch
+    blink: float = 0.05
+    price_step: float = 1.01  # by which the price of overload moves in each iteration
+
+
 COURSE = CourseParams()
 WALK = WalkParams()
 SEARCH = SearchParams()
 MOVES = MoveParams()
 BOUND = BoundParams()
 PROOF = ProofParams()
+CONTOURS = ContourParams()
+HEADS = HeadParams()

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import cKDTree
 
-from cpdp.arrays import distinct, ranges
+from cpdp.arrays import distinct, inherit, renumber
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import crossings, near_pairs, partings
 from cpdp.segments import Segments, as_xy, point_text
@@ -164,15 +164,3 @@ class Arrangement:
         number[order] = np.searchsorted(kept, first_drawn)[np.cumsum(opens) - 1]
         self.ends, self.bulge, self._changed = self.ends[kept], self.bulge[kept], self._changed[kept]
         self.owners = renumber(self.owners, number)
-
-
-def inherit(owners: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """Rows of (segment, part) after each segment has become that many pieces."""
-    row, rank = ranges(pieces[owners[:, 0]])
-    return np.column_stack([(np.cumsum(pieces) - pieces)[owners[row, 0]] + rank, owners[row, 1]])
-
-
-def renumber(owners: np.ndarray, number: np.ndarray) -> np.ndarray:
-    """Distinct rows of (segment, part) under new segment numbers, where -1 drops a segment."""
-    segment, parts = number[owners[:, 0]], owners[:, 1].max(initial=0) + 1
-    return np.column_stack(np.divmod(distinct((segment * parts + owners[:, 1])[segment >= 0]), parts))

@@ -39,7 +39,6 @@ _SKIPPED = {
     ),
     **dict.fromkeys(("HATCH", "MPOLYGON", "SOLID", "TRACE"), "hatches"),
     **dict.fromkeys(("IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY"), "images"),
-    "POINT": "points",
 }
 _FRAME_VERTEX = 16
 # Many programs write inches or metres as the unit, whatever was drawn. A size past this, in mm, hints at it.
@@ -108,7 +107,7 @@ class _Reader:
     def draw(self, entities: Iterable[Any], matrix: Matrix44, inherited: str) -> None:
         for entity in entities:
             kind = entity.dxftype()
-            if kind not in _SHAPES and kind != "INSERT":
+            if kind not in _SHAPES and kind not in ("INSERT", "POINT"):
                 self.builder.skipped[_SKIPPED.get(kind, f"{kind} entities")] += 1
                 continue
             # As in CAD programs: layer 0 takes the layer of its block, and only freezing hides a whole block.
@@ -120,6 +119,8 @@ class _Reader:
                 scale = matrix.ux.x  # runs are in model space, which is only scaled
                 for start, end in run:
                     self.builder.add([start * scale, end * scale], layers=(layer,))
+            elif kind == "POINT":
+                self.builder.add_point(_flat(matrix.transform(entity.dxf.location)), layer)
             elif kind == "INSERT":
                 self._insert(entity, matrix, layer)
             elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):

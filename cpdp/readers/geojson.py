@@ -58,7 +58,9 @@ def _add(builder: LayoutBuilder, geometry: Any, part: int, layer: str, scale: fl
         for member in geometry["geometries"]:
             _add(builder, member, part, layer, scale)
     elif kind in ("point", "multipoint"):
-        builder.skipped["points"] += 1
+        places = geometry["coordinates"] if kind == "multipoint" else [geometry["coordinates"]]
+        for place in filter(None, places):
+            builder.add_point(complex(place[0], place[1]) * scale, layer)
     elif kind == "nothing" or (kind in _KINDS and not geometry["coordinates"]):
         builder.skipped["empty features"] += 1
     elif kind in _KINDS:

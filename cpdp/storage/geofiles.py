@@ -14,6 +14,7 @@ from cpdp.segments import Segments, as_xy
 from cpdp.storage.parquet import decode, encode
 
 _SEGMENT = ("x0", "y0", "x1", "y1", "bulge")
+_SIDES = ("material", "tabs")
 _LAYOUT_ROWS = ("contour", "part", "ring", "tag")
 _LAYOUT_DETAILS = ("name", "units", "units_note", "skipped")
 
@@ -24,7 +25,8 @@ def encode_layout(layout: Layout) -> bytes:
         **{name: getattr(layout, name) for name in _LAYOUT_ROWS},
     }
     details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags", "warnings")}
-    return encode(pa.table(columns), "layout", **details)
+    points = {layer: as_xy(np.array(own)).tolist() for layer, own in layout.points.items()}
+    return encode(pa.table(columns), "layout", points=points, **details)
 
 
 def decode_layout(data: bytes) -> Layout:
@@ -35,6 +37,7 @@ def decode_layout(data: bytes) -> Layout:
         entry=_entry(table),
         tags=tuple(map(tuple, details["tags"])),
         warnings=tuple(details["warnings"]),
+        points={layer: [complex(*xy) for xy in own] for layer, own in details.get("points", {}).items()},
         **{name: details[name] for name in _LAYOUT_DETAILS} | rows,
     )
 
@@ -43,16 +46,17 @@ def encode_clean(layout: CleanLayout) -> bytes:
     table = pa.table(
         {**_columns(layout.segments, layout.entry), "parts": _parts(layout.owners, len(layout.entry))}
     )
-    return encode(
-        table, "clean", tolerance=layout.tolerance, changes=layout.changes, warnings=layout.warnings
-    )
+    bridges = [column.tolist() for column in _numbers(layout.bridges).values()] if layout.bridges else None
+    details = {"tolerance": layout.tolerance, "changes": layout.changes, "warnings": layout.warnings}
+    return encode(table, "clean", bridges=bridges, **details)
 
 
 def decode_clean(data: bytes) -> CleanLayout:
     table, details = decode(data, "clean")
     segments, warnings = _segments([_values(table[name]) for name in _SEGMENT]), tuple(details["warnings"])
+    bridges = _segments(list(np.array(details["bridges"]))) if details.get("bridges") else None
     return CleanLayout(
-        segments, _entry(table), _owners(table), details["tolerance"], details["changes"], warnings
+        segments, _entry(table), _owners(table), details["tolerance"], details["changes"], warnings, bridges
     )
 
 
@@ -69,6 +73,9 @@ def encode_graph(graph: CutGraph) -> bytes:
         },
         "geometry": _geometry(graph.pieces, ranges(np.diff(graph.offsets))[0]),
     }
+    for name in _SIDES:
+        if (sides := getattr(graph, name)) is not None:
+            columns |= {f"{name}_left": sides[:, 0], f"{name}_right": sides[:, 1]}
     return encode(pa.table(columns), "graph", tolerance=graph.tolerance)
 
 
@@ -79,7 +86,12 @@ def decode_graph(data: bytes) -> CutGraph:
     ends = np.column_stack([_values(table["u"]), _values(table["v"])])
     points = np.empty(ends.max() + 1, complex)
     points[ends] = np.column_stack([pieces.start[offsets[:-1]], pieces.end[offsets[1:] - 1]])
-    return CutGraph(points, ends, pieces, offsets, _owners(table), details["tolerance"])
+    sides = {
+        name: np.column_stack([_values(table[f"{name}_left"]), _values(table[f"{name}_right"])])
+        for name in _SIDES
+        if f"{name}_left" in table.column_names
+    }
+    return CutGraph(points, ends, pieces, offsets, _owners(table), details["tolerance"], **sides)
 
 
 def _values(column: Any) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Plans stored move by move, with their figures in the metadata."""
 
+import base64
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ import pyarrow as pa
 from cpdp.graph import CutGraph
 from cpdp.host import describe_host
 from cpdp.machine import METRICS, Machine
-from cpdp.plan import Plan
+from cpdp.plan import Plan, bare_sheet
+from cpdp.process import LayerSettings, Process
 from cpdp.settings import Settings
+from cpdp.storage.geofiles import decode_graph, encode_graph
 from cpdp.storage.parquet import decode, encode
 
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
@@ -19,7 +22,7 @@ _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 OUTCOME = {
     **dict.fromkeys(("status", "stop", "reason"), _TEXT),
     **dict.fromkeys(("objective", "bound", "gap", "air_gap", "seconds", "cut_length", "air_length"), _REAL),
-    **dict.fromkeys(("start_objective", "lp_bound"), _REAL),
+    **dict.fromkeys(("start_objective", "lp_bound", "job_seconds"), _REAL),
     **dict.fromkeys(("start_only", "trivial_bound"), pa.bool_()),
     **dict.fromkeys(("pierces", "edges", "heads", "variables", "constraints", "nodes"), _WHOLE),
     **dict.fromkeys(("objective_unit", "solver", "solver_version", "start", "path_lengths"), _TEXT),
@@ -27,16 +30,23 @@ OUTCOME = {
 }
 
 
-def encode_plan(plan: Plan) -> bytes:
-    """One row a move, air or cut. Call it where the plan was solved, since it records that computer."""
+def encode_plan(plan: Plan, with_graph: bool = False) -> bytes:
+    """One row a move, air or cut. Call it where the plan was solved, since it records that computer.
+
+    `with_graph` is for a plan whose graph is not the one that the study has stored.
+    """
     routes = plan.routes or (np.empty(0, int),)
     table = pa.concat_tables(_moves(plan, head, steps) for head, steps in enumerate(routes))
-    figures = {**plan.summary(), **describe_host(), "path_lengths": _path_lengths(plan)}
+    figures = {"job_seconds": None, **plan.summary(), **describe_host(), "path_lengths": _path_lengths(plan)}
     return encode(
         table,
         "plan",
         outcome={name: figures[name] for name in OUTCOME},
         trace=plan.trace,
+        graph=base64.b64encode(encode_graph(plan.graph)).decode() if with_graph else None,
+        rules={name: getattr(plan.settings, name) for name in ("visits", "entry", "direction")},
+        process=plan.sheet and asdict(plan.sheet.process),
+        warnings=plan.drawing.get("warnings", []),
         marks=plan.marks.routes[0].tolist() if plan.marks else None,
     )
 
@@ -111,9 +121,16 @@ def decode_plan(data: bytes, graph: CutGraph, row: dict[str, Any], marks: CutGra
     head, edge, back = (table.drop_null()[name].to_numpy() for name in ("head", "edge", "reversed"))
     routes = tuple((2 * edge + back)[head == number] for number in np.unique(head))
     limits = {name: row[name] for name in ("model", "order", "time_limit", "seed", "iterations", "capacity")}
-    settings = Settings(**limits, heads=row["heads"] or None)
+    settings = Settings(**limits, heads=row["heads"] or None, **details.get("rules", {}))
+    if details.get("graph"):
+        graph = decode_graph(base64.b64decode(details["graph"]))
     plan = Plan(graph, machine_of(row), settings, routes, row["bound"], row["seconds"], row["stop"])
-    plan = replace(plan, start_objective=row["start_objective"])
+    plan = replace(
+        plan, start_objective=row["start_objective"], drawing={"warnings": details.get("warnings", [])}
+    )
+    if process := details.get("process"):
+        operations = tuple(LayerSettings(**own) for own in process["operations"])
+        plan = replace(plan, sheet=bare_sheet(graph, marks, Process(**process | {"operations": operations})))
     if marks is None:
         return plan
     return replace(

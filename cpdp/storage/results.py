@@ -15,7 +15,7 @@ Row = dict[str, Any]
 
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 _ASKED = {
-    **dict.fromkeys(("order", "metric", "cpdp_version", "parameters", "file", "drawing"), _TEXT),
+    **dict.fromkeys(("order", "metric", "cpdp_version", "parameters", "file", "drawing", "process"), _TEXT),
     **dict.fromkeys(
         ("time_limit", "capacity", "cut_speed", "air_speed", "pierce_time", "origin_x", "origin_y"), _REAL
     ),

@@ -1,6 +1,7 @@
 """`params.yaml`, checked. A key that is left out has its default, from here or from `cpdp.options`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Self, TypeVar
@@ -16,10 +17,13 @@ from pydantic import (
 )
 from ruamel.yaml import YAML, YAMLError
 
+from cpdp.api import check_fit, path_rules
 from cpdp.errors import InputError, unknown
 from cpdp.files import read_text
 from cpdp.machine import Bounds, Machine, locate_origin
-from cpdp.options import PROFILE_ONLY, SPEEDS, Kind, Option, in_study_words, options_of
+from cpdp.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option, in_study_words, options_of
+from cpdp.preparation import Preparation
+from cpdp.process import Process
 from cpdp.profile import Profile, built_in_profiles, load_profile
 from cpdp.readers.options import ReadOptions
 from cpdp.settings import ENGINE_MODELS, MODELS, Settings
@@ -55,6 +59,8 @@ _TYPES: dict[Kind, Any] = {
     Kind.WHOLE: Whole,
     Kind.NUMBER: Number,
     Kind.LENGTH: Length,
+    Kind.WIDTH: Annotated[float, BeforeValidator(parse_length)],
+    Kind.TABLE: dict[str, dict[str, Any]] | list[str],
     Kind.SPEED: Speed,
     Kind.TEXT: str,
     Kind.NAMES: Names,
@@ -139,7 +145,7 @@ class MachineSection(MachineOptions):
         """The named profile, with this section's values in place of its own."""
         if self.profile is None:
             return None
-        return load_profile(self.profile, **self.model_dump(include={*SPEEDS, *PROFILE_ONLY}))
+        return load_profile(self.profile, **self.model_dump(include={*SPEEDS, *PROFILE_ONLY, *PROCESS}))
 
     def machine(self, bounds: Bounds) -> Machine:
         """For a drawing with these bounds, which place an origin that is given as a corner."""
@@ -271,13 +277,29 @@ class Params(Section):
                 raise InputError(f"{section}.files: {pattern}: {error}") from None
         return self
 
+    def preparation(self) -> Preparation:
+        """For one file."""
+        profile = self.machine.load_profile()
+        process = (
+            profile.process if profile else Process().changed(**self.machine.model_dump(include=set(PROCESS)))
+        )
+        if self.machine.avoid_loose is None and self.solve.order == "free":  # the profile's cannot be kept
+            process = replace(process, avoid_loose=False)
+        options = self.clean.model_dump(exclude={"files"}) | self.graph.model_dump(exclude={"files"})
+        return Preparation(**options, mark_layers=tuple(self.ingest.mark_layers), process=process)
+
+    def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
+        """For one file, with the machine's rules for the path."""
+        given = self.machine.model_dump(include=set(RULES))
+        rules = path_rules(self.machine.load_profile(), model, self.clean.split_crossings, **given)
+        return replace(self.solve.settings(model, cut_length, repeat), **rules)
+
     def check_sheet(self) -> None:
         """Raise unless the values for one file fit together."""
         ReadOptions(self.ingest.units, self.ingest.solution, self.ingest.dpi, self.ingest.curve_tolerance)
         self.machine.check()
         for model in self.solve.models:
-            if self.solve.settings(model, 1.0).held and not self.clean.split_crossings:
-                raise InputError("solve.order: held needs clean.split_crossings")
+            check_fit(self.preparation(), self.settings(model, 1.0))
 
 
 def matches(name: str, patterns: list[str]) -> bool:

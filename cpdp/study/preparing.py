@@ -63,7 +63,7 @@ def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
     cleaned = clean(cuts, **options)
     write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(cleaned))
     if marked:
-        marks = clean(marked, params.clean.tolerance)
+        marks = clean(marked, params.clean.tolerance, beam=None)
         write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(marks))
     return _warned(replace(entry, changes=counts_text(cleaned.changes)), *cleaned.warnings)
 
@@ -71,7 +71,7 @@ def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
 def graph_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """To data/graphs."""
     cleaned = geofiles.decode_clean(_file(folders.CLEAN, entry).read_bytes())
-    graph, changes = graph_for_cutting(cleaned, **params.graph.model_dump(exclude={"files"}))
+    graph, changes = graph_for_cutting(cleaned, params.graph.entry_spacing, params.graph.retrace)
     write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(graph))
     if entry.mark_layers:
         marks = geofiles.decode_clean(_file(folders.CLEAN / folders.MARKS, entry).read_bytes())

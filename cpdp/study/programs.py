@@ -6,12 +6,15 @@ from dataclasses import replace
 from cpdp.errors import InputError, VerificationError
 from cpdp.files import printable
 from cpdp.options import in_study_words
+from cpdp.plan import Plan
+from cpdp.preparation import prepare
 from cpdp.sheet import Sheet
-from cpdp.storage.geofiles import decode_layout
+from cpdp.storage.geofiles import decode_clean, decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
+from cpdp.study.solving import is_solved_from_drawing, stored_drawing
 from cpdp.study.stored import best_plan, rows_with_paths
 from cpdp.toolpath import toolpath_of
 from cpdp.writers import write_preview
@@ -43,9 +46,7 @@ def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counte
     if profile is None:
         raise InputError("machine.profile is not set, and power and feed are never guessed")
     _, plan = best_plan(entry, paths)
-    drawn = decode_layout((folders.INGESTED / folders.file_name(entry.instance)).read_bytes())
-    sheet = Sheet(*drawn.split_marks(entry.mark_layers), plan.graph.tolerance, params.graph.retrace or 0.0)
-    toolpath = toolpath_of(replace(plan, sheet=sheet), profile)
+    toolpath = toolpath_of(replace(plan, sheet=_sheet(entry, plan, params)), profile)
     program = folders.PROGRAMS / f"{entry.instance}.nc"
     for file in program_files(program, toolpath.heads):
         written[str(file).casefold()] += 1
@@ -53,3 +54,16 @@ def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counte
             raise InputError(f"another sheet's program is named {file.name}: rename one of the two")
     write_gcode(toolpath, profile, program)
     write_preview(toolpath, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.html")
+
+
+def _sheet(entry: Entry, plan: Plan, params: Params) -> Sheet:
+    """The drawing, for the checker."""
+    drawn = decode_layout(stored_drawing(entry))
+    preparation = replace(params.preparation(), mark_layers=entry.mark_layers)
+    if is_solved_from_drawing(preparation, plan.settings):
+        return prepare(drawn, preparation).sheet
+    cleaned = decode_clean((folders.CLEAN / folders.file_name(entry.instance)).read_bytes())
+    cuts, marks = drawn.split_marks(entry.mark_layers)
+    return Sheet(
+        cuts, marks, cleaned.tolerance, preparation.retrace or 0.0, preparation.process, cleaned.bridges
+    )

@@ -5,21 +5,25 @@ import importlib.metadata
 import json
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cpdp.api import solve_with_marks
+from cpdp.api import solve_layout, solve_with_marks, with_job_figures
 from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 from cpdp.files import printable, write_file
 from cpdp.graph import CutGraph
 from cpdp.machine import Bounds, Machine
-from cpdp.options import in_study_words
+from cpdp.options import RULES, in_study_words
+from cpdp.plan import bare_sheet
+from cpdp.preparation import Preparation
+from cpdp.process import Process
+from cpdp.profile import Profile
 from cpdp.settings import ENGINE_MODELS, Settings
 from cpdp.storage import plans, results
-from cpdp.storage.geofiles import decode_graph
+from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
@@ -44,11 +48,14 @@ class Job:
     code: str
     memory_gb: float
     marks: bytes = b""
+    preparation: Preparation = field(default_factory=Preparation)
+    profile: Profile | None = None
+    drawing: bytes = b""  # where the machine changes the lines or the entries, the solve starts from this
 
     @property
     def cached(self) -> Path:
-        asked = repr((self.machine, self.settings, self.code)).encode()
-        key = hashlib.sha256(self.graph + self.marks + asked).hexdigest()
+        asked = repr((self.machine, self.settings, self.code, self.preparation, self.profile)).encode()
+        key = hashlib.sha256(self.graph + self.marks + self.drawing + asked).hexdigest()
         return folders.home() / "plans" / f"{key}.parquet"
 
 
@@ -113,17 +120,53 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
     except InputError as error:
         yield from ((row | failed(str(error)), None) for row in rows)
         return
+    preparation = replace(params.preparation(), mark_layers=entry.mark_layers)
+    profile = params.machine.load_profile()
     too_large = len(graph) > (params.solve.most_model_edges or len(graph))
     for row in rows:
-        settings = params.solve.settings(row["model"], float(graph.lengths().sum()), row["repeat"])
-        row |= {**results.asked(machine, settings), "edges": len(graph)}
+        settings = params.settings(row["model"], float(graph.lengths().sum()), row["repeat"])
+        row |= {
+            **results.asked(machine, settings),
+            "edges": len(graph),
+            "process": _shaping(preparation, settings),
+        }
         if settings.model not in ENGINE_MODELS:
             row |= {"solver": settings.solver, "start": settings.start}
             if too_large:
                 yield row | {"status": "skipped", "reason": "more edges than solve.most_model_edges"}, None
                 continue
         code = solver_code(settings.model, settings.solver)
-        yield row, Job(cuts, machine, settings, code, params.run.memory_gb, marks)
+        drawing = stored_drawing(entry) if is_solved_from_drawing(preparation, settings) else b""
+        yield (
+            row,
+            Job(cuts, machine, settings, code, params.run.memory_gb, marks, preparation, profile, drawing),
+        )
+
+
+def is_solved_from_drawing(preparation: Preparation, settings: Settings) -> bool:
+    """The stages before solving know no machine, so that a sweep over machines shares them."""
+    return preparation.needs_drawing or settings.direction != "any" or settings.entry == "anywhere"
+
+
+def stored_drawing(entry: Entry) -> bytes:
+    """What ingest wrote."""
+    return (folders.INGESTED / folders.file_name(entry.instance)).read_bytes()
+
+
+def _shaping(preparation: Preparation, settings: Settings) -> str:
+    """The machine's values that change which paths there are, where they are not the defaults."""
+
+    def values(process: Process, settings: Settings) -> dict[str, Any]:
+        shaping = {name: asdict(process)[name] for name in ("kerf", "lead_in", "tabs", "operations")}
+        return {
+            f"machine.{name}": value
+            for name, value in (shaping | {name: getattr(settings, name) for name in RULES}).items()
+        }
+
+    defaults = values(Process(), Settings())
+    return json.dumps(
+        {key: value for key, value in values(preparation.process, settings).items() if value != defaults[key]}
+    )
 
 
 def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:
@@ -162,13 +205,22 @@ def run_job(job: Job, abandoned: Callable[[], bool] = lambda: False) -> bytes:
 
 
 def _solve(job: Job, _report: Any) -> bytes:
-    marks = decode_graph(job.marks) if job.marks else None
-    plan = solve_with_marks(decode_graph(job.graph), marks, job.machine, job.settings)
+    if job.drawing:
+        plan = solve_layout(
+            decode_layout(job.drawing), job.preparation, job.machine, job.settings, job.profile
+        )
+    else:
+        graph = decode_graph(job.graph)
+        marks = decode_graph(job.marks) if job.marks else None
+        plan = solve_with_marks(graph, marks, job.machine, job.settings)
+        plan = with_job_figures(
+            replace(plan, sheet=bare_sheet(graph, marks, job.preparation.process)), job.profile
+        )
     if job.settings.model not in ENGINE_MODELS:
         from cpdp.models.relaxing import with_lp_bound
 
         plan = with_lp_bound(plan)
-    return plans.encode_plan(plan)
+    return plans.encode_plan(plan, with_graph=bool(job.drawing))
 
 
 def plan_file(row: Row) -> Path:

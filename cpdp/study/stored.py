@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cpdp.errors import VerificationError
+from cpdp.options import in_study_words
 from cpdp.plan import Plan
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.plans import decode_plan
@@ -47,4 +48,5 @@ def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
             )
         found.append((row, plan))
     row, plan = min(found, key=lambda pair: (pair[0]["status"] != "optimal", pair[0]["objective"]))
-    return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(entry.warnings)})
+    warnings = dict.fromkeys([*entry.warnings, *map(in_study_words, plan.drawing["warnings"])])
+    return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(warnings)})

@@ -1,29 +1,29 @@
 """Building the Toolpath of a plan."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from cpdp.arrays import ranges
 from cpdp.errors import InputError
-from cpdp.layout import Layout
-from cpdp.plan import Plan
+from cpdp.plan import Plan, bare_sheet
+from cpdp.process import LayerSettings, Process
 from cpdp.profile import Profile
 from cpdp.segments import Segments
 from cpdp.sheet import Sheet
+from cpdp.toolpath.cuts import Cuts, cuts_of
+from cpdp.toolpath.merging import without_tiny_moves
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
+from cpdp.toolpath.passes import with_passes
+from cpdp.toolpath.timing import job_seconds
 from cpdp.verify import verify
 
 Job = Plan | Toolpath  # what a writer is given
-CUTTING, MARKING = 0, 1
 
-
-class Cuts(NamedTuple):
-    """Lit moves in order, before the air moves are put between them."""
-
-    moves: Segments
-    kind: np.ndarray
-    operation: np.ndarray
-    pierces: np.ndarray  # whether the beam comes on at the start of each
+# The last one for each plan, since a solve and each of its writers ask for the same.
+_built: WeakKeyDictionary[Plan, tuple[Profile | None, Toolpath]] = WeakKeyDictionary()
 
 
 def toolpath_of(job: Job, profile: Profile | None = None) -> Toolpath:
@@ -33,76 +33,174 @@ def toolpath_of(job: Job, profile: Profile | None = None) -> Toolpath:
     if not job.routes:
         raise InputError("the plan has no path to write")
     verify(job)
-    operations = _operations(job, profile)
-    heads = [_with_air_moves(_cuts_of_head(job, head), job.machine.origin) for head in range(len(job.routes))]
-    whole = _joined(heads)
-    speeds = np.array([operation.speed for operation in operations])
-    air_speed = (profile or job.machine).air_speed
-    return Toolpath(
-        moves=whole.moves,
-        kind=whole.kind,
-        operation=whole.operation,
-        feed=np.where(whole.kind == Kind.AIR, air_speed, speeds[whole.operation]),
-        head=np.repeat(np.arange(len(heads)), [len(head.moves) for head in heads]),
+    if job not in _built or _built[job][0] != profile:
+        sheet = job.sheet or bare_sheet(job.graph, job.marks.graph if job.marks else None)
+        _built[job] = profile, _build(job, sheet, profile)
+    return _built[job][1]
+
+
+def _build(plan: Plan, sheet: Sheet, profile: Profile | None) -> Toolpath:
+    operations = _operations(plan, sheet.process, profile)
+    cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations)
+    marks = _marks(plan, sheet, operations)
+    if profile and profile.motor_step:
+        cuts = without_tiny_moves(cuts, profile.motor_step)
+        marks = marks and without_tiny_moves(marks, profile.motor_step)
+        sheet = replace(sheet, tolerance=max(sheet.tolerance, profile.motor_step))
+    feed = np.array([operation.speed for operation in operations])[cuts.operation]
+    if profile and profile.small_hole:
+        feed[_in_small_holes(cuts, plan, profile.small_hole)] *= profile.small_hole_speed / 100
+    if marks:
+        feed = np.r_[[operations[number].speed for number in marks.operation.tolist()], feed]
+    lit = marks.followed_by(cuts) if marks else cuts
+
+    flights, before, flight_head = _flights(lit, plan.machine.origin)
+    straight = flights.lengths().sum()
+    if sheet.process.avoid_loose:
+        flights, source = _round_loose_pieces(flights, before - (len(lit) - len(cuts)), plan, cuts)
+        before, flight_head = before[source], flight_head[source]
+    air_speed = (profile or plan.machine).air_speed
+    order = np.argsort(np.r_[np.arange(len(lit)), before - 0.5], kind="stable")
+
+    def column(of_cuts: np.ndarray, of_flights: Any) -> np.ndarray:
+        return np.r_[of_cuts, np.broadcast_to(of_flights, len(flights))][order]
+
+    toolpath = Toolpath(
+        moves=Segments.join([lit.moves, flights])[order],
+        kind=column(lit.kind, Kind.AIR),
+        operation=column(lit.operation, lit.operation[np.minimum(before, len(lit) - 1)]),
+        feed=column(feed, air_speed),
+        head=column(lit.head, flight_head),
+        last_pass=column(lit.last_pass, True),
         operations=operations,
-        sheet=job.sheet or _sheet_of_graph(job),
-        held=job.settings.held,
-        facts=job.summary(),
+        tabs=tabs,
+        sheet=sheet,
+        held=plan.settings.held,
     )
+    figures = {
+        "job_seconds": job_seconds(toolpath, sheet.process.acceleration, air_speed, plan.machine.metric),
+        "job_pierces": int(cuts.pierces.sum()),
+        "lead_length": float(cuts.moves[cuts.kind != Kind.LINE].lengths().sum()),
+        "detour_length": max(0.0, float(flights.lengths().sum() - straight)),
+        "tabs": len(tabs),
+        "warnings": list(dict.fromkeys([*plan.drawing.get("warnings", ()), *warnings])),
+    }
+    return replace(toolpath, figures=figures, facts=plan.summary() | figures)
 
 
-def _operations(plan: Plan, profile: Profile | None) -> tuple[Operation, ...]:
-    if profile is None:
-        speed = plan.machine.cut_speed
-        return Operation("cutting", speed, dwell=plan.machine.pierce_time), Operation(
-            "marking", speed, marks=True
-        )
-    if plan.marks:
-        profile.check_marking()
-    return (
-        Operation("cutting", profile.cut_speed, profile.power, profile.pierce_time),
-        Operation("marking", profile.mark_speed or profile.cut_speed, profile.mark_power, marks=True),
+def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[Operation, ...]:
+    """Cutting, and that of each layer with settings of its own; and then the same for marking."""
+    machine = profile or plan.machine
+    cutting = Operation(
+        "cutting", machine.cut_speed, None, machine.pierce_time, False, process.passes, process.kerf
     )
+    marking = Operation("marking", machine.cut_speed, marks=True)
+    if profile:
+        cutting = replace(cutting, power=profile.power)
+        marking = replace(marking, speed=profile.mark_speed or profile.cut_speed, power=profile.mark_power)
+    layers = [LayerSettings(""), *process.operations]
+    return tuple(_for_layer(base, layer) for base in (cutting, marking) for layer in layers)
 
 
-def _cuts_of_head(plan: Plan, head: int) -> Cuts:
+def _for_layer(base: Operation, layer: LayerSettings) -> Operation:
+    own = {
+        key: value
+        for key in ("speed", "power", "passes", "kerf")
+        if (value := getattr(layer, key)) is not None
+    }
+    return replace(base, name=f"{base.name} {layer.layer}".strip(), **own)
+
+
+def _shaped_cuts(
+    plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]
+) -> tuple[Cuts, Segments, list[str]]:
+    """With tabs, leads, passes and overcuts; the tabs' gaps; and warnings."""
+    graph, process = plan.graph, sheet.process
+    by_part = sheet.operation_of_part(sheet.cuts)
+    cuts = cuts_of(plan, graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64))
+    passes = np.array([operation.passes for operation in operations])
+    if graph.material is None and not process.overcut:
+        return with_passes(cuts, passes), cuts.moves[:0], []
+
+    from cpdp.geometry.lead_room import Room
+    from cpdp.toolpath.leads import with_lead_ins, with_lead_outs, with_overcuts
+    from cpdp.toolpath.tabs import with_tabs
+
+    tabs, warnings = cuts.moves[:0], list[str]()
+    if graph.tabs is not None:
+        kerfs = np.array([operation.kerf for operation in operations])
+        cuts, tabs, warnings = with_tabs(cuts, graph, process.tab_width, kerfs)
+    room = Room(graph) if process.lead_in or process.lead_out else None
+    if room and process.lead_in:
+        cuts, notes = with_lead_ins(cuts, graph, room, process)
+        warnings += notes
+    cuts = with_passes(cuts, passes)
+    if process.overcut:
+        cuts = with_overcuts(cuts, process.overcut)
+    if room and process.lead_out:
+        cuts = with_lead_outs(cuts, graph, room, process)
+    return cuts, tabs, warnings
+
+
+def _marks(plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]) -> Cuts | None:
     """The first head does the marking, before it cuts."""
-    cuts = _traced(plan, head, CUTTING)
-    return _joined([_traced(plan.marks, 0, MARKING), cuts]) if plan.marks and head == 0 else cuts
+    if not plan.marks or not sheet.marks:
+        return None
+    graph, by_part = plan.marks.graph, sheet.operation_of_part(sheet.marks)
+    by_edge = graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64)
+    marks = cuts_of(plan.marks, by_edge + len(operations) // 2)
+    return with_passes(marks, np.array([operation.passes for operation in operations]))
 
 
-def _traced(plan: Plan, head: int, operation: int) -> Cuts:
-    graph, steps = plan.graph, plan.routes[head]
-    moves, position = graph.trace(steps)
-    after_a_flight = np.r_[True, graph.tails(steps[1:]) != graph.heads(steps[:-1])]
-    pierces = after_a_flight[position] & (np.diff(position, prepend=-1) != 0)
-    return Cuts(moves, np.full(len(moves), Kind.LINE), np.full(len(moves), operation), pierces)
+def _in_small_holes(cuts: Cuts, plan: Plan, diameter: float) -> np.ndarray:
+    """The moves of the trails that go round scrap, and are no longer than a circle of that diameter."""
+    material = plan.graph.material
+    if material is None:
+        return np.zeros(len(cuts), bool)
+    moves, on_line = cuts.moves, (cuts.kind == Kind.LINE) & cuts.last_pass
+    firsts, lasts = cuts.trail_limits()
+    lengths = np.add.reduceat(moves.lengths() * on_line, firsts)
+    scrap_side = material.ravel()[cuts.step ^ 1].astype(int) - material.ravel()[cuts.step]
+    anchor = np.repeat(moves.start[firsts], lasts - firsts + 1)
+    swept = ((moves.start - anchor).conj() * moves.chord).imag / 2 + 2 / 3 * moves.sagitta * np.abs(
+        moves.chord
+    )
+    round_scrap = np.add.reduceat(swept * scrap_side * on_line, firsts) > 0.01 * lengths**2
+    return np.repeat(round_scrap & (lengths <= np.pi * diameter), lasts - firsts + 1)
 
 
-def _joined(parts: list[Cuts]) -> Cuts:
-    moves, *columns = zip(*parts, strict=True)
-    return Cuts(Segments.join(moves), *map(np.concatenate, columns))
-
-
-def _with_air_moves(cuts: Cuts, origin: complex) -> Cuts:
-    """One before each pierce, even if it has no length, and one home."""
-    moves = cuts.moves
-    before = np.r_[np.flatnonzero(cuts.pierces), len(moves)]
-    leave = np.r_[origin, moves.end][before]
-    land = np.r_[moves.start, origin][before]
-    return Cuts(
-        Segments(
-            np.insert(moves.start, before, leave),
-            np.insert(moves.end, before, land),
-            np.insert(moves.bulge, before, 0),
-        ),
-        np.insert(cuts.kind, before, Kind.AIR),
-        np.insert(cuts.operation, before, np.r_[cuts.operation, cuts.operation[-1]][before]),
-        np.insert(cuts.pierces, before, False),
+def _flights(cuts: Cuts, origin: complex) -> tuple[Segments, np.ndarray, np.ndarray]:
+    """One to each pierce, even if it has no length, and one home for each head; the row after each; its head."""
+    firsts, lasts = cuts.run_limits()
+    head = cuts.head[firsts]
+    leave = np.where(np.diff(head, prepend=-1) != 0, origin, np.roll(cuts.moves.end[lasts], 1))
+    finishing = lasts[np.diff(head, append=-1) != 0]
+    start = np.r_[cuts.moves.end[finishing], leave]
+    end = np.r_[np.full(len(finishing), origin), cuts.moves.start[firsts]]
+    return (
+        Segments(start, end, np.zeros(len(start))),
+        np.r_[finishing + 1, firsts],
+        np.r_[cuts.head[finishing], head],
     )
 
 
-def _sheet_of_graph(plan: Plan) -> Sheet:
-    """For a plan that was solved from a bare graph, which is then all that is known of the drawing."""
-    marks = Layout.from_segments(plan.marks.graph.pieces) if plan.marks else None
-    return Sheet(Layout.from_segments(plan.graph.pieces), marks, plan.graph.tolerance, retrace=np.inf)
+def _round_loose_pieces(
+    flights: Segments, moments: np.ndarray, plan: Plan, cuts: Cuts
+) -> tuple[Segments, np.ndarray]:
+    """The flights with their detours, and the flight that each move is part of."""
+    from cpdp.toolpath.detours import LoosePieces
+
+    loose = LoosePieces(plan.graph, cuts)
+    corners = {
+        flight: loose.route(
+            complex(flights.start[flight]), complex(flights.end[flight]), int(moments[flight])
+        )
+        for flight in loose.may_cross(flights, moments).tolist()
+    }
+    counts = np.ones(len(flights), np.int64)
+    counts[list(corners)] += np.array(list(map(len, corners.values())), np.int64)
+    source, rank = ranges(counts)
+    start, end = flights.start[source], flights.end[source]
+    turning = np.flatnonzero(rank > 0)
+    start[turning] = end[turning - 1] = [corner for own in corners.values() for corner in own]
+    return Segments(start, end, np.zeros(len(source))), source

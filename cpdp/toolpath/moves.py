@@ -18,6 +18,9 @@ class Kind(IntEnum):
 
     AIR = 0
     LINE = 1  # along the drawing
+    LEAD_IN = 2
+    OVERCUT = 3
+    LEAD_OUT = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Operation:
     power: float | None = None
     dwell: float = 0.0  # seconds, each time that the beam comes on
     marks: bool = False  # it does not go through
+    passes: int = 1
+    kerf: float = 0.0
 
 
 class Run(NamedTuple):
@@ -49,10 +54,13 @@ class Toolpath:
     operation: np.ndarray  # index into `operations`; an air move has that of the cut it leads to
     feed: np.ndarray  # mm a second
     head: np.ndarray
+    last_pass: np.ndarray
     operations: tuple[Operation, ...]
+    tabs: Segments  # across each gap that is left for one
     sheet: Sheet  # what it is meant to cut
     held: bool  # whether it promises to cut nothing that is loose
-    facts: dict[str, Any] = field(default_factory=dict)  # the plan's figures and warnings, for captions
+    figures: dict[str, Any] = field(default_factory=dict)  # its own, as keys of a plan's summary
+    facts: dict[str, Any] = field(default_factory=dict)  # those and the plan's, for captions
 
     def __len__(self) -> int:
         return len(self.moves)
@@ -81,7 +89,10 @@ class Toolpath:
 
     def subset(self, rows: np.ndarray | slice) -> "Toolpath":
         """Just these moves."""
-        columns = {name: getattr(self, name)[rows] for name in ("moves", "kind", "operation", "feed", "head")}
+        columns = {
+            name: getattr(self, name)[rows]
+            for name in ("moves", "kind", "operation", "feed", "head", "last_pass")
+        }
         return replace(self, **columns)
 
     def runs(self) -> Iterator[Run]:

@@ -9,10 +9,12 @@ import numpy as np
 
 from cpdp.check import check_toolpath
 from cpdp.dialects import DIALECTS
+from cpdp.errors import InputError
 from cpdp.files import write_file
 from cpdp.profile import Profile
 from cpdp.segments import Segments
 from cpdp.toolpath import Job, Operation, Toolpath, toolpath_of
+from cpdp.toolpath.moves import Kind, Run
 
 DECIMALS = 4
 # Arcs flatter than this are written as lines: rounding could turn a very short one into a full circle.
@@ -38,6 +40,12 @@ def program_files(path: Path, heads: int) -> list[Path]:
 def programs(plan: Job, profile: Profile) -> list[str]:
     """The text for each head, once the moves have passed the checker."""
     toolpath = toolpath_of(plan, profile)
+    if profile.process.kerf and not toolpath.sheet.process.kerf:
+        raise InputError(
+            "the profile has a kerf, but the plan was solved with none: give cpdp.solve the profile"
+        )
+    if (toolpath.lit & toolpath.marking).any():
+        profile.check_marking()
     check_toolpath(toolpath)
     profile.check_bed(toolpath.bounds(), toolpath.origin)
     return ["\n".join(_program(toolpath, profile, head)) + "\n" for head in range(toolpath.heads)]
@@ -47,40 +55,66 @@ def _program(whole: Toolpath, profile: Profile, head: int) -> Iterator[str]:
     dialect = DIALECTS[profile.dialect]
     yield _comment(profile, str(whole.facts.get("name", "layout")))
     yield _comment(profile, f"{'held' if whole.held else 'free'} order, program {head + 1} of {whole.heads}")
-    yield from dialect.modes
-    yield profile.beam_off
+    yield from (*dialect.opening, *dialect.modes, profile.beam_off)
     if profile.header:
         yield from (*profile.header, *dialect.modes, profile.beam_off)  # the header may have changed either
+    if profile.material is not None:
+        yield from (line.format(profile.material) for line in dialect.material)
     yield from _body(whole.subset(whole.head == head), profile)
     yield from (*profile.footer, *dialect.end)
 
 
 def _body(toolpath: Toolpath, profile: Profile) -> Iterator[str]:
-    named = toolpath.operations[0] if len(np.unique(toolpath.operation)) == 1 else None
+    """Each change of operation is named, unless all is plain cutting."""
+    named = None if toolpath.operation.any() else toolpath.operations[0]
     rapids: list[str] = []
     for run in toolpath.runs():
         if run.operation != named:
             named = run.operation
             yield _comment(profile, named.name)
-        moves = toolpath.moves[run.rows]
         if not run.lit:
-            rapids = [_rapid(profile, end) for end in moves.end.tolist()]
-        elif lines := _feed_moves(moves):
-            yield from rapids
-            yield from _pierce(profile, run.operation)
-            yield from (lines[0] + _feed(run.operation.speed), *lines[1:], profile.beam_off)
+            rapids += [_rapid(profile, end) for end in toolpath.moves.end[run.rows].tolist()]
+            continue
+        if lines := _cut(toolpath, run, profile):
+            yield from (*rapids, *lines)
+            rapids = []
+        elif not toolpath.sheet.process.avoid_loose:  # nothing is left of it at four decimals
+            rapids = []
     yield from rapids
+
+
+def _cut(toolpath: Toolpath, run: Run, profile: Profile) -> list[str]:
+    """From the pierce to the beam going off."""
+    dialect, operation = DIALECTS[profile.dialect], run.operation
+    moves, feed = toolpath.moves[run.rows], float(toolpath.feed[run.rows.start])
+    overcuts = np.flatnonzero(toolpath.kind[run.rows] == Kind.OVERCUT) if dialect.dark_overcut else []
+    lines = _feed_moves(moves[: overcuts[0]] if len(overcuts) else moves)
+    if not lines:
+        return []
+    slowing, restoring = [], []
+    if dialect.feed_percent and feed != operation.speed:
+        slowing = [dialect.feed_percent.format(_number(100 * feed / operation.speed))]
+        restoring = [dialect.feed_percent.format(0)]
+        feed = operation.speed
+    lines[0] += _feed(feed)
+    if dialect.dark_overcut and len(overcuts):
+        lines += [dialect.dark_overcut[0], *_feed_moves(moves[overcuts[0] :])]
+        restoring.append(dialect.dark_overcut[1])
+    if operation.marks and dialect.scribe:
+        return [dialect.scribe[0], *lines, dialect.scribe[1]]
+    return [*_pierce(profile, operation), *slowing, *lines, profile.beam_off, *restoring]
 
 
 def _pierce(profile: Profile, operation: Operation) -> Iterator[str]:
     dialect = DIALECTS[profile.dialect]
-    beam_on = profile.beam_on.replace("{power}", _number(operation.power or profile.power))
+    power = operation.power or (profile.mark_power if operation.marks else None) or profile.power
+    beam_on = profile.beam_on.replace("{power}", _number(power))
     piercing = beam_on
     if operation.dwell and dialect.dark_after_rapid:
         yield "G1" + _feed(operation.speed)
         piercing = re.sub(r"(?i)M0?4(?!\d)", "M3", beam_on)  # M4 is dark at rest
     yield piercing
-    if operation.dwell:
+    if operation.dwell and dialect.dwell_units:
         yield f"G4 P{_number(operation.dwell * dialect.dwell_units)}"
     if piercing != beam_on:
         yield beam_on

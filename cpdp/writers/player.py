@@ -7,7 +7,7 @@ import numpy as np
 
 from cpdp.segments import as_xy
 from cpdp.toolpath import Job, toolpath_of
-from cpdp.writers.scene import compose
+from cpdp.writers.scene import Stroke, compose
 
 PAGES = jinja2.Environment(
     loader=jinja2.PackageLoader("cpdp.writers", "pages"), autoescape=True, undefined=jinja2.StrictUndefined
@@ -17,8 +17,19 @@ PAGES = jinja2.Environment(
 def player_data(plan: Job) -> dict[str, Any]:
     """What pages/player.js draws."""
     scene = compose(plan)
-    strokes = [[s.kind, s.colour, np.round(as_xy(s.points), 2).ravel().tolist()] for s in scene.strokes]
-    return {"width": scene.width, "height": scene.height, "strokes": strokes, "caption": scene.caption}
+    return {
+        "width": scene.width,
+        "height": scene.height,
+        "strokes": list(map(_listed, scene.strokes)),
+        "overlays": list(map(_listed, scene.overlays)),
+        "kerf": scene.kerf,
+        "warnings": [[number, point.real, point.imag] for number, point in scene.warnings],
+        "caption": scene.caption,
+    }
+
+
+def _listed(stroke: Stroke) -> list[Any]:
+    return [stroke.kind, stroke.colour, np.round(as_xy(stroke.points), 2).ravel().tolist()]
 
 
 def as_html(plan: Job) -> str:

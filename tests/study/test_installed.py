@@ -65,6 +65,6 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
     else:
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")
         assert "flows.ingest" not in study.run("dvc", "repro", "ingest")
-        with (packages / "cpdp" / "__init__.py").open("a") as module:
-            module.write('__version__ = "99"\n')
+        with (packages / "cpdp" / "version.py").open("a") as module:
+            module.write('VERSION = "99"\n')
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")

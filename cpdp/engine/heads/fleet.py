@@ -1,13 +1,14 @@
 """How many heads a capacity takes, and what so many heads must cost at least."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.tuning import PROOF
 from cpdp.graph import CutGraph
+from cpdp.rings import Rings
 from cpdp.settings import Settings
 
 SLACK = 1 + 1e-9
@@ -28,17 +29,28 @@ class Fleet:
     impossible: str = ""
     proven_fewest: int = 1  # no plan has fewer; bounds may rest on this, and not on `heads`
 
+    def for_lengths(self, lengths: np.ndarray) -> "Fleet":
+        """With a packing for the same cuts as other edges."""
+        packing: np.ndarray | None = _first_fit(lengths, self.capacity * SLACK)
+        if packing is not None and packing.max() >= self.heads:
+            packing = _pack(lengths / self.capacity, self.heads)[0]
+        return replace(self, packing=packing)
 
-def choose_fleet(graph: CutGraph, settings: Settings) -> Fleet:
-    """The heads asked for, or else the fewest for which a packing is found."""
+
+def choose_fleet(graph: CutGraph, settings: Settings, whole: Rings | None = None) -> Fleet:
+    """The heads asked for, or else the fewest for which a packing is found. Each of the `whole` is one piece."""
     lengths = graph.lengths()
+    if whole:
+        on_ring = whole.of_edge >= 0
+        lengths = np.r_[np.bincount(whole.of_edge[on_ring], lengths[on_ring]), lengths[~on_ring]]
     capacity = settings.capacity or float(lengths.sum())
     fewest = math.ceil(lengths.sum() / (capacity * SLACK))
     if reason := _plain_obstacle(lengths, capacity, fewest, settings.heads):
-        return Fleet(settings.heads or fewest, capacity, impossible=reason)
+        hint = "; whole contours count as edges (see --visits)" if whole else ""
+        return Fleet(settings.heads or fewest, capacity, impossible=reason + hint)
     first_fit = _first_fit(lengths, capacity * SLACK)
     fewest = settings.heads or fewest
-    for count in [settings.heads] if settings.heads else range(fewest, len(graph) + 1):
+    for count in [settings.heads] if settings.heads else range(fewest, len(lengths) + 1):
         packing, proven = (first_fit, False) if first_fit.max() < count else _pack(lengths / capacity, count)
         if packing is not None:
             return Fleet(count, capacity, packing, proven_fewest=fewest)

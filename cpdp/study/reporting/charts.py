@@ -138,7 +138,7 @@ def _progress(outcomes: Outcomes, traces: list[Row]) -> Chart | None:
             if trace := moments[name, model, row["seed"]]:
                 _draw_trace(axes, row, trace, look(models_of(outcomes).index(model)))
         axes.set_title(name if len(name) < 30 else f"{name[:27]}...", fontsize=9)
-        logarithmic(axes.xaxis)
+        logarithmic(axes.xaxis, short=20)
     figure.supxlabel("seconds", fontsize=9)
     figure.supylabel("objective", fontsize=9)
     caption = (

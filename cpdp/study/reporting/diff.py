@@ -50,7 +50,7 @@ def compare(a: Run, b: Run) -> list[Change]:
 def _change(old: Row, new: Row) -> Change:
     change: Change = judge(old, new)._asdict()
     for side, row in (("a", old), ("b", new)):
-        for name in (*FIGURES, "objective_unit", "bound", "status", "stop"):
+        for name in (*FIGURES, "job_seconds", "objective_unit", "bound", "status", "stop"):
             change[f"{name}_{side}"] = row.get(name)
         change[f"start_only_{side}"] = bool(row) and start_only(row)
         change[f"trivial_bound_{side}"] = bool(row) and trivial_bound(row)

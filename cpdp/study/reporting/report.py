@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -102,7 +103,7 @@ def _layouts(rows: list[Row]) -> list[dict[str, Any]]:
             "row": row,
             "source": "the start alone" if start_only(row) else label(row["model"]),
             "path": player_data(plan),
-            "entry": entries[row["instance"]],
+            "entry": replace(entries[row["instance"]], warnings=tuple(plan.drawing["warnings"])),
         }
         for row, plan in best_plans(rows)
     ]

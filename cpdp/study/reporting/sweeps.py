@@ -12,9 +12,15 @@ from cpdp.study.reporting.tables import MARKS_LEGEND, UNITS, cell
 
 _FIGURES = (
     *("instance", "model", "status", "reason", "objective", "objective_unit", "bound", "gap", "air_gap"),
-    *("cut_length", "air_length", "pierces", "seconds"),
+    *("cut_length", "air_length", "pierces", "seconds", "job_seconds"),
 )
-_SHOWN = {"gap": "gap %", "air_gap": "air gap %", "pierces": "pierces", "seconds": "time s"}
+_SHOWN = {
+    "gap": "gap %",
+    "air_gap": "air gap %",
+    "pierces": "pierces",
+    "job_seconds": "job s",
+    "seconds": "time s",
+}
 
 
 @dataclass(frozen=True)

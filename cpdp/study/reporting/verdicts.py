@@ -113,6 +113,7 @@ def _other_rules(old: Row, new: Row) -> str:
 def _rules(row: Row) -> dict[str, Any]:
     parameters = json.loads(row.get("parameters") or "{}")
     rules = {"solve.order": row.get("order"), "solve.capacity": row.get("capacity")}
+    rules |= json.loads(row.get("process") or "{}")
     for section, keys in _RULES.items():
         values = parameters.get(section, {})
         rules |= {f"{section}.{key}": values.get(key) for key in keys or values if key != "files"}

@@ -14,7 +14,14 @@ PROGRAM_STAGE = {
         VERSION_FILE,
         *(
             path.as_posix()
-            for path in (folders.INGESTED, folders.GRAPHS, folders.PLANS, folders.ROWS, folders.MACHINES)
+            for path in (
+                folders.INGESTED,
+                folders.CLEAN,
+                folders.GRAPHS,
+                folders.PLANS,
+                folders.ROWS,
+                folders.MACHINES,
+            )
         ),
     ],
     "params": ["machine"],

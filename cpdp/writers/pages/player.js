@@ -24,17 +24,35 @@ function setUp(figure) {
     return [drawn, x, y];
   }
 
+  function drawOverlays() {
+    pen.setLineDash([]);
+    for (const [kind, colour, xy] of path.overlays) {
+      pen.strokeStyle = colour;
+      pen.lineWidth = kind === "tab" ? 5 : 2;
+      trace(xy, Infinity);
+    }
+    pen.lineWidth = 1.5;
+    pen.strokeStyle = pen.fillStyle = "#e03131";
+    for (const [number, x, y] of path.warnings) {
+      pen.beginPath();
+      pen.arc(x, y, 8, 0, 2 * Math.PI);
+      pen.stroke();
+      pen.fillText(`!${number}`, x + 8, y + 16);
+    }
+  }
+
   function draw() {
     pen.setTransform(zoom, 0, 0, zoom, 0, 0);
     pen.clearRect(0, 0, path.width, path.height);
     pen.setLineDash([]);
     pen.lineJoin = "round";
-    pen.lineWidth = 1.5;
+    pen.lineWidth = path.kerf ? Math.max(path.kerf, 3.5) : 1.5;
     let total = 0;
     for (const [kind, , xy] of path.strokes) {
       pen.strokeStyle = kind === "air" ? "transparent" : "#dee2e6";
       total += trace(xy, Infinity)[0];
     }
+    pen.lineWidth = 1.5;
     let budget = (total * slider.value) / slider.max;
     let [x, y] = path.strokes[0][2];
     let pierces = 0;
@@ -45,8 +63,14 @@ function setUp(figure) {
       let drawn;
       [drawn, x, y] = trace(xy, budget);
       budget -= drawn;
-      pierces += kind === "cut";
+      if (kind === "cut") {
+        pierces += 1;
+        pen.fillStyle = "#e8590c";
+        pen.fillRect(xy[0] - 1.5, xy[1] - 1.5, 3, 3);
+      }
     }
+    drawOverlays();
+    pen.fillStyle = "black";
     pen.beginPath();
     pen.arc(x, y, 5, 0, 2 * Math.PI);
     pen.fill();

@@ -1,0 +1,22 @@
+"""Whether the beam keeps half a kerf from the parts."""
+
+import numpy as np
+
+from cpdp.errors import VerificationError
+from cpdp.nearness import Lines
+from cpdp.segments import Segments, point_text
+
+SLACK = 3  # weld distances
+SHARES = (0.0, 0.25, 0.5, 0.75)
+
+
+def check_clearance(moves: Segments, outlines: Segments, clearance: np.ndarray, tolerance: float) -> None:
+    """Raise if a move comes nearer to an outline than its clearance."""
+    least = clearance * 0.98 - SLACK * tolerance
+    if not len(moves) or not (least > 0).any():
+        return
+    places = np.concatenate([moves.at(share) for share in SHARES])
+    place, outline = Lines(outlines, float(least.max())).near(places)
+    bites = outlines[outline].distances(places[place]) < least[outline]
+    if bites.any():
+        raise VerificationError(f"the beam bites into the part at {point_text(places[place[bites][0]])}")

@@ -1,0 +1,54 @@
+"""Distances that no path can undercut, between entries and between shapes."""
+
+import numpy as np
+import shapely
+
+from cpdp.arrays import ranges
+from cpdp.graph import CutGraph
+from cpdp.machine import Machine
+from cpdp.nearness import as_linestrings
+from cpdp.segments import Segments, as_xy
+
+
+def boxes_of(segments: Segments) -> tuple[np.ndarray, np.ndarray]:
+    """The lower left and upper right corner round each. Arcs must be at most half circles."""
+    ends = as_xy(np.column_stack([segments.start, segments.end]))
+    pad = np.abs(segments.sagitta)[:, None]
+    return ends.min(axis=1) - pad, ends.max(axis=1) + pad
+
+
+def distances_between(
+    low: np.ndarray, high: np.ndarray, ring: np.ndarray, most: int, machine: Machine
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where each ring's boxes start, and the distances between all and the origin. Beyond `most`, some merge."""
+    counts = np.bincount(ring)
+    allowed = counts.max()
+    while allowed > 1 and np.minimum(counts, allowed).sum() > most:
+        allowed = min(allowed - 1, int(0.9 * allowed))
+    kept = np.minimum(counts, allowed)
+    owner, rank = ranges(kept)
+    first = (np.cumsum(counts) - counts)[owner] + rank * counts[owner] // kept[owner]
+    origin = as_xy(np.array([machine.origin]))
+    low = np.r_[np.minimum.reduceat(low, first), origin]
+    high = np.r_[np.maximum.reduceat(high, first), origin]
+    across, up = (np.maximum(low[:, None, axis] - high[:, axis], 0) for axis in range(2))
+    across, up = np.maximum(across, across.T), np.maximum(up, up.T)
+    apart = np.maximum(across, up) if machine.metric == "chebyshev" else np.sqrt(across * across + up * up)
+    return np.r_[0, np.cumsum(kept)], apart
+
+
+def moat_bound(graph: CutGraph, machine: Machine) -> float:
+    """Air length, wherever cuts begin: each shape has a moat of its own, which the head crosses in and out."""
+    chords, piece = graph.pieces.flatten(graph.tolerance)
+    error = float(np.abs(graph.pieces.divide(np.bincount(piece))[0].sagitta).max())
+    shape = graph.component[graph.ends[ranges(np.diff(graph.offsets))[0][piece], 0]]
+    order = np.argsort(shape, kind="stable")
+    shapes = shapely.multilinestrings(as_linestrings(chords[order]), indices=shape[order])
+    moats = np.zeros(len(shapes))
+    if len(shapes) > 1:
+        tree = shapely.STRtree(shapes)
+        (own, _), apart = tree.query_nearest(shapes, return_distance=True, exclusive=True, all_matches=False)
+        moats[own] = np.maximum(apart / 2 - error, 0)
+    home = shapely.distance(shapes, shapely.Point(machine.origin.real, machine.origin.imag))
+    crossed = 2 * (moats.sum() + (home - error - moats).min())
+    return max(0.0, float(crossed)) / (2**0.5 if machine.metric == "chebyshev" else 1)

@@ -1,0 +1,18 @@
+"""What one of the engine's courses ends with."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpdp.effort import Moment
+from cpdp.graph import CutGraph
+
+
+class Result(NamedTuple):
+    """One head's path. The bound is in air length, as in `AirProblem`."""
+
+    graph: CutGraph  # the one that was given, or that with more vertices
+    steps: np.ndarray
+    bound: float
+    stop: str
+    moments: list[Moment]

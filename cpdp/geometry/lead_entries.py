@@ -1,0 +1,71 @@
+"""Leaving a closed contour only those entries at which its lead fits best."""
+
+import numpy as np
+
+from cpdp.arrays import ranges
+from cpdp.geometry.lead_room import FITS, Room, frames_at_steps
+from cpdp.graph import CutGraph
+from cpdp.rings import find_rings
+
+MOST_TRIED_CLOSELY = 12  # entries of a contour on which no whole lead fits
+SAMPLES_A_RING = 24  # where cuts may begin anywhere
+
+
+def with_room_for_leads(graph: CutGraph, length: float, more: str) -> CutGraph:
+    """`more` says which vertices are added first: `none`, the `middles` of long lines, or `samples` all round."""
+    assert graph.material is not None
+    if more != "none":
+        graph = graph.split_at(*_more_places(graph, length, more == "samples")).graph
+    rings = find_rings(graph)
+    places = rings.entries()
+    steps = rings.steps[places]
+    one_sided = np.not_equal(*graph.material[steps // 2].T)  # type: ignore[index]
+    steps, ring = steps[one_sided], rings.of_step[places][one_sided]
+    if not len(steps):
+        return graph
+    good = _best_of_each_ring(graph, steps, ring, length)
+    goes = np.zeros(len(graph.points), bool)
+    goes[graph.tails(steps[~good])] = True
+    goes &= np.bincount(graph.ends.ravel()) == 2
+    return _without_vertices(graph, rings.steps, rings.starts, goes)
+
+
+def _more_places(graph: CutGraph, length: float, all_round: bool) -> tuple[np.ndarray, np.ndarray]:
+    edge = ranges(np.diff(graph.offsets))[0]
+    ring = find_rings(graph).of_edge[edge]
+    lengths = graph.pieces.lengths()
+    counts = ((lengths > length) & (graph.pieces.bulge == 0)).astype(int)
+    if all_round:
+        counts = np.maximum(
+            counts, (SAMPLES_A_RING * lengths / np.bincount(ring + 1, lengths)[ring + 1]).astype(int)
+        )
+    piece, rank = ranges(counts * ((ring >= 0) & np.not_equal(*graph.regions[edge].T)))
+    return piece, (rank + 1) / (counts[piece] + 1)
+
+
+def _best_of_each_ring(graph: CutGraph, steps: np.ndarray, ring: np.ndarray, length: float) -> np.ndarray:
+    room, frames = Room(graph), frames_at_steps(graph, steps)
+    clearance = room.clearances(room.first_choices(frames, length), length)
+    # In a small hole few entries differ, and trying every shorter lead at each would take long.
+    tight = np.bincount(ring, clearance >= FITS * length)[ring] == 0
+    count = np.bincount(ring)[ring]
+    rank = np.arange(len(ring)) - np.searchsorted(ring, ring)
+    tried = tight & (rank % -(-count // MOST_TRIED_CLOSELY) == 0)
+    clearance[tight] = -1
+    if tried.any():
+        clearance[tried] = room.leads(frames.subset(np.flatnonzero(tried)), length)[1]
+    best = np.zeros(ring.max() + 1)
+    np.maximum.at(best, ring, clearance)
+    return clearance >= np.where(tight, 0.98 * best[ring], FITS * length)
+
+
+def _without_vertices(
+    graph: CutGraph, ring_steps: np.ndarray, starts: np.ndarray, goes: np.ndarray
+) -> CutGraph:
+    """Each ring is turned to begin at a vertex that stays, and chained through those that go."""
+    ring, rank = ranges(np.diff(starts))
+    stays = ~goes[graph.tails(ring_steps)]
+    turn = rank[stays][np.unique(ring[stays], return_index=True)[1]]
+    turned = ring_steps[starts[ring] + (rank + turn[ring]) % np.diff(starts)[ring]]
+    steps = np.r_[turned, 2 * np.setdiff1d(np.arange(len(graph)), turned // 2)]
+    return graph.chained(steps, np.flatnonzero(~goes[graph.tails(steps)]))

@@ -1,0 +1,77 @@
+"""Which side of each line is a part, and which scrap: from all cutting layers together, at any depth."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from cpdp.graph import CutGraph
+from cpdp.layout import Layout
+from cpdp.rings import find_rings
+
+
+def find_material(graph: CutGraph, drawn: Layout) -> np.ndarray:
+    """(edges, 2): whether a part lies to the left and to the right of each edge.
+
+    Crossing an outline leads from scrap to part or back. A line that two closed contours share does not, nor
+    does a loose line that only divides what another outline encloses.
+    """
+    closed_owners = _closed_owners(graph, drawn)
+    order, came_from = spanning_order(graph.regions)
+    depth = depths(order, came_from)
+    shape = graph.component[graph.ends[:, 0]]
+    least_depth = np.full(shape.max() + 1, len(depth))
+    np.minimum.at(least_depth, shape, depth[graph.regions].min(axis=1))
+    on_the_rim = (depth[graph.regions] == least_depth[shape, None]).sum(axis=1) == 1
+    outline = np.where(
+        closed_owners > 0, closed_owners % 2 == 1, on_the_rim | (find_rings(graph).of_edge >= 0)
+    )
+
+    across = _edge_from_parent(graph, came_from)
+    is_part = [False] * len(depth)
+    for region, parent, crosses in zip(
+        order[1:].tolist(), came_from[order[1:]].tolist(), outline[across[order[1:]]].tolist(), strict=True
+    ):
+        is_part[region] = is_part[parent] != crosses
+    return np.array(is_part)[graph.regions]
+
+
+def spanning_order(regions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The regions breadth first from the outside, and the one that each is reached from."""
+    size = regions.max() + 1
+    neighbours = coo_array((np.ones(len(regions)), tuple(regions.T)), shape=(size, size)).tocsr()
+    order, came_from = breadth_first_order(neighbours, 0, directed=False)
+    return order, came_from
+
+
+def depths(order: np.ndarray, came_from: np.ndarray) -> np.ndarray:
+    """The fewest lines between each region and the outside."""
+    depth = [0] * len(came_from)
+    for region, parent in zip(order[1:].tolist(), came_from[order[1:]].tolist(), strict=True):
+        depth[region] = depth[parent] + 1
+    return np.array(depth)
+
+
+def _edge_from_parent(graph: CutGraph, came_from: np.ndarray) -> np.ndarray:
+    """For each region, the longest edge between it and the one that it is reached from."""
+    by_length = np.argsort(graph.lengths(), kind="stable")
+    across = np.zeros(len(came_from), np.int64)
+    sides = graph.regions[by_length]
+    edge, side = np.nonzero(came_from[sides] == sides[:, ::-1])
+    across[sides[edge, side]] = by_length[edge]
+    return across
+
+
+def _closed_owners(graph: CutGraph, drawn: Layout) -> np.ndarray:
+    """How many closed contours each edge belongs to. Those drawn twice count once."""
+    edge, part = graph.owners.T
+    starts = drawn.contour_starts()
+    stops = np.r_[starts[1:], len(drawn)]
+    is_open = np.abs(drawn.segments.start[starts] - drawn.segments.end[stops - 1]) > graph.tolerance
+    closed = np.bincount(drawn.part[starts], is_open) == 0
+    # A sum of random numbers tells one set of edges from another.
+    marks = np.random.default_rng(0).integers(2**40, size=len(graph))
+    signature = np.zeros(len(closed), np.int64)
+    np.add.at(signature, part, marks[edge])
+    counted = np.zeros(len(closed), bool)
+    counted[np.flatnonzero(closed)[np.unique(signature[closed], return_index=True)[1]]] = True
+    return np.bincount(edge, counted[part], len(graph)).astype(int)

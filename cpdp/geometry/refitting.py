@@ -1,0 +1,55 @@
+"""Giving an offset its arcs back. Shapely knows only lines, but the circles that they came from are known."""
+
+import numpy as np
+import shapely
+
+from cpdp.nearness import Lines
+from cpdp.segments import Segments
+
+SIMPLIFYING = 0.01  # Shapely may leave out a dent of this share of the offset
+
+
+def with_arcs_restored(
+    rings: np.ndarray, outlines: Segments, half: np.ndarray, tolerance: float
+) -> tuple[Segments, np.ndarray]:
+    """The rings, which lie `half` to the right of the outlines, as segments; and the ring of each."""
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = xy @ [1, 1j]
+    within = (ring[1:] == ring[:-1]) & (points[1:] != points[:-1])
+    chords = Segments(points[:-1][within], points[1:][within], np.zeros(within.sum()))
+    ring = ring[1:][within]
+    arcs = _offset_arcs(outlines, half)
+    if not len(arcs) or not len(chords):
+        return chords, ring
+    arc = _arc_of_chords(chords, arcs, tolerance / 2 + 2 * SIMPLIFYING * half.max())
+    centre = arcs.centre[arc]
+    sweep = np.where(arc >= 0, np.angle((chords.end - centre) * (chords.start - centre).conj()), 0)
+    firsts = np.flatnonzero((arc < 0) | (np.diff(arc, prepend=-1) != 0) | (np.diff(ring, prepend=-1) != 0))
+    lasts = np.r_[firsts[1:], len(chords)] - 1
+    return Segments(
+        chords.start[firsts], chords.end[lasts], np.tan(np.add.reduceat(sweep, firsts) / 4)
+    ), ring[firsts]
+
+
+def _offset_arcs(outlines: Segments, half: np.ndarray) -> Segments:
+    curved = outlines.bulge != 0
+    arcs = outlines[curved]
+    centre = arcs.centre
+    growth = 1 + np.sign(arcs.bulge) * half[curved] / np.abs(arcs.start - centre)
+    offset = Segments(
+        centre + (arcs.start - centre) * growth, centre + (arcs.end - centre) * growth, arcs.bulge
+    )
+    return offset[growth > 1e-3]
+
+
+def _arc_of_chords(chords: Segments, arcs: Segments, reach: float) -> np.ndarray:
+    """The arc that each chord lies along, the same way round; -1 for none."""
+    chord, arc = Lines(arcs, reach).near(chords.at(0.5))
+    own, circles = chords[chord], arcs[arc]
+    astray = np.maximum(circles.project(own.start)[1], circles.project(own.end)[1])
+    turn = ((own.start - circles.centre).conj() * own.chord).imag
+    fits = (astray <= reach) & (turn * circles.bulge > 0)
+    found = np.full(len(chords), -1)
+    worst_first = np.flatnonzero(fits)[np.argsort(-astray[fits], kind="stable")]
+    found[chord[worst_first]] = arc[worst_first]
+    return found

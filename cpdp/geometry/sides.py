@@ -1,0 +1,43 @@
+"""The sides of the beam's own graph: where the parts are, and what tabs keep attached."""
+
+import numpy as np
+import shapely
+
+from cpdp.geometry.material import spanning_order
+from cpdp.graph import CutGraph
+from cpdp.segments import Segments, as_xy
+
+PROBE = 1.5  # weld distances
+
+
+def material_within(graph: CutGraph, grown: np.ndarray) -> np.ndarray:
+    """For each side of each edge, whether it is inside the rings: more of them go round it leftwards than not."""
+    lengths = graph.pieces.lengths()
+    by_length = np.argsort(lengths, kind="stable")
+    edge = np.repeat(np.arange(len(graph)), np.diff(graph.offsets))[by_length]
+    # Each region is judged at the middle of its longest segment.
+    longest = np.zeros(graph.regions.max() + 1, np.int64)
+    longest[graph.regions[edge].ravel()] = np.arange(2 * len(edge))
+    pieces = graph.pieces[by_length[longest // 2]].reversed_where(longest % 2 == 1)
+    probes = shapely.points(as_xy(_to_the_left(pieces, PROBE * graph.tolerance)))
+    ring, probe = shapely.STRtree(probes).query(shapely.polygons(grown), "contains")
+    is_part = np.bincount(probe, np.where(shapely.is_ccw(grown), 1, -1)[ring], len(probes)) > 0
+    is_part[0] = False
+    return is_part[graph.regions]
+
+
+def _to_the_left(pieces: Segments, distance: float) -> np.ndarray:
+    return pieces.at(0.5) + 1j * distance * pieces.chord / np.abs(pieces.chord)
+
+
+def tabs_by_region(graph: CutGraph, tabs_of_edge: np.ndarray) -> np.ndarray:
+    """A part gets the tabs of its outline. All that lies between it and the sheet gets as many."""
+    assert graph.material is not None
+    order, came_from = spanning_order(graph.regions)
+    wanted = np.zeros(len(came_from), np.int64)
+    edge, side = np.nonzero(graph.material & (came_from[graph.regions] == graph.regions[:, ::-1]))
+    np.maximum.at(wanted, graph.regions[edge, side], tabs_of_edge[edge])
+    tabs = wanted.tolist()
+    for region in order[:0:-1].tolist():
+        tabs[came_from[region]] = tabs[came_from[region]] or tabs[region]
+    return np.array([0, *tabs[1:]])

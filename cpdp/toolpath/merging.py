@@ -1,0 +1,37 @@
+"""Merging moves that are shorter than a motor step. GRBL would stop on each, with the beam on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpdp.segments import Segments
+from cpdp.toolpath.cuts import Cuts
+
+
+def without_tiny_moves(cuts: Cuts, motor_step: float) -> Cuts:
+    """A move is tiny if neither axis goes a whole step. It becomes part of the next, or at the end of the last."""
+
+    def is_tiny(offset: complex) -> bool:
+        return max(abs(offset.real), abs(offset.imag)) < motor_step
+
+    chord = cuts.moves.chord
+    tiny = np.maximum(np.abs(chord.real), np.abs(chord.imag)) < motor_step
+    if not tiny.any():
+        return cuts
+    start, end, pierces = cuts.moves.start.copy(), cuts.moves.end.copy(), cuts.pierces.copy()
+    is_last = np.r_[cuts.pierces[1:], True]
+    kept = np.ones(len(cuts), bool)
+    for row in np.flatnonzero(tiny | np.roll(tiny, 1)).tolist():
+        if not is_tiny(end[row] - start[row]):
+            continue
+        if not is_last[row]:
+            kept[row] = False
+            start[row + 1] = start[row]
+            pierces[row + 1] = pierces[row]
+        elif not pierces[row]:
+            kept[row] = False
+            before = row - 1
+            while not kept[before]:
+                before -= 1
+            end[before] = end[row]
+    return replace(cuts, moves=Segments(start, end, cuts.moves.bulge), pierces=pierces)[np.flatnonzero(kept)]
