@@ -10,6 +10,9 @@ ingest:
   skip_layers: []
   mark_layers: []         # marked first, in place of being cut
   skip_outline: false     # leave out the sheet's own outline
+  dashed: null            # dashes, solid or skip; null: dashes in an SVG, skip in a DXF
+  page: null              # of an SVG, from 1; all: also what is off the page
+  place: null             # move the drawing's lower left corner there, such as [5, 5]
   solution: 0             # which nest of an ESICUP file
   curve_tolerance: 0.005
   files: {}

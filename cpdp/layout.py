@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from cpdp import limits
-from cpdp.arrays import components
+from cpdp.arrays import components, ranges
 from cpdp.errors import InputError
-from cpdp.segments import Segments
+from cpdp.segments import Segments, as_xy
 
 # A lone shape with less length than this many default tolerances is a speck.
 SPECK = 5
@@ -73,6 +73,31 @@ class Layout:
     def contour_limits(self) -> list[tuple[int, int]]:
         """Where each contour's segments start and stop."""
         return list(pairwise([*self.contour_starts().tolist(), len(self)]))
+
+    def contour_bounds(self) -> np.ndarray:
+        """Left, bottom, right and top of each contour, near enough for arcs."""
+        xy = as_xy(np.array([self.segments.start, self.segments.at(0.5), self.segments.end]))
+        starts = self.contour_starts()
+        return np.c_[np.minimum.reduceat(xy.min(axis=0), starts), np.maximum.reduceat(xy.max(axis=0), starts)]
+
+    def closed(self) -> np.ndarray:
+        """For each segment, whether its contour ends where it began."""
+        starts = self.contour_starts()
+        stops = np.r_[starts[1:], len(self)]
+        gaps = np.abs(self.segments.start[starts] - self.segments.end[stops - 1])
+        return np.repeat(gaps <= self.default_tolerance, stops - starts)
+
+    def moved(self, offset: complex) -> "Layout":
+        """With its points too."""
+        segments = Segments(self.segments.start + offset, self.segments.end + offset, self.segments.bulge)
+        points = {layer: [point + offset for point in own] for layer, own in self.points.items()}
+        return replace(self, segments=segments, points=points)
+
+    def rows_of(self, parts: Sequence[int]) -> np.ndarray:
+        """The segments of these parts, where the parts are in order."""
+        firsts = np.searchsorted(self.part, parts)
+        owner, rank = ranges(np.searchsorted(self.part, parts, "right") - firsts)
+        return firsts[owner] + rank
 
     def subset(self, keep: np.ndarray) -> "Layout":
         rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}
@@ -154,6 +179,10 @@ class LayoutBuilder:
         self._contours: list[tuple[int, int, bool, int]] = []
         self._tags: dict[tuple[str, ...], int] = {}
 
+    def __len__(self) -> int:
+        """The contours so far. The next has this as its part, unless it names one."""
+        return len(self._contours)
+
     def add(
         self,
         points: Sequence[complex],
@@ -177,6 +206,10 @@ class LayoutBuilder:
         tag = self._tags.setdefault(layers, len(self._tags))
         self._contours.append((len(points) - 1, len(self._contours) if part is None else part, ring, tag))
 
+    def add_names(self, layers: tuple[str, ...]) -> None:
+        """Those of something that is left out, so that leaving it out by name is no error."""
+        self._tags.setdefault(layers, len(self._tags))
+
     def add_point(self, point: complex, layer: str) -> None:
         """A lone point, which can name an entry."""
         self.skipped["points"] += 1
@@ -184,8 +217,7 @@ class LayoutBuilder:
 
     def build(self, **details: Any) -> Layout:
         if not self._contours:
-            skipped = f" (skipped: {counts_text(self.skipped)})" if self.skipped else ""
-            raise InputError(f"there is nothing to cut in it{skipped}")
+            raise nothing_to_cut(self.skipped, self.warnings)
         points, bulges = np.array(self._points, complex), np.array(self._bulges, float)
         size, part, ring, tag = np.array(self._contours).T
         contour = np.repeat(np.arange(len(size)), size)
@@ -210,6 +242,12 @@ class LayoutBuilder:
             points=dict(self.points),
             **details,
         )
+
+
+def nothing_to_cut(skipped: dict[str, int], warnings: Sequence[str]) -> InputError:
+    """The error, with what may explain it."""
+    counts = f" (skipped: {counts_text(skipped)})" if skipped else ""
+    return InputError("; ".join([f"there is nothing to cut in it{counts}", *warnings[-2:]]))
 
 
 def counts_text(counts: dict[str, int]) -> str:

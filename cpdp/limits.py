@@ -5,9 +5,11 @@ from cpdp.errors import InputError
 FILE_BYTES = 256 * 2**20
 ENTITIES = 2_000_000  # after blocks and `use` are expanded
 SEGMENTS = 5_000_000
-CROSSINGS = 250_000
+CROSSINGS = 1_000_000
+CROSSINGS_IN_A_FILL = 50_000
+OVERLAPS = 2_000_000  # pairs of shapes
 NEAR_PAIRS = 40_000_000  # of lines whose bounding boxes overlap
-DASHES = 1_000_000
+DASHES = 500_000
 PASSES = 100
 TABS = 100  # on one part
 NESTING = 100  # blocks in blocks, groups in groups

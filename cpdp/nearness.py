@@ -35,3 +35,15 @@ class Lines:
 def as_linestrings(lines: Segments) -> np.ndarray:
     """Their chords, for Shapely."""
     return shapely.linestrings(as_xy(np.column_stack([lines.start, lines.end])))
+
+
+def boxes_round(segments: Segments, margin: float) -> np.ndarray:
+    """For Shapely. Arcs must be at most half circles."""
+    start, end = segments.start, segments.end
+    pad = np.abs(segments.sagitta) + margin
+    return shapely.box(
+        np.minimum(start.real, end.real) - pad,
+        np.minimum(start.imag, end.imag) - pad,
+        np.maximum(start.real, end.real) + pad,
+        np.maximum(start.imag, end.imag) + pad,
+    )

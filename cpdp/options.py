@@ -7,7 +7,7 @@ from typing import Any
 
 from cpdp.machine import CORNERS, METRICS
 from cpdp.process import LEAD_STYLES, NAMES
-from cpdp.settings import DIRECTIONS, ENTRIES, ORDERS, SOLVERS, STARTS, VISITS
+from cpdp.settings import DASHED, DIRECTIONS, ENTRIES, ORDERS, SOLVERS, STARTS, VISITS
 
 
 class Kind(Enum):
@@ -73,6 +73,19 @@ OPTIONS = (
     _names("ingest.skip_layers", "--skip-layer", "leave these out"),
     _names("ingest.mark_layers", "--mark-layer", "mark these first, in place of cutting them"),
     Option("ingest.skip_outline", Kind.SWITCH, "leave out the sheet's own outline", False),
+    Option(
+        "ingest.dashed",
+        Kind.TEXT,
+        "how dashed lines are cut; unset: dashes in an SVG, skip in a DXF",
+        choices=DASHED,
+    ),
+    Option(
+        "ingest.page",
+        Kind.TEXT,
+        "which page of an SVG, from 1; all: also what is off the page",
+        metavar="N|all",
+    ),
+    Option("ingest.place", Kind.PLACE, "move the drawing's lower left corner there", metavar="X,Y"),
     Option("ingest.solution", Kind.WHOLE, "which nest of an ESICUP file, from 0", 0, "N"),
     Option("ingest.curve_tolerance", Kind.LENGTH, "how closely arcs follow curves", 0.005),
     Option("clean.tolerance", Kind.LENGTH, "weld distance; unset: 0.01 mm, or 1e-5 of a unitless extent"),
@@ -159,7 +172,7 @@ def in_study_words(message: str) -> str:
         return keys[match["flag"]] + (f": {match['value']}" if match["value"] else "")
 
     return re.sub(
-        r"(?<!\S)(?P<flag>--[a-z-]*[a-z])(?: (?P<value>free|held|one|anywhere|[\d.]*\d)\b)?",
+        r"(?<!\S)(?P<flag>--[a-z-]*[a-z])(?: (?P<value>free|held|one|anywhere|all|dashes|[\d.]*\d)\b)?",
         parameter,
         message,
     )

@@ -15,6 +15,7 @@ MODELS = {
     "ecvrp": "cpdp.models.ecvrp",
 }
 ENGINE_MODELS = ("auto", "parity")
+DASHED = ("dashes", "solid", "skip")
 ORDERS = ("held", "free")
 SOLVERS = ("highs", "scip", "cplex", "gurobi")
 STARTS = ("greedy", "none")

@@ -1,25 +1,55 @@
 """Where lines and arcs meet."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
+from cpdp import limits
+from cpdp.nearness import boxes_round
 from cpdp.segments import Segments
+
+PAIRS_AT_ONCE = 500_000  # which bounds the memory that their arithmetic takes
 
 
 def near_pairs(segments: Segments, changed: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
     """Pairs with overlapping boxes, of which at least one is `changed`. Arcs must be at most half circles."""
-    start, end, pad = segments.start, segments.end, np.abs(segments.sagitta) + margin / 2
-    boxes = shapely.box(
-        np.minimum(start.real, end.real) - pad,
-        np.minimum(start.imag, end.imag) - pad,
-        np.maximum(start.real, end.real) + pad,
-        np.maximum(start.imag, end.imag) + pad,
-    )
-    asked = np.flatnonzero(changed)
-    first, second = shapely.STRtree(boxes).query(boxes[asked])
-    first = asked[first]
-    once = (first < second) | ~changed[second]
-    return first[once], second[once]
+    firsts, seconds = zip(*_batches_of_pairs(segments, changed, margin), strict=True)
+    return np.concatenate(firsts), np.concatenate(seconds)
+
+
+def _batches_of_pairs(
+    segments: Segments, changed: np.ndarray, margin: float
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    boxes = boxes_round(segments, margin / 2)
+    tree = shapely.STRtree(boxes)
+    waiting = np.flatnonzero(changed)
+    size = max(1, 8 * PAIRS_AT_ONCE // len(segments)) if len(segments) else 1
+    largest = 100 * size
+    total = 0
+    while True:
+        asked, waiting = waiting[:size], waiting[size:]
+        first, second = tree.query(boxes[asked])
+        size = int(np.clip(size * PAIRS_AT_ONCE // (len(first) + 1), 1, largest))
+        first = asked[first]
+        once = (first < second) | ~changed[second]
+        total += int(once.sum())
+        limits.check("pairs of lines that lie close together", total, limits.NEAR_PAIRS)
+        yield first[once], second[once]
+        if not len(waiting):
+            return
+
+
+def check_crossings(segments: Segments, limit: int = limits.CROSSINGS, what: str = "crossings") -> None:
+    """Raise, as soon as that shows, if they cross more often than the limit."""
+    if len(segments) ** 2 <= limit:
+        return
+    total = 0
+    for first, second in _batches_of_pairs(segments, np.ones(len(segments), bool), 0):
+        ends = np.array([segments.start[first], segments.end[first]])
+        apart = ((ends != segments.start[second]) & (ends != segments.end[second])).all(axis=0)
+        total += len(crossings(segments[first[apart]], segments[second[apart]], 0)[0])
+        limits.check(what, total, limit)
 
 
 def crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

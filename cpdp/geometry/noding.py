@@ -1,13 +1,15 @@
 """Welding and splitting, until segments meet only at their ends and no stretch is there twice."""
 
+import math
 from collections import Counter
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cpdp import limits
 from cpdp.arrays import distinct, inherit, renumber
 from cpdp.errors import InputError
-from cpdp.geometry.intersect import crossings, near_pairs, partings
+from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
 from cpdp.segments import Segments, as_xy, point_text
 
 # Splitting bends a segment by up to the tolerance, which can make new contacts. Real drawings settle in five.
@@ -23,6 +25,10 @@ def weld(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     _, first, inverse = np.unique(points, return_index=True, return_inverse=True)
     drawn_order = np.argsort(first)
     distinct = points[first[drawn_order]]
+    if len(distinct) ** 2 > limits.NEAR_PAIRS:
+        cell = np.floor(distinct.real / tolerance) * math.pi + np.floor(distinct.imag / tolerance)
+        crowds = np.unique(cell, return_counts=True)[1]
+        limits.check("pairs of points within the weld distance", int(crowds @ crowds), limits.NEAR_PAIRS)
     pairs = cKDTree(as_xy(distinct)).query_pairs(tolerance, output_type="ndarray")
     leader = list(range(len(distinct)))
     for early, late in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
@@ -30,6 +36,10 @@ def weld(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
             leader[late] = early
     kept, vertex = np.unique(leader, return_inverse=True)
     return distinct[kept], vertex[np.argsort(drawn_order)][inverse]
+
+
+def _batches(count: int) -> list[slice]:
+    return [slice(start, start + PAIRS_AT_ONCE) for start in range(0, count or 1, PAIRS_AT_ONCE)]
 
 
 class Arrangement:
@@ -68,6 +78,8 @@ class Arrangement:
     def _contacts(self) -> tuple[np.ndarray, np.ndarray]:
         """Segments to split, and the vertex at which."""
         first, second = near_pairs(self.segments, self._changed, self.tolerance)
+        if self.split_crossings and self._changed.all() and len(first) > limits.CROSSINGS:
+            check_crossings(self.segments)
         touched, vertex = self._t_junctions(first, second)
         # A segment split now is tested for crossings in the next round, in its new shape.
         still = np.ones(len(self.ends), bool)
@@ -77,6 +89,13 @@ class Arrangement:
         return np.r_[touched, crossed], np.r_[vertex, crossing]
 
     def _t_junctions(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        found = [self._touching(first[batch], second[batch]) for batch in _batches(len(first))]
+        segment, vertex = self._foreign(*map(np.concatenate, zip(*found, strict=True)))
+        self.changes["T-junctions"] += len(segment)
+        limits.check("segments once lines are split where they meet", len(segment), limits.SEGMENTS)
+        return segment, vertex
+
+    def _touching(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         segment, vertex = self._foreign(
             np.repeat(np.r_[first, second], 2), self.ends[np.r_[second, first]].ravel()
         )
@@ -85,14 +104,20 @@ class Arrangement:
         # Both pieces must be shorter than the whole, or three near vertices could split each other for ever.
         shorter = np.maximum(np.abs(point - on.start), np.abs(point - on.end)) < np.abs(on.chord)
         touches = (distance <= self.tolerance) & (np.abs(fraction - 0.5) < 0.5) & shorter
-        self.changes["T-junctions"] += int(touches.sum())
         return segment[touches], vertex[touches]
 
     def _crossings(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         joined = (self.ends[first][:, :, None] == self.ends[second][:, None, :]).any(axis=(1, 2))
         possible = ~joined | (self.bulge[first] != 0) | (self.bulge[second] != 0)
         first, second, segments = first[possible], second[possible], self.segments
-        row, place = crossings(segments[first], segments[second], self.tolerance)
+        found = []
+        for batch in _batches(len(first)):
+            row, place = crossings(segments[first[batch]], segments[second[batch]], self.tolerance)
+            found.append((row + batch.start, place))
+            limits.check(
+                "crossings", self.changes["crossings"] + sum(len(own) for own, _ in found), limits.CROSSINGS
+            )
+        row, place = map(np.concatenate, zip(*found, strict=True))
         if not len(row):
             return row, row
         distance, vertex = cKDTree(as_xy(self.points)).query(as_xy(place))

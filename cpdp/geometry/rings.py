@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from cpdp.geometry.intersect import check_crossings
 from cpdp.layout import Layout
 from cpdp.segments import Segments, as_xy, point_text
+
+MOST_ASKED = 200
+MOST_PAIRS = 20_000
 
 
 def _polygons(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -25,6 +29,7 @@ def repair_rings(layout: Layout) -> tuple[Layout, list[str]]:
     """Untie rings that cross themselves and drop their spikes. A ring with no area stays, as lines."""
     polygons, starts = _polygons(layout)
     invalid = ~shapely.is_valid(polygons)
+    check_crossings(layout.segments[np.isin(layout.contour, layout.contour[starts[invalid]])])
     sources, outlines, notes = [], [], []
     for polygon, start in zip(polygons[invalid], starts[invalid], strict=True):
         pieces = shapely.get_parts(shapely.get_parts(shapely.make_valid(polygon)))
@@ -60,7 +65,12 @@ def find_overlaps(layout: Layout, tolerance: float) -> list[str]:
     if len(areas) < 2:
         return []
     parts, shapes = list(areas), np.array(list(areas.values()))
-    first, second = shapely.STRtree(shapes).query(shapes, "intersects")
+    tree = shapely.STRtree(shapes)
+    # In a heap of parts, the first few say enough.
+    asked = np.searchsorted(np.cumsum([len(tree.query(shape)) for shape in shapes[:MOST_ASKED]]), MOST_PAIRS)
+    first, second = tree.query(
+        shapes if asked >= min(len(shapes), MOST_ASKED) else shapes[: asked + 1], "intersects"
+    )
     first, second = first[first < second], second[first < second]
     inner = ~shapely.touches(shapes[first], shapes[second])
     first, second = first[inner], second[inner]

@@ -8,13 +8,15 @@ from pathlib import Path
 
 from cpdp import limits
 from cpdp.errors import InputError
-from cpdp.geometry.sheet import find_sheet_outline
-from cpdp.layout import Layout
+from cpdp.layout import Layout, nothing_to_cut
+from cpdp.readers.foreign import reader_by_content
 from cpdp.readers.options import ReadOptions
+from cpdp.readers.placing import Place, parse_place, placed, with_borders_handled
 
 READERS = {
     ".dxf": "dxf",
     ".svg": "svg",
+    ".svgz": "svg",
     ".geojson": "geojson",
     ".json": "geojson",
     ".xml": "esicup",
@@ -36,19 +38,28 @@ def read(
     solution: int = 0,
     dpi: float | None = None,
     curve_tolerance: float = 0.005,
+    dashed: str | None = None,
+    page: int | str | None = None,
+    place: Place | None = None,
 ) -> Layout:
     """Read a layout, in millimetres where the file or `units` gives a unit. See docs/formats.md.
 
     `mark_layers` are kept beside `layers`, for `solve` to mark.
     """
-    layers = [*_listed(layers), *_listed(mark_layers)] if layers else ()
     path = Path(path)
-    options = ReadOptions(units, solution, dpi, curve_tolerance)
+    names = _listed(layers), _listed(skip_layers), _listed(mark_layers)
+    options = ReadOptions(units, solution, dpi, curve_tolerance, dashed, page, *names)
+    corner = None if place is None else parse_place(place)
     try:
         _check_file(path)
-        reader = importlib.import_module(f"cpdp.readers.{READERS.get(path.suffix.lower(), 'geodata')}")
-        layout = _choose_layers(replace(reader.read(path, options), name=path.stem), layers, skip_layers)
-        return _handle_outline(layout, skip_outline)
+        kind = reader_by_content(path) or READERS.get(path.suffix.lower(), "geodata")
+        layout = importlib.import_module(f"cpdp.readers.{kind}").read(path, options)
+        if not len(layout):
+            raise nothing_to_cut(layout.skipped, layout.warnings)
+        if kind != "svg" and str(page).lower() not in ("none", "1", "all"):
+            raise InputError(f"it has no page {page}: only an SVG has pages")
+        layout = _choose_layers(replace(layout, name=path.stem), options)
+        return placed(with_borders_handled(layout, skip_outline), corner)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except RecursionError:
@@ -57,8 +68,8 @@ def read(
         raise InputError(f"{path}: {error}") from None
 
 
-def _listed(names: Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names
+def _listed(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names or ())
 
 
 def _check_file(path: Path) -> None:
@@ -70,31 +81,16 @@ def _check_file(path: Path) -> None:
         raise InputError("the file is empty")
 
 
-def _choose_layers(layout: Layout, wanted: Sequence[str], unwanted: Sequence[str]) -> Layout:
-    if not wanted and not unwanted:
+def _choose_layers(layout: Layout, options: ReadOptions) -> Layout:
+    if not options.layers and not options.skip_layers:
         return layout
-    keep = ~layout.on_layers(unwanted)
-    if wanted:
-        keep &= layout.on_layers(wanted)
+    # A layer that is left out anyway may be named all the same.
+    layout.on_layers(name for name in options.skip_layers if not layout.tags_named([name]).any())
+    keep = ~layout.tags_named(options.skip_layers)[layout.tag]
+    if options.layers:
+        keep &= layout.on_layers(options.layers + options.mark_layers)
     if not keep.any():
         raise InputError("the choice of layers leaves nothing to cut")
     return replace(
         layout.subset(keep), skipped={**layout.skipped, "segments on other layers": int((~keep).sum())}
     )
-
-
-def _handle_outline(layout: Layout, skip: bool) -> Layout:
-    outline = find_sheet_outline(layout)
-    if outline.any() and skip:
-        return replace(layout.subset(~outline), skipped={**layout.skipped, "sheet outlines": 1})
-    if outline.any():
-        left, bottom, right, top = layout.segments.bounds()
-        note = (
-            f"the {right - left:.6g} x {top - bottom:.6g} rectangle round everything will be cut; "
-            "if it is the sheet's own outline, leave it out with --skip-outline"
-        )
-    elif skip:
-        note = "no sheet outline was left out: no upright rectangle lies round everything else"
-    else:
-        return layout
-    return replace(layout, warnings=(*layout.warnings, note))

@@ -5,6 +5,7 @@ import logging
 import re
 import struct
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import ezdxf
 from ezdxf import recover
@@ -16,6 +17,7 @@ from ezdxf.tools.codepage import toencoding
 from cpdp.errors import InputError
 from cpdp.files import decode, marked_encoding
 from cpdp.readers.dxf_lines import Run, lift_lines
+from cpdp.readers.foreign import contents
 
 _DAMAGE = (
     ezdxf.DXFError,
@@ -28,23 +30,39 @@ _DAMAGE = (
     struct.error,
 )
 _BAD_NUMBERS = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTEGER_VALUE)
+_OF_UNITS = ("$INSUNITS", "$MEASUREMENT")
+_SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "SPLINE": "AcDbSpline", "ELLIPSE": "AcDbEllipse"}
+_COMMON_CODES = ("6", "8", "48", "60", "62", "67", "370", "420", "440")
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def open_dxf(path: Path) -> tuple[Drawing, bool, list[str], list[Run]]:
-    """The document, whether the file states its units, what was repaired, and the lines lifted out."""
-    data = path.read_bytes()
-    if data.startswith(b"AC10"):
-        raise InputError("it is a DWG file; save it as DXF")
+class Opened(NamedTuple):
+    """A document, with the lines that were lifted out of it and notes on what was repaired."""
+
+    document: Drawing
+    variables: frozenset[str]  # ezdxf makes up those that the file leaves out
+    repairs: list[str]
+    runs: list[Run]
+
+    def stated(self, variable: str) -> Any:
+        """Its value in the file's own header, or None."""
+        return self.document.header.get(variable) if variable in self.variables else None
+
+
+def open_dxf(path: Path) -> Opened:
+    """Text or binary, of any version."""
+    data = contents(path)
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             if b"EOF" not in data[-16:]:
                 raise InputError("the binary DXF is cut off: it has no EOF mark")
-            return readfile(path), b"$INSUNITS" in data, [], []
+            return Opened(
+                readfile(path), frozenset(name for name in _OF_UNITS if name.encode() in data), [], []
+            )
         text, runs = lift_lines(_text(data))
-        document, repairs = _parse(text)
-        return document, "$INSUNITS" in text, repairs, runs
+        document, repairs = _parse(_with_subclass_markers(text))
+        return Opened(document, frozenset(name for name in _OF_UNITS if name in text), repairs, runs)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -69,6 +87,30 @@ def _text(data: bytes) -> str:
     if not re.search(r"\n\s*0\s+EOF\b", text[-2000:]):
         raise InputError("the DXF is cut off: it has no EOF mark")
     return text + "\n"
+
+
+def _with_subclass_markers(text: str) -> str:
+    """Small writers leave them out, and ezdxf needs them for all that is newer than R12."""
+    kinds = [
+        kind
+        for kind, marker in _SUBCLASSES.items()
+        if text.count(f"\n{kind}\n") > text.count(f"\n{marker}\n")
+    ]
+
+    def marked(entity: re.Match[str]) -> str:
+        marker = _SUBCLASSES[entity[1]]
+        if f"\n{marker}\n" in entity[2]:
+            return entity[0]
+        tags = re.findall(r" *(\d+)\n(.*)\n", entity[2])
+        common = "".join(f"{code}\n{value}\n" for code, value in tags if code in _COMMON_CODES)
+        own = "".join(
+            f"{code}\n{value}\n" for code, value in tags if code not in (*_COMMON_CODES, "5", "100", "330")
+        )
+        return f"0\n{entity[1]}\n100\nAcDbEntity\n{common}100\n{marker}\n{own}"
+
+    if not kinds:
+        return text
+    return re.sub(rf"(?m)^ *0\n({'|'.join(kinds)})\n((?: *[1-9]\d*\n.*\n)+)", marked, text)
 
 
 def _parse(text: str) -> tuple[Drawing, list[str]]:

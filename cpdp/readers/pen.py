@@ -10,6 +10,7 @@ import numpy as np
 from cpdp import limits
 from cpdp.errors import InputError
 from cpdp.layout import LayoutBuilder
+from cpdp.segments import Segments
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -36,9 +37,24 @@ class Affine:
     def after(self, inner: "Affine") -> "Affine":
         return Affine(self.vector(inner.x), self.vector(inner.y), self(inner.shift))
 
+    @property
+    def determinant(self) -> float:
+        return (self.x.conjugate() * self.y).imag
+
+    @property
+    def keeps_angles(self) -> bool:
+        return min(abs(self.y - 1j * self.x), abs(self.y + 1j * self.x)) <= 1e-9 * abs(self.x)
+
+    def inverse(self) -> "Affine":
+        x = complex(self.y.imag, -self.x.imag) / self.determinant
+        y = complex(-self.y.real, self.x.real) / self.determinant
+        return Affine(x, y, -Affine(x, y).vector(self.shift))
+
 
 class Pen:
-    """Takes points in the shape's own coordinates. `lift` ends a contour."""
+    """Takes points in the shape's own coordinates. `lift` ends a contour, and closes it if the pen `closes`."""
+
+    closes = False
 
     def __init__(
         self, builder: LayoutBuilder, place: Affine, layers: tuple[str, ...], tolerance: float
@@ -109,6 +125,10 @@ class Pen:
 
     def lift(self) -> None:
         if len(self.points) > 1:
+            if self.closes and abs(self.points[0] - self.points[-1]) > self.tolerance:
+                self._add(self.points[0], 0.0, False)
+            elif self.closes:
+                self.points[-1] = self.points[0]
             entries = self._entries() if any(self.fitted) else None
             self.builder.add(self.points, self.bulges, entries, layers=self.layers)
         self.points, self.bulges, self.fitted = [], [], []
@@ -136,6 +156,14 @@ class Pen:
             entries.append(not smooth or turned >= QUARTER_TURN)
             turned *= not entries[-1]
         return [*entries, True]
+
+
+def smooth_entries(segments: Segments, begins: np.ndarray) -> np.ndarray:
+    """`Layout.entry` for contours of unknown make: where one begins, at corners, and about every quarter turn."""
+    kink = np.abs(np.angle(segments.headings(0) / np.roll(segments.headings(1), 1)))
+    quarters = np.cumsum(kink + np.abs(np.roll(segments.sweep, 1))) // QUARTER_TURN
+    at_start = begins | (kink >= CORNER) | (np.diff(quarters, prepend=-1) > 0)
+    return np.column_stack([at_start, np.roll(at_start, -1)])
 
 
 def fit_arcs(curve: Curve, low: float, high: float, tolerance: float) -> Iterator[tuple[complex, float]]:

@@ -1,7 +1,7 @@
 """SVG lengths, transforms and viewports, and how large the page really is."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from svgelements import Matrix
@@ -9,13 +9,13 @@ from svgelements import Matrix
 from cpdp.errors import InputError
 from cpdp.readers.options import ReadOptions
 from cpdp.readers.pen import Affine
+from cpdp.readers.svg_exporters import INKSCAPE, Resolution, resolution_of
 from cpdp.units import MILLIMETRES, NUMBER
 
 _LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|mm|cm|in|pt|pc|%|)\s*", re.IGNORECASE)
 _KIND = r"(?:matrix|translate[XY]?|scale[XY]?|rotate|skew[XY])"
 _FUNCTION = rf"{_KIND}\s*\((?:[\s,]*(?>{NUMBER})(?:px|deg|rad|turn)?)+\s*\)"
 _TRANSFORMS = re.compile(rf"(?:[\s,]*{_FUNCTION})+[\s,]*", re.IGNORECASE)
-_INKSCAPE_VERSION = "{http://www.inkscape.org/namespaces/inkscape}version"
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,9 @@ class Page:
     dpi: float
     note: str
     has_height: bool
+    paper: complex = 0j  # its width and height in mm, where both are known
+    is_one_of_several: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def numbers(text: str) -> list[float]:
@@ -80,7 +83,8 @@ def viewport(element: Element, size: complex) -> Affine:
 
 
 def read_page(root: Element, text: str, options: ReadOptions) -> Page:
-    dpi, why = (options.dpi, "as you said") if options.dpi else _detect_dpi(root, text)
+    """The one that the options choose."""
+    dpi, why, is_guess = Resolution(options.dpi, "as you said") if options.dpi else resolution_of(root, text)
     box = view_box(root)
     given = [root.get(name, "").strip().lower() for name in ("width", "height")]
     given = ["" if side == "auto" or side.endswith("%") else side for side in given]
@@ -93,19 +97,45 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
     inner, scale = viewport(root, size), 25.4 / dpi
     note = f"px at {dpi:g} to the inch, {why} (see --dpi and --units)"
     if options.units:
-        inner, height = (Affine(shift=-box[0]), box[1].imag) if box else (inner, height)
-        scale, note = options.scale, options.unit_details["units_note"]
+        inner, size = (Affine(shift=-box[0]), box[1]) if box else (inner, size)
+        scale = options.scale
+        note = options.unit_details["units_note"]
+        is_guess = False
     elif box and any(side[-2:] in MILLIMETRES and side[-2:] != "px" for side in given):
         note = f"from the page size, {' x '.join(filter(None, given))}, and the viewBox"
-    place = Affine(scale, -1j * scale, 1j * height * scale).after(inner)
-    return Page(place, box[1] if box else size, dpi, note, height > 0)
+        is_guess = False
+    doubt = f"the size is a guess: {dpi:g} px to the inch, {why}; settle it with --dpi or --units"
+    page = Page(
+        place=Affine(scale, -1j * scale, 1j * size.imag * scale).after(inner),
+        size=box[1] if box else size,
+        dpi=dpi,
+        note=note,
+        has_height=size.imag > 0,
+        paper=size * scale if min(size.real, size.imag) > 0 else 0j,
+        warnings=(doubt,) if is_guess else (),
+    )
+    return _chosen_page(page, list(root.iter(f"{INKSCAPE}page")), options.page)
 
 
-def _detect_dpi(root: Element, text: str) -> tuple[float, str]:
-    """Inkscape goes first: it keeps the comment of a program that made the file before it."""
-    version = re.match(r"(\d+)\.(\d+)", root.get(_INKSCAPE_VERSION, ""))
-    if version:
-        return 90 if (int(version[1]), int(version[2])) < (0, 92) else 96, f"as Inkscape {version[0]} saves"
-    if re.search(r"Generator: Adobe Illustrator|ns\.adobe\.com/AdobeIllustrator", text[:5000]):
-        return 72, "as Adobe Illustrator saves"
-    return 96, "the standard, since no exporter is named"
+def _chosen_page(first: Page, pages: list[Element], choice: int | str | None) -> Page:
+    """Inkscape lays further pages beside the first. Each is known by its number or its label."""
+    wanted = str(1 if choice is None else choice).strip().casefold()
+    numbers = [str(number + 1) for number in range(len(pages) or 1)]
+    labels = [page.get(f"{INKSCAPE}label", "").casefold() for page in pages]
+    if wanted not in ("all", *numbers, *filter(None, labels)):
+        raise InputError(f"it has no page {choice!r}: --page takes all, or a number from 1 to {len(numbers)}")
+    if wanted == "all" or len(pages) < 2:
+        return first
+    first = replace(first, is_one_of_several=True)
+    if choice is None:
+        warning = f"only the first of {len(pages)} pages is cut; choose another with --page N"
+        return replace(first, warnings=(*first.warnings, warning))
+    if wanted == "1":
+        return first
+    page = pages[(numbers if wanted in numbers else labels).index(wanted)]
+    x, y, width, height = (
+        length(page.get(name, "0"), first.dpi, 0) for name in ("x", "y", "width", "height")
+    )
+    corner = first.place(complex(x, y + height))
+    paper = first.place(complex(x + width, y)) - corner
+    return replace(first, place=Affine(shift=-corner).after(first.place), paper=paper)

@@ -9,13 +9,14 @@ from defusedxml import DefusedXmlException, ElementTree
 from cpdp import limits
 from cpdp.errors import InputError
 from cpdp.files import decode
+from cpdp.readers.foreign import contents
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _PLAIN_ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(?:"([^"&<%]{0,2000})"|'([^"'&<%]{0,2000})')\s*>""")
 
 
 def xml_text(path: Path) -> str:
-    data = path.read_bytes()
+    data = contents(path)
     declared = _DECLARED.match(data)
     encoding = declared[1].decode() if declared else None
     # A declaration that reads as ASCII is not in UTF-16, whatever it says.

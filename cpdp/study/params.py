@@ -26,6 +26,7 @@ from cpdp.preparation import Preparation
 from cpdp.process import Process
 from cpdp.profile import Profile, built_in_profiles, load_profile
 from cpdp.readers.options import ReadOptions
+from cpdp.readers.placing import parse_place
 from cpdp.settings import ENGINE_MODELS, MODELS, Settings
 from cpdp.study import folders
 from cpdp.units import check_number, parse_length, parse_speed
@@ -296,7 +297,11 @@ class Params(Section):
 
     def check_sheet(self) -> None:
         """Raise unless the values for one file fit together."""
-        ReadOptions(self.ingest.units, self.ingest.solution, self.ingest.dpi, self.ingest.curve_tolerance)
+        ReadOptions(
+            **self.ingest.model_dump(include={"units", "solution", "dpi", "curve_tolerance", "dashed"})
+        )
+        if self.ingest.place is not None:
+            parse_place(self.ingest.place)
         self.machine.check()
         for model in self.solve.models:
             check_fit(self.preparation(), self.settings(model, 1.0))
