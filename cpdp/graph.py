@@ -130,7 +130,19 @@ class CutGraph:
     @cached_property
     def regions(self) -> np.ndarray:
         """(edges, 2): the areas between the lines, to the left and right of each edge. Region 0 is the outside."""
-        return find_faces(self)
+        regions = find_faces(self)
+        slits = self._retraced_slits()
+        if not len(slits):
+            return regions
+        # There and back encloses nothing, so both sides of such an edge are the region round it.
+        is_real = np.bincount(regions.ravel())[regions[slits]] > 1
+        regions[slits] = np.where(is_real, regions[slits], regions[slits, ::-1])
+        return np.searchsorted(np.union1d(regions, [0]), regions)
+
+    def _retraced_slits(self) -> np.ndarray:
+        loops = np.flatnonzero(np.equal(*self.ends.T))
+        out, back = self.pieces[self.offsets[loops]], self.pieces[self.offsets[loops + 1] - 1]
+        return loops[(out.end == back.start) & (out.bulge == -back.bulge)]
 
     @cached_property
     def faces(self) -> np.ndarray:

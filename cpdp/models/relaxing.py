@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from cpdp.clock import Clock
 from cpdp.errors import SolverError
-from cpdp.models.backends import Backend
+from cpdp.models.backends import Answer, Backend
 from cpdp.models.formulation import Formulation, without_collecting
 from cpdp.models.runner import STARTUP_SECONDS
 from cpdp.plan import Plan
@@ -20,6 +20,7 @@ SHARE_OF_LIMIT = 0.5
 LEAST_SECONDS = 2.0
 # These programs have a great many optima. One from their middle breaks few rows, and a corner breaks many.
 MIDDLE = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
+CORNER = {"solver": "simplex"}
 
 
 def with_lp_bound(plan: Plan) -> Plan:
@@ -48,7 +49,17 @@ def _relaxed_optimum(
         in_rounds = formulation.relaxes_in_rounds
         backend = Backend("highs", formulation.model, 0, options=MIDDLE if in_rounds else None)
     # On a linear program HiGHS counts the time of all rounds against each one's limit.
-    while (answer := backend.solve(Clock(seconds), warm=False)).state == "optimal":
+    while (answer := _solved(backend, seconds)).state == "optimal":
         if not in_rounds or not formulation.add_rows_for_relaxation():
             return answer.bound
     return None
+
+
+def _solved(backend: Backend, seconds: float) -> Answer:
+    try:
+        return backend.solve(Clock(seconds), warm=False)
+    except SolverError:  # the interior point method can stall short of its tolerance
+        usual, backend.options = backend.options, CORNER
+        answer = backend.solve(Clock(seconds), warm=False)
+        backend.options = usual
+        return answer

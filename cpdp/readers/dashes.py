@@ -15,7 +15,9 @@ from cpdp.readers.pen import Affine
 from cpdp.segments import Segments, points_text
 
 ON_A_LINE = 0.01  # mm
-ALIKE_BOUNDS = 0.05  # of their size
+# As shares of a contour's size.
+ALIKE_BOUNDS = 0.05
+TOUCHING = 0.001
 EVEN_SPEED = 1e-4  # mm; an arc is measured in pieces this flat where the shape is stretched one way
 
 
@@ -59,8 +61,12 @@ def _copies_of_solid_lines(layout: Layout, dashed: np.ndarray) -> np.ndarray:
     is_copy = np.logical_and.reduceat(on_solid.all(axis=0), starts)
     bounds = lines.contour_bounds()
     unlike = cKDTree(solid.contour_bounds()).query(bounds, p=np.inf)[0]
-    alike = unlike <= ALIKE_BOUNDS * (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
-    is_copy |= alike & lines.closed()[starts] & np.logical_or.reduceat(on_solid[0], starts)
+    size = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
+    alike = unlike <= ALIKE_BOUNDS * size
+    alike &= lines.closed()[starts]
+    if (alike & ~is_copy).any():
+        touching = Lines(solid.segments, max(ON_A_LINE, TOUCHING * np.median(size[alike])))
+        is_copy |= alike & np.logical_or.reduceat(touching.reached(lines.segments.start), starts)
     return np.isin(layout.contour, lines.contour[starts[is_copy]])
 
 

@@ -170,7 +170,8 @@ class _Rings:
 
     def outline_of(self, group: np.ndarray) -> tuple[Segments, np.ndarray]:
         """Of all that these rings fill, and the ring of each segment."""
-        areas, arcs = [], []
+        areas = []
+        arcs: list[Segments] = []
         for shape in np.unique(self.shape[group]):
             rings = group[self.shape[group] == shape]
             fill = self.fills[rings[0]]

@@ -87,7 +87,7 @@ def _cut(toolpath: Toolpath, run: Run, profile: Profile) -> list[str]:
     """From the pierce to the beam going off."""
     dialect, operation = DIALECTS[profile.dialect], run.operation
     moves, feed = toolpath.moves[run.rows], float(toolpath.feed[run.rows.start])
-    overcuts = np.flatnonzero(toolpath.kind[run.rows] == Kind.OVERCUT) if dialect.dark_overcut else []
+    overcuts = np.flatnonzero((toolpath.kind[run.rows] == Kind.OVERCUT) & bool(dialect.dark_overcut))
     lines = _feed_moves(moves[: overcuts[0]] if len(overcuts) else moves)
     if not lines:
         return []

@@ -26,7 +26,7 @@ def replay(text):
     """By pygcode: the length cut at each power, the arcs and the dwells. The beam must suit each move."""
     here, power, cut, arcs, dwells = 0j, 0, {}, 0, []
     for line in text.splitlines():
-        words = pygcode.Line(line).block.words
+        words = pygcode.Line(line.replace("M5 I", "M5")).block.words
         codes = {f"{word.letter}{word.value:g}" for word in words if word.letter in "GM"}
         value = {word.letter: word.value for word in words}
         power = value["S"] if codes & {"M3", "M4"} else 0 if "M5" in codes else power

@@ -12,6 +12,7 @@ from cpdp.study import folders
 from cpdp.study.params import Params, Section, load_params
 from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, stage_names, template
 from cpdp.study.running.starting import MACHINES_NOTE
+from cpdp.study.running.tools import output_of
 
 _IGNORE_FILE = Path(".gitignore")
 
@@ -83,7 +84,7 @@ def _upgraded_stages(params: Params, added: list[str]) -> str:
         for kind in ("deps", "params", "outs", "metrics"):
             for entry in current["stages"][name].get(kind, ()):
                 if _entry_name(entry) not in present | absent:
-                    stages[name].setdefault(kind, []).append(entry)
+                    stages[name].setdefault(kind, []).append(_kept_in_git(entry) if kind == "outs" else entry)
                     added.append(f"{folders.STAGES}: {name}.{kind}: {_entry_name(entry)}")
     _add_plotted_models(own.get("plots", ()), current["plots"], added)
     return _dump(own)
@@ -91,6 +92,13 @@ def _upgraded_stages(params: Params, added: list[str]) -> str:
 
 def _entry_name(entry: Any) -> str:
     return str(next(iter(entry)) if isinstance(entry, dict) else entry)
+
+
+def _kept_in_git(output: Any) -> Any:
+    """DVC refuses to cache an output that git tracks, as it may since a run with the older stages."""
+    if isinstance(output, str) and output_of("git", "ls-files", "--", output):
+        return {output: {"cache": False}}
+    return output
 
 
 def _add_plotted_models(own: Any, current: Any, added: list[str]) -> None:

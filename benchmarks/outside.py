@@ -1,0 +1,18 @@
+"""Scoring a program by outside tools, which read nothing but its text."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import cpdp
+from cpdp.profile import Profile
+
+
+def scored(plan: cpdp.Plan, profile: Profile, tool: Path, *arguments: Any) -> dict[str, Any]:
+    """The JSON that the tool prints for the plan's program."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = cpdp.write_gcode(plan, profile, Path(folder) / "job.nc")[0]
+        return dict(json.loads(subprocess.check_output([sys.executable, tool, program, *map(str, arguments)])))
