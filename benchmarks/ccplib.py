@@ -10,6 +10,7 @@ from typing import Any
 import cpdp
 from benchmarks.outside import scored
 from benchmarks.table import print_table
+from cpdp.profile import load_profile
 
 PROVABLE = 56  # contours
 
@@ -43,7 +44,7 @@ def nest_row(reference: dict[str, str], anywhere: bool, args: argparse.Namespace
     if not anywhere:
         row["off the optimum"] = air - float(reference["optimum_air"]) if reference["optimum_air"] else None
     if args.judge:
-        judged = scored(plan, cpdp.load_profile("grbl"), args.judge)
+        judged = scored(plan, load_profile("grbl"), args.judge)
         row |= {"pierces": judged["pierces"], "cut loose": judged["cut_loose"]}
     return row
 

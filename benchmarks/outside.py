@@ -9,10 +9,11 @@ from typing import Any
 
 import cpdp
 from cpdp.profile import Profile
+from cpdp.writers.gcode import write_gcode
 
 
 def scored(plan: cpdp.Plan, profile: Profile, tool: Path, *arguments: Any) -> dict[str, Any]:
     """The JSON that the tool prints for the plan's program."""
     with tempfile.TemporaryDirectory() as folder:
-        program = cpdp.write_gcode(plan, profile, Path(folder) / "job.nc")[0]
+        program = write_gcode(plan, profile, Path(folder) / "job.nc")[0]
         return dict(json.loads(subprocess.check_output([sys.executable, tool, program, *map(str, arguments)])))

@@ -1,6 +1,7 @@
 """Layout to verified plan."""
 
 import importlib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from cpdp.layout import Layout
 from cpdp.machine import Machine, Origin, locate_origin
 from cpdp.plan import Plan, Progress
 from cpdp.process import Process
-from cpdp.profile import Profile
+from cpdp.profile import Profile, load_profile
 from cpdp.settings import ENGINE_MODELS, MODELS, Settings
 from cpdp.toolpath import toolpath_of
 from cpdp.units import parse_length, parse_speed
@@ -60,29 +61,34 @@ def solve(
     avoid_loose: bool | None = None,
     acceleration: float | None = None,
     operations: Mapping[str, Mapping[str, Any]] | Sequence[str] | None = None,
-    profile: Profile | None = None,
+    profile: Profile | str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Plan:
     """Clean the layout, find a path and verify it. The arguments are the flags of `cpdp solve`.
 
-    What is left at None has the value of the `profile`, if one is given. Without one, both speeds are 1.
+    What is left at None has the value of the `profile`, which is what `--machine` names. Without one,
+    both speeds are 1.
     """
     from cpdp.preparation import Preparation
 
     if not isinstance(layout, Layout):
         raise InputError(f"solve takes a Layout, not {type(layout).__name__}: use cpdp.read(path)")
+    if profile is not None and not isinstance(profile, Profile):
+        profile = load_profile(profile)
     if profile:
         layout = layout.in_millimetres()
     process = (profile.process if profile else Process()).changed(
-        **{
-            "kerf": kerf,
-            "lead_in": lead_in,
-            "lead_out": lead_out,
-            "lead_style": lead_style,
-            "overcut": overcut,
-        },
-        **{"tabs": tabs, "tab_width": tab_width, "passes": passes, "avoid_loose": avoid_loose},
-        **{"acceleration": acceleration, "operations": operations},
+        kerf=kerf,
+        lead_in=lead_in,
+        lead_out=lead_out,
+        lead_style=lead_style,
+        overcut=overcut,
+        tabs=tabs,
+        tab_width=tab_width,
+        passes=passes,
+        avoid_loose=avoid_loose,
+        acceleration=acceleration,
+        operations=operations,
     )
     if avoid_loose is None and order == "free":  # the profile's cannot be kept
         process = replace(process, avoid_loose=False)

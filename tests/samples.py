@@ -1,5 +1,8 @@
 """Small layouts, fixed and random."""
 
+import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,12 @@ from cpdp.geometry.cutgraph import build_graph
 ROOT = Path(__file__).parent.parent
 LAYOUTS, DATA = ROOT / "data" / "layouts", ROOT / "tests" / "data"
 RCO1, RCO1_OPTIMUM = LAYOUTS / "rco1.geojson", 101.145702
+
+
+def judged(shared, tool, *arguments):
+    """What one of the independent tools says of a program."""
+    command = [sys.executable, shared / "tools" / f"{tool}.py", *map(str, arguments)]
+    return json.loads(subprocess.check_output(command))
 
 
 def box(left, bottom, right, top):

@@ -10,6 +10,9 @@ from cpdp import __version__
 from cpdp.cli import inspect, results, solve, study
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.files import printable
+from cpdp.options import OPTIONS, Kind
+
+_MEASURES = {option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Kind.WIDTH, Kind.LENGTH)}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -35,21 +38,7 @@ def _attach_negatives(arguments: Sequence[str]) -> list[str]:
     """argparse would take the value in `--origin -5,-5` for a flag."""
     joined: list[str] = []
     for argument in arguments:
-        if (
-            joined
-            and joined[-1]
-            in (
-                "--origin",
-                "--bed",
-                "--place",
-                "--kerf",
-                "--lead-in",
-                "--lead-out",
-                "--overcut",
-                "--tab-width",
-            )
-            and re.match(r"-[\d.]", argument)
-        ):
+        if joined and joined[-1] in _MEASURES and re.match(r"-[\d.]", argument):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

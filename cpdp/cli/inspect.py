@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     cleaned = clean(cuts, weld, split_crossings=args.split_crossings)
     graph = build_graph(cleaned)
     facts = {
-        **describe(layout, cleaned),
+        **describe(layout, cleaned, cuts),
         "layers": layout.layer_counts(),
         "edges": len(graph),
         "shapes": int(graph.component.max()) + 1,
@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(facts))
         return 0
     title = "{name}: {edges} edges in {shapes} separate shapes, which free {pieces} pieces".format(**facts)
-    rows = drawing_rows(facts)
+    rows = [row for row in drawing_rows(facts) if row[0] != "skipped"]
+    rows += [("left out", f"{what}: {count}") for what, count in facts["skipped"].items() if count]
     rows.append(("position", "X {0:z.6g} to {2:z.6g}, Y {1:z.6g} to {3:z.6g}".format(*facts["bounds"])))
     rows.append(("cut", f"{facts['cut_length']:.6g}"))
     rows += [("layer", f"{name}: {count} segments") for name, count in facts["layers"].items()]

@@ -93,7 +93,7 @@ def _with_outlines(
         contour=np.r_[layout.contour[kept], layout.contour.max() + np.cumsum(begins)],
         entry=np.r_[layout.entry[kept], smooth_entries(added, begins)],
     ).subset(np.argsort(rows, kind="stable"))
-    skipped = {**layout.skipped, "overlapping or clipped fills, redrawn as seen": len(new)}
+    skipped = {**layout.skipped, "unseen edges of overlapping or clipped fills": len(new)}
     return replace(joined, contour=np.cumsum(np.diff(joined.contour, prepend=-1) != 0) - 1, skipped=skipped)
 
 

@@ -50,8 +50,9 @@ _OTHER_FORMATS = (
 )
 
 
-def contents(path: Path, most: int = limits.FILE_BYTES) -> bytes:
-    """Up to that many of a file's bytes, unpacked if gzip packed them."""
+def contents(path: Path, most: int | None = None) -> bytes:
+    """A file's bytes, or about that many, unpacked if gzip packed them."""
+    most = most or limits.FILE_BYTES
     with path.open("rb") as file:
         data = file.read(most)
     if not data.startswith(_GZIP):

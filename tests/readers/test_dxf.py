@@ -15,20 +15,6 @@ BARE = "0\nSECTION\n2\nENTITIES\n0\nLINE\n8\n0\n10\n0\n20\n0\n11\n3\n21\n4\n0\nE
 MIRRORED = {"extrusion": (0, 0, -1)}
 
 
-@pytest.fixture
-def drawing():
-    return ezdxf.new("R2018", units=4)
-
-
-@pytest.fixture
-def read(drawing, tmp_path):
-    def save_and_read(**options):
-        drawing.saveas(tmp_path / "sheet.dxf")
-        return cpdp.read(tmp_path / "sheet.dxf", **options)
-
-    return save_and_read
-
-
 @pytest.mark.parametrize("version", ["R12", "R2000", "R2007", "R2018"])
 @pytest.mark.parametrize("form", ["asc", "bin"])
 def test_every_version_with_an_old_polyline_and_a_bulge(tmp_path, version, form):
@@ -57,53 +43,53 @@ def test_a_legacy_code_page(tmp_path):
     assert cut_length(cpdp.read(tmp_path / "old.dxf", layers=["резка"])) == 5
 
 
-def test_loose_lines_and_arcs_in_any_order_make_one_contour(drawing, read):
+def test_loose_lines_and_arcs_in_any_order_make_one_contour(drawing, read_dxf):
     space = drawing.modelspace()
     space.add_arc((20, 5), 5, 270, 90)
     space.add_line((20, 0), (0, 0.004))
     space.add_arc((0, 5), 5, 90, 270)
     space.add_line((0, 10), (20, 10))
     space.add_line((5, 10), (15, 10))
-    plan = cpdp.solve(read())
+    plan = cpdp.solve(read_dxf())
     assert (plan.cut_length, plan.pierces) == (pytest.approx(40 + 10 * pi, abs=0.01), 1)
 
 
-def test_a_new_polyline_with_a_bulge_and_a_doubled_circle(drawing, read):
+def test_a_new_polyline_with_a_bulge_and_a_doubled_circle(drawing, read_dxf):
     drawing.modelspace().add_lwpolyline([(0, 0, -1), (4, 0, 0)], "xyb", close=True)
     for _ in range(2):
         drawing.modelspace().add_circle((20, 0), 3)
-    assert cut_length(read()) == pytest.approx(4 + 2 * pi + 6 * pi)
+    assert cut_length(read_dxf()) == pytest.approx(4 + 2 * pi + 6 * pi)
 
 
-def test_an_ellipse_is_a_few_edges(drawing, read):
+def test_an_ellipse_is_a_few_edges(drawing, read_dxf):
     drawing.modelspace().add_ellipse((0, 0), (30, 40), 0.6)
-    graph = build_graph(clean(read()))
+    graph = build_graph(clean(read_dxf()))
     # Ramanujan's formula for the half axes 50 and 30.
     assert graph.lengths().sum() == pytest.approx(pi * (240 - (180 * 140) ** 0.5), abs=0.02)
     assert len(graph) <= 8
 
 
-def test_a_spline(drawing, read):
+def test_a_spline(drawing, read_dxf):
     drawing.modelspace().add_open_spline([(0, 0), (0, 10), (10, 10), (10, 0)])
     # Its speed is 30 (2t^2 - 2t + 1), which integrates to 20.
-    assert cut_length(read()) == pytest.approx(20, abs=0.01)
+    assert cut_length(read_dxf()) == pytest.approx(20, abs=0.01)
 
 
-def test_nested_scaled_mirrored_and_arrayed_blocks(drawing, read):
+def test_nested_scaled_mirrored_and_arrayed_blocks(drawing, read_dxf):
     drawing.blocks.new("arc").add_arc((0, 0), 1, 0, 90)
     drawing.blocks.new("outer").add_blockref("arc", (0, 0), {"xscale": -2, "yscale": 2})
     drawing.modelspace().add_blockref("outer", (10, 0), {"xscale": 3, "yscale": 3}).grid((2, 3), (20, 30))
-    layout = read()
+    layout = read_dxf()
     assert (cut_length(layout), layout.segments.bounds()) == (
         pytest.approx(6 * 3 * pi),
         pytest.approx((4, 0, 70, 26)),
     )
 
 
-def test_extrusion_downwards_mirrors(drawing, read):
+def test_extrusion_downwards_mirrors(drawing, read_dxf):
     drawing.modelspace().add_arc((10, 0), 2, 0, 90, dxfattribs=MIRRORED)
     drawing.modelspace().add_lwpolyline([(20, 0, 1), (20, 4, 0)], "xyb", dxfattribs=MIRRORED)
-    layout = read()
+    layout = read_dxf()
     assert (cut_length(layout), layout.segments.bounds()) == (
         pytest.approx(3 * pi),
         pytest.approx((-22, 0, -10, 4)),
@@ -114,14 +100,14 @@ def test_extrusion_downwards_mirrors(drawing, read):
     ("code", "units", "length", "note"),
     [(1, None, 127, "inches"), (5, None, 50, "cm"), (0, None, 5, "no unit"), (1, "mm", 5, "you said")],
 )
-def test_units(drawing, read, code, units, length, note):
+def test_units(drawing, read_dxf, code, units, length, note):
     drawing.units = code
     drawing.modelspace().add_line((0, 0), (3, 4))
-    layout = read(units=units)
+    layout = read_dxf(units=units)
     assert cut_length(layout) == pytest.approx(length) and note in layout.units_note
 
 
-def test_what_is_hidden_or_no_outline_is_counted(drawing, read):
+def test_what_is_hidden_or_no_outline_is_counted(drawing, read_dxf):
     drawing.layers.add("frozen").freeze()
     drawing.layers.add("off").off()
     space = drawing.modelspace()
@@ -131,16 +117,16 @@ def test_what_is_hidden_or_no_outline_is_counted(drawing, read):
     space.add_hatch().paths.add_polyline_path(box(0, 0, 1, 1))
     space.add_linear_dim((0, 5), (0, 0), (7, 0)).render()
     space.add_image(drawing.add_image_def("photo.png", (1, 1)), (0, 0), (1, 1))
-    layout = read()
+    layout = read_dxf()
     assert cut_length(layout) == 7
     assert layout.skipped == {"hidden entities": 2, "text": 1, "hatches": 1, "dimensions": 1, "images": 1}
 
 
-def test_the_sheet_outline_is_pointed_out_and_can_be_left_out(drawing, read):
+def test_the_sheet_outline_is_pointed_out_and_can_be_left_out(drawing, read_dxf):
     for corners in (box(0, 0, 100, 50), box(10, 10, 20, 20)):
         drawing.modelspace().add_lwpolyline(corners, close=True)
-    assert "--skip-outline" in read().warnings[0]
-    assert cut_length(read(skip_outline=True)) == 40
+    assert "--skip-outline" in read_dxf().warnings[0]
+    assert cut_length(read_dxf(skip_outline=True)) == 40
 
 
 @pytest.mark.parametrize("version", ["R12", "R2018"])
@@ -162,15 +148,15 @@ def test_long_runs_of_lines_read_as_ezdxf_reads_them_from_a_binary_file(tmp_path
     assert encode_layout(replace(text, name="binary")) == encode_layout(binary)
 
 
-def test_a_block_that_contains_itself_is_refused(drawing, read):
+def test_a_block_that_contains_itself_is_refused(drawing, read_dxf):
     drawing.blocks.new("loop").add_blockref("loop", (1, 1))
     drawing.modelspace().add_blockref("loop", (0, 0))
     with pytest.raises(cpdp.InputError, match="contains itself"):
-        read()
+        read_dxf()
 
 
-def test_a_huge_expansion_is_refused(drawing, read):
+def test_a_huge_expansion_is_refused(drawing, read_dxf):
     drawing.blocks.new("line").add_line((0, 0), (1, 1))
     drawing.modelspace().add_blockref("line", (0, 0)).grid((30_000, 30_000), (1, 1))
     with pytest.raises(cpdp.InputError, match="limit of 2,000,000"):
-        read()
+        read_dxf()

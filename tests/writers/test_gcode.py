@@ -8,7 +8,7 @@ import ezdxf
 import pygcode
 import pytest
 
-from tests.samples import DATA, LAYOUTS, RCO1, box
+from tests.samples import judged, DATA, LAYOUTS, RCO1, box
 
 
 @pytest.fixture
@@ -121,11 +121,7 @@ def test_the_independent_judge_finds_nothing_loose_twice_missed_or_stray(cli, sh
             continue
         assert code == 0, errors
         drawing = ["--drawing", LAYOUTS / path.name] if family == "paper" else []
-        score = json.loads(
-            subprocess.check_output(
-                [sys.executable, shared / "tools" / "judge.py", tmp_path / "out.nc", *drawing]
-            )
-        )
+        score = judged(shared, "judge", tmp_path / "out.nc", *drawing)
         faults = {
             name: score[name] for name in ("cut_loose", "cut_twice", "missed", "stray") if score.get(name)
         }
