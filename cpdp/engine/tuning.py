@@ -131,19 +131,20 @@ class ContourParams(NamedTuple):
     first_round: int = 60  # iterations for each unit,
     growth: int = 3  # their factor from round to round,
     longest_round: int = 2000  # and the most
-    confirmations: int = 4  # fresh coolings that must end at the best cost, for the search to stop
     most_options: int = 64  # of a unit, in the search
     most_option_pairs: int = 50_000_000  # that the shortest path through all options may look at
     # Shares of the time that is left.
     free_path_share: float = 0.5  # on a mixed sheet, for a path that may still visit rings several times
     first_search_share: float = 0.1
-    early_proof_share: float = 0.1
-    bound_share: float = 0.4
-    free_bound_share: float = 0.2  # for the Lagrangian bound, where the contours are too many to branch on
-    slide_share: float = 0.12  # for sliding the entries, and the bound that holds anywhere
+    early_proof_share: float = 0.07
+    bound_share: float = 0.55
+    free_bound_share: float = 0.12  # for the Lagrangian bound, which ignores the holding order
+    anywhere_bound_share: float = 0.08
+    slide_seconds: float = 0.03  # what sliding the entries takes, plus
     slide_seconds_a_ring: float = 6e-5
     bound_seconds_a_vertex: float = 6e-5  # what setting up a bound takes
-    stretches_seconds: float = 0.1
+    moat_seconds_a_piece: float = 3e-5
+    stretches_seconds: float = 0.5
     # Entries anywhere.
     sample_spacing: float = 0.15  # as a share of the side of one contour's share of the sheet
     fewest_samples: int = 6  # round a ring
@@ -153,7 +154,8 @@ class ContourParams(NamedTuple):
     few_rings: int = 12  # with no more, the best order for the samples is found by branching
     most_stretches: int = 1500  # into which the rings are divided for the bound
     # The proof.
-    most_branched: int = 300  # contours
+    most_branched: int = 200  # contours
+    branching_lag: float = 1.4  # it goes on if its gap is at most this many times the Lagrangian bound's
     most_entries: int = 2500  # beyond which some merge into boxes, which gives a bound but no proof
     most_prizes: int = 24
     least_prize: float = 0.1  # as a share of the first
@@ -162,6 +164,31 @@ class ContourParams(NamedTuple):
     fewest_nodes: int = 500
     batch_share: float = 0.05  # of the open nodes, that the proof expands at a time
     proof_bytes: int = 800_000_000  # the most memory for its nodes
+
+
+class BreedingParams(NamedTuple):
+    """The population of tours of whole contours. Iterations are for each unit, and heats as in `ContourParams`."""
+
+    most_units: int = 1500
+    fewest_members: int = 4  # with time for no more, one tour is annealed
+    most_members: int = 40
+    children_a_member: int = 22
+    first_children: int = 100  # of the first population; each later one gets
+    growth: int = 4  # this many times more
+    founding_iterations: int = 12
+    founding_heat: float = 3.0
+    child_iterations: int = 7
+    child_heats: tuple[float, float] = (0.1, 1.2)
+    last_heat: float = 0.008
+    stretch_shares: tuple[float, float] = (0.08, 0.5)  # of a tour, that a child takes from its donor
+    reversed_donors: float = 0.3
+    transplants: float = 0.7  # the share of children that take the donor's stretch, and not only its order
+    niche: float = 0.4  # tours that differ in a smaller share of moves compete; it shrinks to nothing
+    champion_joins: float = 0.6  # once so much is done, the best of earlier populations joins
+    batch: int = 8
+    polish_share: float = 0.12  # of a population's iterations, that its best tour gets after it
+    polish_heats: tuple[float, float] = (0.15, 0.05)
+    confirmations: int = 2  # populations that must find the best cost again, for the search to stop
 
 
 class HeadParams(NamedTuple):
@@ -189,4 +216,5 @@ MOVES = MoveParams()
 BOUND = BoundParams()
 PROOF = ProofParams()
 CONTOURS = ContourParams()
+BREEDING = BreedingParams()
 HEADS = HeadParams()

@@ -12,7 +12,7 @@ from cpdp.engine.contours.resequence import Schedule, Stretch, resequence
 from cpdp.engine.contours.tour import empty_tour
 from cpdp.engine.contours.units import Options
 from cpdp.engine.jit import random_states
-from cpdp.engine.tuning import CONTOURS
+from cpdp.engine.tuning import BREEDING, CONTOURS
 from cpdp.machine import Machine
 
 LEAST_TEMPERATURE = 1e-12
@@ -60,6 +60,14 @@ class Annealer:
         return list(
             pool.map(lambda round_, state: self._cool(start, round_, state[None], None), rounds, states)
         )
+
+    def quench(self, order: np.ndarray, heat: float, iterations: int, state: np.ndarray) -> Sequence:
+        """One short cooling of an order, in a single call."""
+        choice = best_choice(self.choices, order, self.machine.origin)
+        hop = self._mean_hop(choice)
+        first, last = (max(LEAST_TEMPERATURE, hop * own) for own in (heat, BREEDING.last_heat))
+        self._advance(order, choice, Schedule(first, last, iterations, hop), state[None], None)
+        return self.with_best_options(order)
 
     def _cool(self, start: Sequence, round_: Round, states: np.ndarray, pool: Executor | None) -> Sequence:
         order, choice = start.order.copy(), start.choice.copy()

@@ -39,7 +39,7 @@ def distances_between(
 
 def moat_bound(graph: CutGraph, machine: Machine) -> float:
     """Air length, wherever cuts begin: each shape has a moat of its own, which the head crosses in and out."""
-    chords, piece = graph.pieces.flatten(graph.tolerance)
+    chords, piece = graph.pieces.flatten(20 * graph.tolerance)
     error = float(np.abs(graph.pieces.divide(np.bincount(piece))[0].sagitta).max())
     shape = graph.component[graph.ends[ranges(np.diff(graph.offsets))[0][piece], 0]]
     order = np.argsort(shape, kind="stable")

@@ -7,6 +7,8 @@ from functools import cache
 import numpy as np
 
 from cpdp.clock import Clock
+from cpdp.engine.bounds.lagrange import raise_bound
+from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import boxes_of, distances_between, moat_bound
@@ -36,13 +38,16 @@ def cut_rings(
         ordering.search(
             rule.share(CONTOURS.first_search_share if len(rings) < CONTOURS.shared_from else 0), pool, 1
         )
-        if len(rings) <= CONTOURS.most_branched:
-            branching = _branching_on_options(ordering)
+        branching = _branching_on_options(ordering) if len(rings) <= CONTOURS.most_branched else None
+        if branching:
             _branch(ordering, branching, CONTOURS.early_proof_share, pool)
+        branched_gap = ordering.best.cost - ordering.bound
+        _raise_free_bound(ordering)
+        # Branching narrows its gap slowly, so it goes on only where it is not far behind.
+        if branching and branched_gap <= CONTOURS.branching_lag * (ordering.best.cost - ordering.bound):
             ordering.search(rule.share(1 - CONTOURS.bound_share), pool)
             _branch(ordering, branching, 1.0, pool)
         else:
-            _raise_free_bound(ordering)
             ordering.search(rule.share(1.0), pool)
     return _result(ordering, units.steps(ordering.best.choice))
 
@@ -64,13 +69,14 @@ def cut_rings_anywhere(
         if len(rings) <= CONTOURS.few_rings:  # the best order for these points is then found at once
             ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
             _branch(ordering, _branching_on_options(ordering), CONTOURS.bound_share, pool, valid=False)
-        ordering.search(
-            rule.share(1 - CONTOURS.slide_share, reserve=CONTOURS.slide_seconds_a_ring * len(rings)), pool
-        )
+        ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
+        _bound_anywhere(ordering, outlines, CONTOURS.anywhere_bound_share, pool)
+        ordering.search(rule.share(1.0, reserve=CONTOURS.slide_seconds + CONTOURS.slide_seconds_a_ring * len(rings)), pool)
         order = ordering.best.order
         station = outlines.slide(order, stations[np.sort(ordering.best.choice)], spacing, machine, rule)
         graph, steps = outlines.path(order, station)
-        _bound_anywhere(ordering, outlines, pool)
+        if ordering.settled:
+            _bound_anywhere(ordering, outlines, 1.0, pool)
     return _result(ordering, steps)._replace(graph=graph)
 
 
@@ -111,11 +117,8 @@ def _branch(
 
 def _raise_free_bound(ordering: Ordering) -> None:
     """Whole rings take a fixed number of pierces, so a bound at a dearer pierce holds too, and is tighter."""
-    from cpdp.engine.bounds.lagrange import raise_bound
-    from cpdp.engine.space.neighbours import Neighbours
-
     problem, rule = ordering.problem, ordering.rule
-    if not rule.iterations_left(0) or not rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points)):
+    if ordering.proven or not rule.iterations_left(0) or not rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points)):
         return
     load_kernels(rule.clock, ordering.progress)
     moves = len(ordering.options) + 1
@@ -130,15 +133,15 @@ def _raise_free_bound(ordering: Ordering) -> None:
     )
 
 
-def _bound_anywhere(ordering: Ordering, outlines: Outlines, pool: Executor) -> None:
+def _bound_anywhere(ordering: Ordering, outlines: Outlines, share: float, pool: Executor) -> None:
     problem, rule = ordering.problem, ordering.rule
-    if rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points) / 10):
-        pierces = problem.pierce * problem.fewest_moves()
-        ordering.offer_bound(moat_bound(problem.graph, problem.machine) + pierces)
     if len(outlines.rings) <= 2 * CONTOURS.most_branched and rule.affords(CONTOURS.stretches_seconds):
         stretches, ring = outlines.stretches(CONTOURS.most_stretches)
         boxes = distances_between(*boxes_of(stretches), ring, CONTOURS.most_entries, problem.machine)
-        _branch(ordering, Branching(entries_of(*boxes, ordering.precedence)), 1.0, pool)
+        _branch(ordering, Branching(entries_of(*boxes, ordering.precedence)), share, pool)
+    elif rule.affords(CONTOURS.moat_seconds_a_piece * len(problem.graph.pieces) / share):
+        pierces = problem.pierce * problem.fewest_moves()
+        ordering.offer_bound(moat_bound(problem.graph, problem.machine) + pierces)
 
 
 def _load(clock: Clock, progress: Progress) -> None:

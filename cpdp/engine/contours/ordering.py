@@ -1,6 +1,7 @@
 """The best order of units so far, and the search and the branching that improve on it."""
 
 from concurrent.futures import Executor
+from functools import cached_property
 
 import numpy as np
 
@@ -8,12 +9,13 @@ from cpdp.clock import Clock
 from cpdp.effort import Moment
 from cpdp.engine.contours.annealing import Annealer, Round, Sequence
 from cpdp.engine.contours.branching import Branching
+from cpdp.engine.contours.breeding import Population
 from cpdp.engine.contours.entries import best_choice, choices_of
 from cpdp.engine.contours.relations import first_order
 from cpdp.engine.contours.units import Options
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Stopping
-from cpdp.engine.tuning import CONTOURS, COURSE
+from cpdp.engine.tuning import BREEDING, CONTOURS, COURSE
 from cpdp.plan import Progress
 
 SAME = 1e-9
@@ -41,14 +43,13 @@ class Ordering:
         self.progress = progress
         # A ring with very many entries would slow every trial, so the search gets only some of them.
         self.searched, self.option_of_searched = options.thinned(CONTOURS.most_options)
-        self.annealer: Annealer | None = None
-        self.searched_best: Sequence | None = None
         self.best = self._with_best_options(first_order(options, precedence) if order is None else order)
         self.bound = problem.pierce * problem.fewest_moves()
         self.iterations = 0
-        self.found_again = 0  # how often a fresh cooling has ended at the best cost
+        self.found_again = 0  # how often a new population has found the best cost
         self.length = CONTOURS.first_round * len(options)  # of the next round
-        self.pace = 0.0  # iterations a second, on each thread
+        self.children = BREEDING.first_children  # of the next population
+        self.pace = 0.0  # iterations a second
         self.moments: list[Moment] = []
         self.quiet = Clock(COURSE.seconds_between_reports)
         self._note()
@@ -60,7 +61,7 @@ class Ordering:
     @property
     def settled(self) -> bool:
         """Whether more search is unlikely to gain."""
-        return self.found_again >= CONTOURS.confirmations
+        return self.found_again >= BREEDING.confirmations
 
     def _with_best_options(self, order: np.ndarray) -> Sequence:
         machine, sizes = self.problem.machine, np.diff(self.options.starts)[order]
@@ -100,31 +101,75 @@ class Ordering:
         """Rounds of growing length, until the clock or the rule stops them or they keep finding the same."""
         rounds = 0
         while rounds != most_rounds and not (self.proven or self.settled or clock.expired):
-            iterations = int(min(self.length, self.rule.iterations_left(self.iterations) / 2))
-            if not iterations:
+            left = self.rule.iterations_left(self.iterations)
+            if left < 2:
                 return
-            self._round(iterations, clock, pool)
+            if children := self._children_that_fit(left, clock):
+                self._breed(children, clock, pool)
+                # Children cool too quickly to get the last details right.
+                polishing = BREEDING.polish_share * children * BREEDING.child_iterations * len(self.options)
+                self._anneal(BREEDING.polish_heats, polishing, clock, pool)
+            else:
+                self._anneal((CONTOURS.first_heat, CONTOURS.reheat), min(2 * self.length, left), clock, pool)
+                self.length = min(CONTOURS.growth * self.length, CONTOURS.longest_round * len(self.options))
             rounds += 1
 
-    def _round(self, iterations: int, clock: Clock, pool: Executor) -> None:
-        """One thread starts hot, and so afresh. The other reheats the best."""
-        if self.annealer is None or self.searched_best is None:
-            self.annealer = Annealer(self.searched, self.precedence, self.problem.machine, self.seed)
-            self.searched_best = self.annealer.with_best_options(self.best.order)
+    @cached_property
+    def annealer(self) -> Annealer:
+        """A first path alone does not need it."""
+        return Annealer(self.searched, self.precedence, self.problem.machine, self.seed)
+
+    def _children_that_fit(self, iterations: float, clock: Clock) -> int:
+        """For the next population; 0 if they are too few for one, or the pace is not known yet."""
+        if not self.iterations or len(self.options) > BREEDING.most_units:
+            return 0
+        if not self.rule.repeatable:
+            iterations = min(iterations, self.pace * clock.left)
+        children = iterations / (1 + BREEDING.polish_share) / (BREEDING.child_iterations * len(self.options))
+        if children < BREEDING.fewest_members * BREEDING.children_a_member:
+            return 0
+        # What would be left for the next would be too little to beat this one.
+        return int(children if children < 3 * self.children else self.children)
+
+    def _anneal(self, heats: tuple[float, float], iterations: float, clock: Clock, pool: Executor) -> None:
+        """The best tour, from a heat for each thread."""
         began = clock.elapsed
-        heats = CONTOURS.first_heat, CONTOURS.reheat
-        rounds = [Round(heat, iterations, clock, self.rule.repeatable) for heat in heats]
-        before = self.searched_best.cost
-        found = self.annealer.cool(self.searched_best, rounds, pool)
-        self.searched_best = min(self.searched_best, *found, key=lambda sequence: sequence.cost)
-        if self.searched_best.cost < before * (1 - SAME):
-            self.found_again = 0
-            self.offer(self.searched_best.order)
-        elif found[0].cost <= before * (1 + SAME) and not self.rule.repeatable:
-            self.found_again += 1
-        self.iterations += 2 * iterations
+        rounds = [Round(heat, max(1, int(iterations / 2)), clock, self.rule.repeatable) for heat in heats]
+        for found in self.annealer.cool(self.annealer.with_best_options(self.best.order), rounds, pool):
+            self.offer(found.order)
+        self.iterations += int(iterations)
         self.pace = iterations / (clock.elapsed - began)
-        self.length = min(CONTOURS.growth * self.length, CONTOURS.longest_round * len(self.options))
+
+    def _breed(self, children: int, clock: Clock, pool: Executor) -> None:
+        """A population of its own, which the best so far joins only late, so as not to take it over."""
+        champion = self.annealer.with_best_options(self.best.order)
+        size = min(children // BREEDING.children_a_member, BREEDING.most_members)
+        population = Population(self.annealer, self.precedence, size, champion)
+        planned = children * BREEDING.child_iterations * len(self.options)
+        began = clock.elapsed
+        seconds = clock.left / (1 + BREEDING.polish_share)
+        made = 0
+        done = 0.0
+        own_best = None
+        while done < 1 and not clock.expired:
+            quick = self.rule.repeatable or self.pace * clock.left > 4 * BREEDING.batch * planned / children
+            made += population.advance(done, BREEDING.batch if quick else 2, pool)
+            done = max(made / planned, 0 if self.rule.repeatable else (clock.elapsed - began) / seconds)
+            if own_best is None and done >= BREEDING.champion_joins:
+                own_best = population.best
+                population.admit(champion, BREEDING.niche)
+            if population.members and population.best.cost < self.best.cost:
+                self.offer(population.best.order)
+        if not made:
+            return
+        self.offer(population.best.order)
+        if population.best.cost < champion.cost * (1 - SAME):
+            self.found_again = 0
+        elif own_best and own_best.cost <= champion.cost * (1 + SAME) and not self.rule.repeatable:
+            self.found_again += 1
+        self.iterations += made
+        self.pace = made / (clock.elapsed - began)
+        self.children *= BREEDING.growth
 
     def branch(
         self, branching: Branching, valid: bool, clock: Clock, most_nodes: float, pool: Executor

@@ -53,9 +53,13 @@ def _nearest(points: np.ndarray, unit: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def first_order(options: Options, precedence: np.ndarray) -> np.ndarray:
-    """Along a Hilbert curve. A unit that others must precede follows the last of them."""
-    keys = _hilbert_keys(options.centres())
-    count = len(options)
+    """Along a Hilbert curve."""
+    return order_by_keys(_hilbert_keys(options.centres()), precedence)
+
+
+def order_by_keys(keys: np.ndarray, precedence: np.ndarray) -> np.ndarray:
+    """The units by rising key, but one that others must precede follows the last of them."""
+    count = len(keys)
     waits_for = np.bincount(precedence[:, 1], minlength=count).tolist()
     starts, later = (array.tolist() for array in by_owner(precedence[:, 0], precedence[:, 1], count))
     ready = [(key, unit) for unit, key in enumerate(keys.tolist()) if not waits_for[unit]]

@@ -1,0 +1,92 @@
+"""A population of tours. Holding makes deep valleys, which many short coolings leave sooner than one long one."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from cpdp.engine.contours.annealing import Annealer, Sequence
+from cpdp.engine.contours.relations import order_by_keys
+from cpdp.engine.tuning import BREEDING
+
+
+class Population:
+    """Children are made in batches, so that a seed repeats whichever thread is quicker."""
+
+    def __init__(self, annealer: Annealer, precedence: np.ndarray, size: int, founder: Sequence) -> None:
+        self.annealer = annealer
+        self.precedence = precedence
+        self.size = size
+        self.founder = founder
+        self.members: list[Sequence] = []
+        self.rng = annealer.rng
+
+    @property
+    def best(self) -> Sequence:
+        return min(self.members, key=lambda member: member.cost)
+
+    def advance(self, done: float, count: int, pool: Executor) -> int:
+        """Make about that many tours, once that share of the time is gone. Returns the iterations."""
+        units = len(self.founder.order)
+        if len(self.members) < self.size:
+            count = min(count, self.size - len(self.members))
+            orders = [self._either_way(self.founder.order, 0.5) for _ in range(count)]
+            iterations = BREEDING.founding_iterations * units
+            self.members += self._cooled(orders, [BREEDING.founding_heat] * count, iterations, pool)
+            self.founder = self.members[-1]
+            return count * iterations
+        orders = [self._crossed() for _ in range(count)]
+        heats = np.exp(self.rng.uniform(*np.log(BREEDING.child_heats), count)).tolist()
+        iterations = BREEDING.child_iterations * units
+        for child in self._cooled(orders, heats, iterations, pool):
+            self.admit(child, BREEDING.niche * (1 - done))
+        return count * iterations
+
+    def _cooled(self, orders: list[np.ndarray], heats: list[float], iterations: int, pool: Executor) -> list[Sequence]:
+        states = self.rng.integers(2**63, size=(len(orders), 1), dtype=np.uint64)
+
+        def cooled(order: np.ndarray, heat: float, state: np.ndarray) -> Sequence:
+            holding = order_by_keys(np.argsort(order), self.precedence)
+            return self.annealer.quench(holding, heat, iterations, state)
+
+        return list(pool.map(cooled, orders, heats, states))
+
+    def _either_way(self, order: np.ndarray, chance_of_reversing: float) -> np.ndarray:
+        return order[::-1] if self.rng.random() < chance_of_reversing else order
+
+    def _crossed(self) -> np.ndarray:
+        first, second = self.rng.choice(len(self.members), 2, replace=False)
+        host = self.members[first].order
+        donor = self._either_way(self.members[second].order, BREEDING.reversed_donors)
+        length = max(1, int(len(host) * self.rng.uniform(*BREEDING.stretch_shares)))
+        start = int(self.rng.integers(-length // 2, len(host) - length // 2))
+        window = slice(max(start, 0), max(start + length, 1))
+        if self.rng.random() < BREEDING.transplants:
+            return transplanted(host, donor[window], at_its_start=self.rng.random() < 0.5)
+        return reordered(host, window, donor)
+
+    def admit(self, child: Sequence, niche: float) -> None:
+        """It competes with the member most like it, if they differ in under that share of moves; else the worst."""
+        costs = np.array([member.cost for member in self.members])
+        if np.isclose(costs, child.cost, rtol=1e-9).any():
+            return
+        follower = np.full(len(child.order), -1)
+        follower[child.order[:-1]] = child.order[1:]
+        orders = np.array([member.order for member in self.members])
+        unlike = (follower[orders[:, :-1]] != orders[:, 1:]).sum(axis=1)
+        rival = unlike.argmin() if unlike.min() <= niche * len(follower) else costs.argmax()
+        if child.cost < costs[rival]:
+            self.members[rival] = child
+
+
+def transplanted(host: np.ndarray, stretch: np.ndarray, at_its_start: bool) -> np.ndarray:
+    """The host with that stretch whole, where the host had its first or its last unit."""
+    place = int(np.flatnonzero(host == stretch[0 if at_its_start else -1])[0])
+    stays = ~np.isin(host, stretch)
+    return np.r_[host[:place][stays[:place]], stretch, host[place:][stays[place:]]]
+
+
+def reordered(host: np.ndarray, window: slice, donor: np.ndarray) -> np.ndarray:
+    """The host with the units of that window in the donor's order."""
+    child = host.copy()
+    child[window] = donor[np.isin(donor, host[window])]
+    return child
