@@ -59,9 +59,15 @@ def main() -> None:
     args = parser.parse_args()
     anywhere = args.entry == "anywhere"
     with (args.folder / "reference.csv").open() as file:
-        nests = [row for row in csv.DictReader(file) if any(fnmatch(row["instance"], own) for own in args.only)]
-    nests = [row for row in nests if anywhere or not row["instance"].startswith("ufa")]  # these have no entries
-    rows = print_table(nest_row(row, anywhere, args) for row in sorted(nests, key=lambda row: int(row["contours"])))
+        nests = [
+            row for row in csv.DictReader(file) if any(fnmatch(row["instance"], own) for own in args.only)
+        ]
+    nests = [
+        row for row in nests if anywhere or not row["instance"].startswith("ufa")
+    ]  # these have no entries
+    rows = print_table(
+        nest_row(row, anywhere, args) for row in sorted(nests, key=lambda row: int(row["contours"]))
+    )
     larger = [row["air gap %"] for row in rows if row["contours"] > PROVABLE]
     print(f"\nmean over the published air: {statistics.mean(row['over %'] for row in rows):.2f}%")
     if larger:

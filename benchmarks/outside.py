@@ -16,4 +16,6 @@ def scored(plan: cpdp.Plan, profile: Profile, tool: Path, *arguments: Any) -> di
     """The JSON that the tool prints for the plan's program."""
     with tempfile.TemporaryDirectory() as folder:
         program = write_gcode(plan, profile, Path(folder) / "job.nc")[0]
-        return dict(json.loads(subprocess.check_output([sys.executable, tool, program, *map(str, arguments)])))
+        return dict(
+            json.loads(subprocess.check_output([sys.executable, tool, program, *map(str, arguments)]))
+        )

@@ -33,7 +33,9 @@ OF_THE_CUT = ("gouged", "uncut", "cut_loose", "over_loose", "part_on_left")
 def plate_grid(kerf: float) -> list[shapely.Polygon]:
     """Six by five plates with a hole each, one kerf apart."""
     corners = [(10 + column * (60 + kerf), 10 + row * (40 + kerf)) for column in range(6) for row in range(5)]
-    return [shapely.box(x, y, x + 60, y + 40) - shapely.box(x + 20, y + 10, x + 40, y + 30) for x, y in corners]
+    return [
+        shapely.box(x, y, x + 60, y + 40) - shapely.box(x + 20, y + 10, x + 40, y + 30) for x, y in corners
+    ]
 
 
 def sheets(folder: Path, scratch: Path, kerf: float) -> Iterator[Path]:
@@ -65,7 +67,11 @@ def stopwatch_row(path: Path, laser: str, args: argparse.Namespace) -> dict[str,
     plan = cpdp.solve(cpdp.read(path), profile=profile, time_limit=args.seconds)
     flags = "--rapid", machine["air_speed"], "--acceleration", machine["acceleration"]
     seconds = scored(plan, profile, args.tools / "stopwatch.py", *flags)["seconds"]
-    return {"sheet": path.stem, "stopwatch s": seconds, "off %": 100 * (plan.summary()["job_seconds"] / seconds - 1)}
+    return {
+        "sheet": path.stem,
+        "stopwatch s": seconds,
+        "off %": 100 * (plan.summary()["job_seconds"] / seconds - 1),
+    }
 
 
 def main() -> None:
@@ -79,7 +85,9 @@ def main() -> None:
     row = caliper_row if args.case in CASES else stopwatch_row
     with tempfile.TemporaryDirectory() as scratch:
         paths = sheets(args.folder, Path(scratch), CASES[args.case][1]["kerf"] if args.case in CASES else 0.2)
-        print_table(row(path, args.case, args) for path in paths if any(fnmatch(path.stem, own) for own in args.only))
+        print_table(
+            row(path, args.case, args) for path in paths if any(fnmatch(path.stem, own) for own in args.only)
+        )
 
 
 if __name__ == "__main__":

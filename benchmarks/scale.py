@@ -23,9 +23,12 @@ from cpdp import Machine, Settings
 from cpdp.api import solve_graph
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.profile import load_profile
 from cpdp.segments import as_xy
 from cpdp.writers import write_paths
+from cpdp.writers.gcode import programs
 
+EDGES_A_CONTOUR = 5.5
 LIMITS = {10_000: 5.0, 100_000: 50.0}
 
 
@@ -44,6 +47,24 @@ def solve_row(kind: str, edges: int, pierce: float) -> dict[str, Any]:
             "after s": plan.seconds,
             "GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
         },
+    }
+
+
+def contours_row(contours: int, seconds: float, shaped: bool) -> dict[str, Any]:
+    """Whole contours, from the layout to the checked program; if `shaped`, with kerf and leads."""
+    layout = as_layout(generate("holes", round(contours * EDGES_A_CONTOUR)))
+    profile = load_profile("grbl", **({"kerf": 0.2, "lead_in": 2} if shaped else {}))
+    started = time.perf_counter()
+    plan = cpdp.solve(layout, profile=profile, time_limit=seconds)
+    programs(plan, profile)
+    return {
+        "contours": len(layout.contour_starts()),
+        "kerf and leads": shaped,
+        "pierces": plan.pierces,
+        "solve s": plan.seconds,
+        "all else s": time.perf_counter() - started - plan.seconds,
+        "air gap %": plan.air_gap,
+        "GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
     }
 
 
@@ -91,7 +112,7 @@ def compile_seconds(folder: Path) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["compile", "10000", "100000", "reading"])
+    parser.add_argument("parts", nargs="*", default=["compile", "10000", "100000", "contours", "reading"])
     parts = parser.parse_args().parts
     with (
         tempfile.TemporaryDirectory() as scratch,
@@ -108,6 +129,10 @@ def main() -> None:
             ("holes", 100_000, 1),
         ]
         print_table(pool.submit(solve_row, *case).result() for case in cases if str(case[1]) in parts)
+        if "contours" in parts:
+            print()
+            sizes = (1000, 1, True), (10_000, 1.5, False), (10_000, 1.5, True), (50_000, 9, False)
+            print_table(pool.submit(contours_row, *size).result() for size in sizes)
         if "reading" in parts:
             print()
             print_table(

@@ -33,7 +33,7 @@ def find_faces(graph: PlaneGraph) -> np.ndarray:
     following = next_round_face(graph)
     steps = np.arange(len(following))
     cycle = components(len(steps), np.column_stack([steps, following]))
-    area = np.bincount(cycle, _swept_areas(graph))
+    area = np.bincount(cycle, swept_areas(graph))
     cycle_step = np.unique(cycle, return_index=True)[1]
     owner = graph.component[graph.tails(cycle_step)]
 
@@ -75,7 +75,7 @@ def next_round_face(graph: PlaneGraph) -> np.ndarray:
     return following
 
 
-def _swept_areas(graph: PlaneGraph) -> np.ndarray:
+def swept_areas(graph: PlaneGraph) -> np.ndarray:
     """Each step's share of the signed area of its cycle."""
     pieces = graph.pieces
     anchor = graph.points[np.unique(graph.component, return_index=True)[1]][graph.component[graph.ends[:, 0]]]

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from cpdp.arrays import distinct
 from cpdp.segments import Segments, as_xy
 
 
@@ -12,17 +13,19 @@ class Lines:
     def __init__(self, segments: Segments, reach: float) -> None:
         self.segments = segments
         self.reach = reach
-        # The index holds chords, and looks a little farther for what they leave out of the arcs.
-        pieces, source = segments.divide(segments.chords_needed(10 * reach))
+        # The index holds boxes, which fit a long or curved segment closely only if it is divided.
+        lengths = segments.lengths()
+        longest = max(2 * lengths.sum() / max(len(segments), 1), 4 * reach, 1e-9)
+        counts = np.maximum(np.ceil(lengths / longest), np.ceil(np.abs(segments.sweep) / (np.pi / 3)))
+        pieces, source = segments.divide(np.maximum(counts, 1).astype(int))
         self.source: np.ndarray = source
-        self.slack = float(np.abs(pieces.sagitta).max(initial=0))
-        self.tree = shapely.STRtree(as_linestrings(pieces))
+        self.tree = shapely.STRtree(boxes_round(pieces, reach))
 
     def near(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of a point and a segment that are within reach."""
-        found = self.tree.query(shapely.points(as_xy(points)), "dwithin", self.reach + self.slack)
+        point, piece = self.tree.query(shapely.points(as_xy(points)))
         point, segment = np.divmod(
-            np.unique(found[0] * len(self.segments) + self.source[found[1]]), len(self.segments)
+            distinct(point * len(self.segments) + self.source[piece]), len(self.segments)
         )
         close = self.segments[segment].distances(points[point]) <= self.reach
         return point[close], segment[close]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cpdp.collector import without_collecting
 from cpdp.geometry.clean import CleanLayout, clean
 from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
 from cpdp.geometry.entries import with_given_entries
@@ -51,6 +52,7 @@ class Prepared:
     cleaned: CleanLayout
 
 
+@without_collecting()
 def prepare(layout: Layout, options: Preparation) -> Prepared:
     """Clean it, offset it by the kerf, and choose where cuts may begin."""
     process = options.process
@@ -93,5 +95,5 @@ def _with_sides(graph: CutGraph, sheet: Sheet, options: Preparation) -> CutGraph
         graph = with_room_for_leads(graph, process.lead_in, more)
     if any(process.by_layer("tabs")):
         tabs = graph.values_by_edge(np.array(process.by_layer("tabs"))[sheet.operation_of_part(sheet.cuts)])
-        graph = replace(graph, tabs=tabs_by_region(graph, tabs)[graph.regions])
+        graph = replace(graph, tabs=tabs_by_region(graph, tabs, max(process.by_layer("kerf")))[graph.regions])
     return graph

@@ -26,7 +26,9 @@ def plan():
 
 
 def on_another_graph(plan, graph):
-    other = Plan(graph, plan.machine, replace(plan.settings, order="free", visits="any"), (2 * np.arange(len(graph)),))
+    other = Plan(
+        graph, plan.machine, replace(plan.settings, order="free", visits="any"), (2 * np.arange(len(graph)),)
+    )
     verify(other)  # its own check sees nothing wrong
     return replace(other, sheet=plan.sheet)
 

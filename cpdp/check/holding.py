@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 
 from cpdp.errors import VerificationError
-from cpdp.nearness import as_linestrings
+from cpdp.nearness import Lines
 from cpdp.segments import Segments, as_xy, point_text
 
 # In weld distances.
 FLATNESS = 0.25
-GRID = 0.01  # lines that pass this near a vertex meet it
+GRID = 0.01  # to which points are rounded
 PROBE = 0.05  # how far to the side of an edge its face is looked for
 
 
@@ -17,10 +17,11 @@ def check_holding(cuts: Segments, tolerance: float) -> None:
     """Raise if a cut is the last one round the faces on both its sides: they had come loose together."""
     chords, _ = cuts.flatten(FLATNESS * tolerance)
     chords = chords[chords.start != chords.end]
-    edges = _planar_edges(chords, GRID * tolerance)
-    faces = shapely.get_parts(shapely.polygonize(as_linestrings(edges)))
+    stretches = _stretches(chords, GRID * tolerance)
+    faces = shapely.get_parts(shapely.polygonize(stretches))
     if not len(faces):
         return
+    edges = _longest_of_each(stretches)
     when = _moments(edges, chords, GRID * tolerance)
     sides = _faces_beside(edges, faces, PROBE * tolerance)
     closed_at = np.full(len(faces) + 1, -np.inf)
@@ -33,20 +34,28 @@ def check_holding(cuts: Segments, tolerance: float) -> None:
         raise VerificationError(f"the line at {point_text(edges.start[loose][0])} is cut on loose material")
 
 
-def _planar_edges(chords: Segments, grid: float) -> Segments:
-    noded = shapely.union_all(shapely.multilinestrings(as_linestrings(chords)), grid_size=grid)
-    xy, line = shapely.get_coordinates(shapely.get_parts(noded), return_index=True)
+def _stretches(chords: Segments, grid: float) -> np.ndarray:
+    """The cuts as lines that meet only at their ends. Each is cut in one go, between the same two faces."""
+    firsts = np.flatnonzero(np.r_[True, np.abs(chords.start[1:] - chords.end[:-1]) > grid])
+    run = np.searchsorted(firsts, np.arange(len(chords)), "right") - 1
+    points = np.round(np.insert(chords.end, firsts, chords.start[firsts]) / grid) * grid
+    runs = shapely.linestrings(as_xy(points), indices=np.insert(run, firsts, run[firsts]))
+    return shapely.get_parts(shapely.union_all(runs))
+
+
+def _longest_of_each(stretches: np.ndarray) -> Segments:
+    xy, stretch = shapely.get_coordinates(stretches, return_index=True)
     points = xy @ [1, 1j]
-    within = line[1:] == line[:-1]
-    return Segments(points[:-1][within], points[1:][within], np.zeros(within.sum()))
+    rows = np.flatnonzero(stretch[1:] == stretch[:-1])
+    rows = rows[np.lexsort((np.abs(points[rows + 1] - points[rows]), stretch[rows]))]
+    rows = rows[np.diff(stretch[rows], append=-1) != 0]
+    return Segments(points[rows], points[rows + 1], np.zeros(len(rows)))
 
 
 def _moments(edges: Segments, chords: Segments, grid: float) -> np.ndarray:
     """When each edge is first cut: the number of the chord, and the fraction along it."""
     middles = edges.at(0.5)
-    edge, chord = shapely.STRtree(as_linestrings(chords)).query(
-        shapely.points(as_xy(middles)), "dwithin", grid
-    )
+    edge, chord = Lines(chords, grid).near(middles)
     when = np.full(len(edges), np.inf)
     np.minimum.at(when, edge, chord + np.clip(chords[chord].project(middles[edge])[0], 0, 1))
     return when

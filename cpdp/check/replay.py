@@ -7,13 +7,16 @@ import numpy as np
 from cpdp.check.clearance import check_clearance
 from cpdp.check.coverage import check_coverage, check_cut_once, check_on_lines
 from cpdp.check.holding import check_holding
+from cpdp.collector import without_collecting
 from cpdp.errors import VerificationError
-from cpdp.segments import point_text
+from cpdp.segments import Segments, point_text
 from cpdp.toolpath.moves import Kind, Toolpath
 
+IN_THE_KERF = 0.3  # of a lead-out
 _passed: WeakSet[Toolpath] = WeakSet()  # several writers may be given the same
 
 
+@without_collecting()
 def check_toolpath(toolpath: Toolpath) -> None:
     """Raise unless the moves cut what is drawn, once, and nothing else, and keep their promise to hold."""
     if toolpath in _passed:
@@ -32,11 +35,16 @@ def check_toolpath(toolpath: Toolpath) -> None:
             toolpath.moves[cutting & toolpath.last_pass], sheet.outlines, sheet.clearance, sheet.tolerance
         )
     if toolpath.held:
-        # Until its last pass, a cut frees nothing.
-        check_holding(
-            toolpath.moves[cutting & toolpath.last_pass & (toolpath.kind != Kind.OVERCUT)], sheet.tolerance
-        )
+        check_holding(_freeing_cuts(toolpath, cutting), sheet.tolerance)
     _passed.add(toolpath)
+
+
+def _freeing_cuts(toolpath: Toolpath, cutting: np.ndarray) -> Segments:
+    """Until its last pass, a cut frees nothing. A lead-out begins in the kerf, beside the part just freed."""
+    rows = cutting & toolpath.last_pass & (toolpath.kind != Kind.OVERCUT)
+    moves = toolpath.moves[rows]
+    spared = np.where(toolpath.kind[rows] == Kind.LEAD_OUT, IN_THE_KERF, 0)
+    return Segments(moves.at(spared), moves.end, np.tan(moves.sweep * (1 - spared) / 4))
 
 
 def _check_continuity(toolpath: Toolpath) -> None:

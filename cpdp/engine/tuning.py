@@ -171,20 +171,20 @@ class BreedingParams(NamedTuple):
 
     most_units: int = 1500
     fewest_members: int = 4  # with time for no more, one tour is annealed
-    most_members: int = 40
+    most_members: int = 64
     children_a_member: int = 22
     first_children: int = 100  # of the first population; each later one gets
     growth: int = 4  # this many times more
-    founding_iterations: int = 12
+    founding_iterations: int = 9
     founding_heat: float = 3.0
-    child_iterations: int = 7
-    child_heats: tuple[float, float] = (0.1, 1.2)
+    child_iterations: int = 5
+    child_heats: tuple[float, float] = (0.05, 0.8)
     last_heat: float = 0.008
     stretch_shares: tuple[float, float] = (0.08, 0.5)  # of a tour, that a child takes from its donor
     reversed_donors: float = 0.3
     transplants: float = 0.7  # the share of children that take the donor's stretch, and not only its order
     niche: float = 0.4  # tours that differ in a smaller share of moves compete; it shrinks to nothing
-    champion_joins: float = 0.6  # once so much is done, the best of earlier populations joins
+    champion_joins: float = 0.8  # once so much is done, the best of earlier populations joins
     batch: int = 8
     polish_share: float = 0.12  # of a population's iterations, that its best tour gets after it
     polish_heats: tuple[float, float] = (0.15, 0.05)

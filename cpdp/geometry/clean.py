@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 
 from cpdp import limits
 from cpdp.arrays import components, inherit
+from cpdp.collector import without_collecting
 from cpdp.errors import InputError
 from cpdp.geometry.noding import Arrangement, renumber
 from cpdp.geometry.rings import find_overlaps, repair_rings
@@ -35,6 +36,7 @@ class CleanLayout:
     bridges: Segments | None = None  # the lines that were added across gaps
 
 
+@without_collecting()
 def clean(
     layout: Layout,
     tolerance: float | None = None,

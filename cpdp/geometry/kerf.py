@@ -6,10 +6,12 @@ import numpy as np
 import shapely
 
 from cpdp.errors import InputError
+from cpdp.geometry.intersect import crossings
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
+from cpdp.nearness import Lines, boxes_round
 from cpdp.segments import Segments, as_xy, point_text
 
 FLATNESS = 0.2  # weld distances, for Shapely
@@ -51,6 +53,12 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
     outlines, loop = loops.traced()
     offset, ring = with_arcs_restored(grown, outlines, half[loop], graph.tolerance)
     as_drawn, position = graph.trace(2 * kept)
+    in_scrap = ~material[kept].any(axis=1)[position]
+    if in_scrap.any() and len(offset):
+        as_drawn, source = _stopping_at_the_kerf(
+            as_drawn, in_scrap, offset, outlines, half[loop] - graph.tolerance
+        )
+        position = position[source]
     edge_of_loop = loops.first_steps // 2
     edges = np.r_[edge_of_loop[loop_of_ring[ring]], kept[position], edge_of_loop[linked_loops]]
     contour = np.r_[ring, len(grown) + position, len(grown) + len(kept) + np.arange(len(links))]
@@ -83,6 +91,26 @@ def _grown_rings(rings: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, n
     is_hole = ~shapely.is_ccw(rings)[loop[polygon]]
     grown[is_hole] = shapely.reverse(grown[is_hole])
     return grown, loop[polygon]
+
+
+def _stopping_at_the_kerf(
+    lines: Segments, in_scrap: np.ndarray, offset: Segments, outlines: Segments, clearance: np.ndarray
+) -> tuple[Segments, np.ndarray]:
+    """A line in the scrap that runs up to a part ends at the beam's line round it. Also gives each piece's line."""
+    rows = np.flatnonzero(in_scrap)
+    row, other = shapely.STRtree(boxes_round(offset, 0)).query(boxes_round(lines[rows], 0))
+    own, rims = lines[rows[row]], offset[other]
+    pair, place = crossings(own, rims, 0)
+    through_a_corner = np.flatnonzero(own.distances(rims.start) < 1e-9)
+    pair = np.r_[pair, through_a_corner]
+    fraction = np.round(own[pair].project(np.r_[place, rims.start[through_a_corner]])[0], 9)
+    places = np.unique((rows[row[pair]] + 1j * fraction)[(fraction > 0) & (fraction < 1)])
+    pieces, source, _ = lines.split_at(places.real.astype(int), places.imag)
+    middles = pieces.at(0.5)
+    piece, outline = Lines(outlines, max(float(clearance.max()), 1e-3)).near(middles)
+    too_near = piece[outlines[outline].distances(middles[piece]) < clearance[outline]]
+    stays = ~(in_scrap[source] & np.isin(np.arange(len(pieces)), too_near))
+    return pieces[stays], source[stays]
 
 
 def _links_to_borders(
@@ -150,7 +178,7 @@ def _narrow_slots(
         for place in places
     ]
     split = np.setdiff1d(np.flatnonzero(shapely.get_num_geometries(borders) > 1), loop)
-    necks = (shapely.shortest_line(*border.geoms[:2]) for border in borders[split])
+    necks = (shapely.shortest_line(*shapely.get_parts(border)[:2]) for border in borders[split])
     return notes + [
         f"the neck at {_middle(neck)} is narrower than the kerf: each side is cut by itself" for neck in necks
     ]

@@ -7,14 +7,16 @@ import shapely
 
 from cpdp.arrays import ranges
 from cpdp.faces import next_round_face
+from cpdp.geometry.intersect import crossings
 from cpdp.graph import CutGraph
-from cpdp.nearness import as_linestrings
+from cpdp.nearness import as_linestrings, boxes_round
 from cpdp.segments import Segments, as_xy
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
 SHORTENINGS = np.arange(12, 0, -1) / 12
 SECTOR_SHARES = (1 / 2, 1 / 3, 2 / 3)
 CORNER = np.radians(260)  # with this much scrap round it, a corner is entered along its side
+EXACT = 1e-6
 QUARTER_CIRCLE = np.tan(np.pi / 8)  # its bulge
 
 
@@ -51,46 +53,57 @@ class Room:
 
     def __init__(self, graph: CutGraph) -> None:
         self.flatness = 2 * graph.tolerance
-        self.tree = shapely.STRtree(as_linestrings(graph.pieces.flatten(self.flatness)[0]))
+        self.pieces = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))[0]
+        self.tree = shapely.STRtree(as_linestrings(self.pieces))
 
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
-        tips = shapely.points(as_xy(leads.start))
+        clearance = np.where(self._crosses(leads), 0.0, most)
+        if (
+            leads.bulge.any()
+        ):  # an arc can lie wholly on the wrong side of a tighter one, but then its chord crosses
+            clearance[self._crosses(Segments(leads.start, leads.end, np.zeros(len(leads))))] = 0
+        clear = np.flatnonzero(clearance)
+        tips = shapely.points(as_xy(leads.start[clear]))
         (lead, _), apart = self.tree.query_nearest(
             tips, max_distance=most, return_distance=True, all_matches=False
         )
-        clearance = np.full(len(leads), float(most))
-        clearance[lead] = apart
-        # The lead ends on a line, and that is no crossing.
-        spared = np.minimum(4 * self.flatness / leads.lengths(), 0.5)
-        shares = np.linspace(0, 1, 5 if leads.bulge.any() else 2)
-        bodies = np.column_stack([leads.at(share * (1 - spared)) for share in shares])
-        clearance[self.tree.query(shapely.linestrings(as_xy(bodies)), "intersects")[0]] = 0
+        clearance[clear[lead]] = apart
         return clearance
+
+    def _crosses(self, leads: Segments) -> np.ndarray:
+        """Each ends on a line, and that is no crossing."""
+        lead, piece = self.tree.query(boxes_round(leads, self.flatness))
+        own, lines = leads[lead], self.pieces[piece]
+        pair, place = crossings(own, lines, 0)
+        for corner in (lines.start, lines.end):
+            on_the_lead = np.flatnonzero(own.distances(corner) < EXACT)
+            pair = np.r_[pair, on_the_lead]
+            place = np.r_[place, corner[on_the_lead]]
+        away = np.abs(place - own.end[pair]) > self.flatness / 4
+        return np.bincount(lead[pair[away]], minlength=len(leads)) > 0
 
     def first_choices(self, frames: Frames, length: float, slant: float = 0.5) -> Segments:
         """Lines along the side of a corner, or else at `slant` of the sector."""
         return _lines(frames, np.where(frames.sector >= CORNER, np.pi, slant * frames.sector), length)
 
     def leads(
-        self, frames: Frames, length: float, style: str = "line", slant: float = 0.5
+        self, frames: Frames, length: float, curved: np.ndarray | bool = False, slant: float = 0.5
     ) -> tuple[Segments, np.ndarray]:
         """The lead to each frame, and its tip's clearance, which is 0 where none fits.
 
-        It is the arc, or else the first choice of line. Where that does not fit, it is the line whose tip is
+        It is the arc where it is to be `curved`, or else the first choice of line. Where that does not fit, it is the line whose tip is
         clearest, of three directions and twelve lengths.
         """
         best = self.first_choices(frames, length, slant)
         clearance = self.clearances(best, length)
         enough = FITS * length * np.sin(np.pi * slant)
-        if style == "arc":
+        if np.any(curved):
             arcs = _arcs(frames, length)
             arc_clearance = self.clearances(arcs, length)
-            fits = (arc_clearance >= 0.5 * length) & (frames.sector > 0.9 * np.pi)
-            best, clearance = (
-                _chosen(fits, arcs, best),
-                np.where(fits, np.maximum(arc_clearance, enough), clearance),
-            )
+            fits = curved & (arc_clearance >= 0.5 * length) & (frames.sector > 0.9 * np.pi)
+            best = _chosen(fits, arcs, best)
+            clearance = np.where(fits, np.maximum(arc_clearance, enough), clearance)
         tight = np.flatnonzero(clearance < enough)
         if len(tight):
             others, their_clearance = self._clearest(frames.subset(tight), length)
@@ -115,8 +128,9 @@ def _lines(frames: Frames, angle: np.ndarray, length: float | np.ndarray) -> Seg
 
 
 def _arcs(frames: Frames, radius: float) -> Segments:
-    """Quarter circles that meet the path along its heading."""
-    tips = frames.point + radius * frames.heading * (1j * frames.side - 1)
+    """Quarter circles that meet the path along its heading; in a hollow corner, along the side before it."""
+    heading = frames.heading * np.exp(-1j * frames.side * np.maximum(np.pi - frames.sector, 0))
+    tips = frames.point + radius * heading * (1j * frames.side - 1)
     return Segments(tips, frames.point, QUARTER_CIRCLE * frames.side)
 
 

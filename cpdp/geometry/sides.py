@@ -2,8 +2,10 @@
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 
-from cpdp.geometry.material import spanning_order
+from cpdp.faces import swept_areas
 from cpdp.graph import CutGraph
 from cpdp.segments import Segments, as_xy
 
@@ -30,13 +32,27 @@ def _to_the_left(pieces: Segments, distance: float) -> np.ndarray:
     return pieces.at(0.5) + 1j * distance * pieces.chord / np.abs(pieces.chord)
 
 
-def tabs_by_region(graph: CutGraph, tabs_of_edge: np.ndarray) -> np.ndarray:
+def holding_tree(graph: CutGraph) -> tuple[np.ndarray, np.ndarray]:
+    """The regions from the outside in, and the one that each is to hang on: across few borders, and long ones."""
+    size = graph.regions.max() + 1
+    borders = coo_array(
+        (graph.lengths(), tuple(np.sort(graph.regions, axis=1).T)), shape=(size, size)
+    ).tocsr()
+    borders.data = 1 + (np.median(borders.data) / borders.data) ** 2
+    distance, came_from = dijkstra(borders, directed=False, indices=0, return_predecessors=True)
+    return np.argsort(distance, kind="stable"), came_from
+
+
+def tabs_by_region(graph: CutGraph, tabs_of_edge: np.ndarray, kerf: float) -> np.ndarray:
     """A part gets the tabs of its outline. All that lies between it and the sheet gets as many."""
     assert graph.material is not None
-    order, came_from = spanning_order(graph.regions)
+    order, came_from = holding_tree(graph)
     wanted = np.zeros(len(came_from), np.int64)
     edge, side = np.nonzero(graph.material & (came_from[graph.regions] == graph.regions[:, ::-1]))
     np.maximum.at(wanted, graph.regions[edge, side], tabs_of_edge[edge])
+    areas = np.bincount(graph.regions.ravel(), swept_areas(graph))
+    rims = np.bincount(graph.regions.ravel(), np.repeat(graph.lengths(), 2))
+    wanted[areas < rims * (kerf / 2 + graph.tolerance)] = 0  # the beam leaves nothing of such a sliver
     tabs = wanted.tolist()
     for region in order[:0:-1].tolist():
         tabs[came_from[region]] = tabs[came_from[region]] or tabs[region]

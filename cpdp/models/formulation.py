@@ -1,9 +1,6 @@
 """What every Pyomo model offers to the runner."""
 
-import gc
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -62,17 +59,6 @@ class Formulation(ABC):
     def tighten(self, clock: Clock) -> float:
         """Work on the model before the first round. Returns a valid bound."""
         return 0.0
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """A model is millions of objects and no garbage. Python's collector would double the time to build it."""
-    gc.collect()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def follow(successor: dict[int, int], first: int) -> list[int]:

@@ -1,5 +1,6 @@
 """The optimum of a model's linear relaxation, which tells how tight the model is."""
 
+import gc
 import importlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,9 +9,10 @@ from dataclasses import replace
 import pyomo.environ as pyo
 
 from cpdp.clock import Clock
+from cpdp.collector import without_collecting
 from cpdp.errors import SolverError
 from cpdp.models.backends import Answer, Backend
-from cpdp.models.formulation import Formulation, without_collecting
+from cpdp.models.formulation import Formulation
 from cpdp.models.runner import STARTUP_SECONDS
 from cpdp.plan import Plan
 from cpdp.settings import MODELS
@@ -39,6 +41,7 @@ def with_lp_bound(plan: Plan) -> Plan:
 def _relaxed_optimum(
     kind: type[Formulation], plan: Plan, seconds: float, start_deadline: Callable[[float], None]
 ) -> float | None:
+    gc.collect()
     with without_collecting():
         start_deadline(seconds)
         formulation = kind(plan.graph, plan.machine, plan.settings, for_relaxation=True)

@@ -1,5 +1,6 @@
 """Solving a formulation, in rounds if it needs them, under a deadline that covers building it."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -7,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from cpdp.clock import Clock
+from cpdp.collector import without_collecting
 from cpdp.effort import Effort, thinned
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.backends import Backend, solver_version
-from cpdp.models.formulation import Formulation, chosen, follow, without_collecting
+from cpdp.models.formulation import Formulation, chosen, follow
 from cpdp.plan import Plan, Progress
 from cpdp.settings import Settings
 from cpdp.worker import Overdue, run_isolated
@@ -102,6 +104,7 @@ class _Best:
 
 def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
     graph, machine, settings = plan.graph, plan.machine, plan.settings
+    gc.collect()  # the last solve's model, in a worker that is used again
     with without_collecting():
         report(None)
         clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cpdp import limits
+from cpdp.collector import without_collecting
 from cpdp.errors import InputError
 from cpdp.layout import Layout, nothing_to_cut
 from cpdp.readers.foreign import reader_by_content
@@ -27,6 +28,7 @@ READERS = {
 }
 
 
+@without_collecting()
 def read(
     path: str | os.PathLike[str],
     *,

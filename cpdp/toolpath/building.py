@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cpdp.arrays import ranges
+from cpdp.collector import without_collecting
 from cpdp.errors import InputError
 from cpdp.plan import Plan, bare_sheet
 from cpdp.process import LayerSettings, Process
@@ -39,6 +40,7 @@ def toolpath_of(job: Job, profile: Profile | None = None) -> Toolpath:
     return _built[job][1]
 
 
+@without_collecting()
 def _build(plan: Plan, sheet: Sheet, profile: Profile | None) -> Toolpath:
     operations = _operations(plan, sheet.process, profile)
     cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations)

@@ -29,7 +29,9 @@ def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> 
     if not len(rows):
         return cuts, _unled_note(cuts, unled)
     frames = _frames(graph, beside, cuts.from_vertex[rows], cuts.moves[rows])
-    leads, clearance = room.leads(frames, process.lead_in, process.lead_style)
+    # After a tab, an arc would run along the bridge and cut it off.
+    curved = cuts.from_vertex[rows] & (process.lead_style == "arc")
+    leads, clearance = room.leads(frames, process.lead_in, curved)
     leads, fits = _untangled(leads, clearance > 0, cuts.moves[:0])
     warnings = _unled_note(cuts, np.r_[unled, rows[~fits]])
     if (short := fits & (leads.lengths() < FITS * process.lead_in)).any():
@@ -131,7 +133,7 @@ def with_lead_outs(cuts: Cuts, graph: CutGraph, room: Room, process: Process) ->
         return cuts
     backwards = cuts.moves[rows].reversed_where(np.ones(len(rows), bool))
     frames = _frames(graph, steps, backwards.start == graph.points[graph.tails(steps)], backwards)
-    leads, clearance = room.leads(frames, process.lead_out, process.lead_style, OUTWARD_SLANT)
+    leads, clearance = room.leads(frames, process.lead_out, process.lead_style == "arc", OUTWARD_SLANT)
     leads, fits = _untangled(leads, clearance > 0, cuts.moves[cuts.kind == Kind.LEAD_IN])
     outwards = leads[fits].reversed_where(np.ones(fits.sum(), bool))
     return cuts.with_added(cuts.like(rows[fits], outwards, Kind.LEAD_OUT, False), rows[fits] + 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpdp.errors import InputError
 from cpdp.geometry.loops import region_shells
-from cpdp.geometry.material import spanning_order
+from cpdp.geometry.sides import holding_tree
 from cpdp.graph import CutGraph
 from cpdp.segments import Segments, point_text
 from cpdp.toolpath.cuts import Cuts
@@ -25,7 +25,7 @@ def with_tabs(
 ) -> tuple[Cuts, Segments, list[str]]:
     """The cuts with their gaps; each gap as a line; and warnings. `kerfs` has that of each operation."""
     placer = _Placer(cuts, graph, width, kerfs)
-    order, came_from = spanning_order(graph.regions)
+    order, came_from = holding_tree(graph)
     assert graph.tabs is not None
     wanted = np.zeros(len(came_from), np.int64)
     wanted[graph.regions] = graph.tabs

@@ -12,9 +12,9 @@ import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Settings
 from cpdp.api import solve_graph
+from cpdp.profile import load_profile
 from cpdp.rings import find_rings
 from cpdp.writers.gcode import programs
-from cpdp.profile import load_profile
 from tests.oracles import Material
 from tests.samples import RCO1, box, graph_of, graphs, machines, seeds
 
@@ -26,7 +26,9 @@ def nested_triangles(seed):
     rng, rings = np.random.default_rng(seed), []
     for _ in range(60):
         corners = rng.uniform(5, 45, 2) + rng.normal(0, rng.choice([2, 25]), (3, 2))
-        if len(rings) < 5 and all(shapely.LinearRing(corners).distance(shapely.LinearRing(own)) > 0.1 for own in rings):
+        if len(rings) < 5 and all(
+            shapely.LinearRing(corners).distance(shapely.LinearRing(own)) > 0.1 for own in rings
+        ):
             rings.append(corners.tolist())
     return rings
 
@@ -35,7 +37,9 @@ def best_whole_contours(rings, machine, held):
     shapes = [shapely.Polygon(ring) for ring in rings]
     best = np.inf
     for order in permutations(range(len(rings))):
-        if held and any(shapes[a].contains(shapes[b]) for place, a in enumerate(order) for b in order[place + 1 :]):
+        if held and any(
+            shapes[a].contains(shapes[b]) for place, a in enumerate(order) for b in order[place + 1 :]
+        ):
             continue
         reach = {machine.origin: 0.0}
         for points in [*([complex(*xy) for xy in rings[ring]] for ring in order), [machine.origin]]:
@@ -65,11 +69,15 @@ def test_anywhere_is_never_dearer_and_its_bound_holds_for_other_points(seed, mac
 
 @given(graphs(20), machines)
 def test_whole_contours_mix_with_common_lines_and_open_paths(graph, machine):
-    whole, free = (solve_graph(graph, machine, Settings(visits=own, iterations=1500)) for own in ("one", "any"))
+    whole, free = (
+        solve_graph(graph, machine, Settings(visits=own, iterations=1500)) for own in ("one", "any")
+    )
     ring = find_rings(graph).of_edge[whole.routes[0] // 2]
     visits = ring[np.diff(ring, prepend=-2) != 0]
     assert len(set(visits[visits >= 0])) == (visits >= 0).sum()
-    assert Material(graph).holds((whole.routes[0] // 2).tolist()) and free.bound <= whole.objective * (1 + 1e-9)
+    assert Material(graph).holds((whole.routes[0] // 2).tolist()) and free.bound <= whole.objective * (
+        1 + 1e-9
+    )
 
 
 def test_the_built_in_profiles_pierce_each_contour_once_and_add_no_dwell():
@@ -100,15 +108,26 @@ def test_a_pyomo_model_refuses_by_name(model):
 
 def test_the_small_nests_of_ccplib_are_proven(shared):
     folder = shared / "layouts" / "ccplib"
-    rows = [row for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()) if int(row["contours"]) <= 56]
+    rows = [
+        row
+        for row in csv.DictReader((folder / "reference.csv").read_text().splitlines())
+        if int(row["contours"]) <= 56
+    ]
     assert rows
     for row in rows:
-        plan = cpdp.solve(cpdp.read(folder / f"{row['instance']}.dxf"), visits="one", entry_layer="entries", time_limit=60)
-        assert (plan.status, plan.air_length) == ("optimal", pytest.approx(float(row["optimum_air"]), abs=0.011))
+        plan = cpdp.solve(
+            cpdp.read(folder / f"{row['instance']}.dxf"), visits="one", entry_layer="entries", time_limit=60
+        )
+        assert (plan.status, plan.air_length) == (
+            "optimal",
+            pytest.approx(float(row["optimum_air"]), abs=0.011),
+        )
 
 
 def test_with_a_capacity_the_engine_comes_near_the_proven_optimum():
-    assert cpdp.solve(cpdp.read(RCO1), capacity=50, order="free", iterations=100_000).objective < 1.01 * 108.783
+    assert (
+        cpdp.solve(cpdp.read(RCO1), capacity=50, order="free", iterations=100_000).objective < 1.01 * 108.783
+    )
 
 
 def test_a_bound_does_not_count_heads_that_only_a_poor_packing_needs():

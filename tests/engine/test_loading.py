@@ -27,14 +27,14 @@ def test_an_edit_to_a_helper_in_another_file_is_compiled(tmp_path):
 
 
 def test_loading_is_left_out_of_the_time_limit(monkeypatch):
-    layout, load, now = as_layout(generate("spaced", 400)), compiling._load_from_cache, time.monotonic
+    layout, load, now = as_layout(generate("spaced", 400)), compiling._load_from_cache, time.perf_counter
     usual = cpdp.solve(layout, iterations=3000, time_limit=500)
 
     def load_for_an_hour(shares):
-        monkeypatch.setattr(time, "monotonic", lambda: now() + 3600)
+        monkeypatch.setattr(time, "perf_counter", lambda: now() + 3600)
         return load(shares)
 
     monkeypatch.setattr(compiling, "_load_from_cache", load_for_an_hour)
     slow = cpdp.solve(layout, iterations=3000, time_limit=500)
-    assert time.monotonic is not now and slow.seconds < 3600
+    assert time.perf_counter is not now and slow.seconds < 3600
     assert (slow.objective, slow.stop) == (usual.objective, "iteration limit")

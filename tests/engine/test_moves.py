@@ -14,7 +14,7 @@ from cpdp.engine.contours import entries, resequence, ruins, tour
 from cpdp.engine.contours.relations import first_order, relations_of
 from cpdp.engine.contours.units import units_of_rings
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.search import anneal, joins, linked_path, polish, rejoin, reorder, window
+from cpdp.engine.search import anneal, joins, polish, rejoin, reorder, window
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.rings import find_rings
 from tests.oracles import Material
@@ -121,9 +121,11 @@ def test_taking_units_off_a_held_path_and_putting_them_back_cost_what_they_say(w
     problem = start[0].problem
 
     def cost(path):
-        steps = np.full(len(problem.graph), -1)
-        linked_path.read_back(path, steps)
-        return problem.path_cost(steps[steps >= 0])
+        steps, cut = [], path.cuts[-2]
+        while cut.next != len(path.cuts) - 1:
+            cut = path.cuts[cut.next]
+            steps.append(cut.step)
+        return problem.path_cost(np.array(steps))
 
     def check(real, sheet, path, *others):
         before, result = cost(path), real(sheet, path, *others)
@@ -156,8 +158,13 @@ def test_a_disturbed_tour_is_mended_in_the_holding_order_at_the_cost_it_says(con
             old = order.copy()
             tour.read_back(state, order, choice)
             changed += (order != old).any()
-            assert units.options.cost(machine, choice) - before == pytest.approx(state.trial[0].change, abs=1e-6)
-            assert sorted(order) == list(range(len(order))) and np.less(*np.argsort(order)[units.precedence].T).all()
+            assert units.options.cost(machine, choice) - before == pytest.approx(
+                state.trial[0].change, abs=1e-6
+            )
+            assert (
+                sorted(order) == list(range(len(order)))
+                and np.less(*np.argsort(order)[units.precedence].T).all()
+            )
     assert changed
 
 

@@ -22,7 +22,10 @@ def test_millions_of_crossings(cli, tmp_path):
     [
         ('<path d="M0 0H10000" stroke="red" stroke-dasharray="0.00001"/>', "dashes"),
         ('<path d="M0 0H10000" stroke="red" stroke-dasharray="1e-300"/>', "dashes"),
-        (f'<polygon points="{" ".join(map(str, np.random.default_rng(0).uniform(0, 99, 4000)))}"/>', "filled shape"),
+        (
+            f'<polygon points="{" ".join(map(str, np.random.default_rng(0).uniform(0, 99, 4000)))}"/>',
+            "filled shape",
+        ),
     ],
     ids=["dashes", "tiny dashes", "scribble"],
 )

@@ -75,13 +75,17 @@ def test_sizes(solve, name, flags, size):
 @pytest.mark.parametrize("colour", ["blue", "5", "#0000FF"])
 def test_a_dxf_colour_marks(solve, colour):
     summary = solve("dxf-colours-one-layer.dxf", "--mark-layer", colour)
-    assert (summary["cut_length"], summary["marks"]["cut_length"]) == pytest.approx((PLATE, 125.664), abs=0.002)
+    assert (summary["cut_length"], summary["marks"]["cut_length"]) == pytest.approx(
+        (PLATE, 125.664), abs=0.002
+    )
 
 
 def test_placing_brings_a_drawing_onto_the_bed(solve, cli):
     summary = solve("dxf-centred-on-origin.dxf", "--place", "0,0", "--bed", "400x300")
     assert (summary["bounds"], summary["warnings"]) == (pytest.approx([0, 0, 80, 80]), [])
-    code, _, errors = cli("solve", SAVED / "dxf-centred-on-origin.dxf", "--machine", "grbl", "--bed", "400x300")
+    code, _, errors = cli(
+        "solve", SAVED / "dxf-centred-on-origin.dxf", "--machine", "grbl", "--bed", "400x300"
+    )
     assert code == 2 and "--place" in errors
 
 
@@ -105,7 +109,9 @@ def test_a_border_that_parts_overhang_is_found(cli, shared):
 
 
 @pytest.mark.parametrize("ending", [None, ".dxf", ".svg"])
-@pytest.mark.parametrize(("name", "format_"), [("wrong.dwg", "DWG"), ("wrong.pdf", "PDF"), ("wrong.lbrn2", "LightBurn")])
+@pytest.mark.parametrize(
+    ("name", "format_"), [("wrong.dwg", "DWG"), ("wrong.pdf", "PDF"), ("wrong.lbrn2", "LightBurn")]
+)
 def test_another_programs_file_is_known_by_its_content(cli, tmp_path, name, format_, ending):
     path = tmp_path / f"sheet{ending or (SAVED / name).suffix}"
     path.write_bytes((SAVED / name).read_bytes())
@@ -115,8 +121,13 @@ def test_another_programs_file_is_known_by_its_content(cli, tmp_path, name, form
 
 def test_a_drawing_under_the_wrong_ending_is_read(cli, tmp_path):
     (tmp_path / "sheet.dxf").write_bytes((SAVED / "svg-compressed.svgz").read_bytes())
-    assert json.loads(cli("inspect", tmp_path / "sheet.dxf", "--json")[1])["cut_length"] == pytest.approx(PLATE, abs=0.002)
+    assert json.loads(cli("inspect", tmp_path / "sheet.dxf", "--json")[1])["cut_length"] == pytest.approx(
+        PLATE, abs=0.002
+    )
 
 
 def test_inspect_lists_what_was_left_out_and_why(cli):
-    assert "left out  entities on layers that are not plotted: 2" in cli("inspect", SAVED / "dxf-nonplotting-layers.dxf")[1]
+    assert (
+        "left out  entities on layers that are not plotted: 2"
+        in cli("inspect", SAVED / "dxf-nonplotting-layers.dxf")[1]
+    )

@@ -26,12 +26,16 @@ def test_units(read_svg, page, prologue, options, mm_a_unit):
 
 
 def test_transforms_and_the_flip_about_the_page(read_svg):
-    layout = read_svg(f'<g transform="translate(50 20)"><g transform="rotate(90) scale(2,1)">{SQUARE}</g></g>')
+    layout = read_svg(
+        f'<g transform="translate(50 20)"><g transform="rotate(90) scale(2,1)">{SQUARE}</g></g>'
+    )
     assert layout.segments.bounds() == pytest.approx((40, 60, 50, 80))
 
 
 def test_use_before_its_defs(read_svg):
-    layout = read_svg(f'<use xlink:href="#a" x="20"/><use href="#a" y="30"/><defs><g id="a">{SQUARE}</g></defs>')
+    layout = read_svg(
+        f'<use xlink:href="#a" x="20"/><use href="#a" y="30"/><defs><g id="a">{SQUARE}</g></defs>'
+    )
     assert (cut_length(layout), layout.segments.bounds()) == (
         pytest.approx(80),
         pytest.approx((0, 60, 30, 100)),
@@ -45,7 +49,10 @@ def test_use_before_its_defs(read_svg):
         ('<rect width="20" height="10" rx="2"/>', 44 + 4 * pi),
         ('<path d="M0 0h10a5 5 0 010 10H0z"/>', 30 + 5 * pi),
         ('<path d="M0 0C0 10 10 10 10 0" stroke="red"/>', 20),
-        ('<ellipse rx="50" ry="30" transform="translate(50 50) rotate(33)"/>', pi * (240 - (180 * 140) ** 0.5)),
+        (
+            '<ellipse rx="50" ry="30" transform="translate(50 50) rotate(33)"/>',
+            pi * (240 - (180 * 140) ** 0.5),
+        ),
         ('<polygon points="0,0 3,0 3,4"/><line x2="3" stroke="red"/>', 12),
         ('<g stroke="red"><polyline points="0,0 6,0"/><polyline points="4,0 9,0"/></g>', 9),
     ],
@@ -57,7 +64,9 @@ def test_shapes(read_svg, body, length):
 def test_hidden_things_text_and_images_are_counted(read_svg):
     hidden = '<circle r="1" class="off"/><g display="none"><circle r="2"/></g>'
     hidden += '<circle r="3" style="visibility:hidden"/>'
-    layout = read_svg(f'<style>.off{{display:none}}</style>{SQUARE}{hidden}<text>a</text><image href="a.png"/>')
+    layout = read_svg(
+        f'<style>.off{{display:none}}</style>{SQUARE}{hidden}<text>a</text><image href="a.png"/>'
+    )
     assert (cut_length(layout), layout.skipped) == (
         pytest.approx(40),
         {"hidden elements": 3, "text": 1, "images": 1},

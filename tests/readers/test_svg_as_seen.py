@@ -31,7 +31,9 @@ def test_dashes(read_svg, body, length):
 def test_a_dashed_copy_adds_no_vertex_but_stitching_beside_an_outline_is_perforated(read_svg):
     frame = '<rect x="{0}" y="{0}" width="{1}" height="{1}" fill="none" stroke="red" {2}/>'.format
     assert len(read_svg(frame(5, 90, "") + frame(5, 90, 'stroke-dasharray="1"'))) == 8
-    assert cut_length(read_svg(frame(5, 90, "") + frame(7, 86, 'stroke-dasharray="1"'))) == pytest.approx(360 + 172)
+    assert cut_length(read_svg(frame(5, 90, "") + frame(7, 86, 'stroke-dasharray="1"'))) == pytest.approx(
+        360 + 172
+    )
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,7 @@ def test_a_dashed_copy_adds_no_vertex_but_stitching_beside_an_outline_is_perfora
         f'<path {LINE} transform="scale(0)"/>',
         f'<path {LINE} systemLanguage="xx"/>',
         f'<g opacity="0%"><path {LINE}/></g>',
-        f'<style>@media print {{ path {{ display: none }} }}</style><path {LINE}/>',
+        f"<style>@media print {{ path {{ display: none }} }}</style><path {LINE}/>",
         '<circle cx="20" cy="20" r="5" fill-opacity="0"/>',
         '<line x2="30" y2="10"/>',
         f'<clipPath id="c"/><path {LINE} clip-path="url(#c)"/>',
@@ -69,7 +71,10 @@ def test_what_does_not_show_is_left_out_and_counted(read_svg, hidden):
         ('<circle cx="30" cy="30" r="10"/><circle cx="40" cy="30" r="10"/>', 80 * pi / 3),
         ('<circle cx="30" cy="30" r="10"/><circle cx="40" cy="30" r="10" fill="red"/>', 40 * pi),
         ('<rect width="10" height="10"/><rect x="10" width="10" height="10"/>', 70),
-        ('<clipPath id="c"><rect width="30" height="90"/></clipPath><circle cx="30" cy="30" r="10" clip-path="url(#c)"/>', 20 + 10 * pi),
+        (
+            '<clipPath id="c"><rect width="30" height="90"/></clipPath><circle cx="30" cy="30" r="10" clip-path="url(#c)"/>',
+            20 + 10 * pi,
+        ),
     ],
 )
 def test_fills(read_svg, body, length):
@@ -79,7 +84,10 @@ def test_fills(read_svg, body, length):
 
 
 def test_a_line_under_a_fill_is_pointed_out(read_svg):
-    assert "a fill hides lines" in read_svg(f'<path {LINE}/><rect width="60" height="20" fill="white"/>').warnings[0]
+    assert (
+        "a fill hides lines"
+        in read_svg(f'<path {LINE}/><rect width="60" height="20" fill="white"/>').warnings[0]
+    )
 
 
 def test_a_part_that_overhangs_the_page_stays_whole_and_a_line_is_trimmed(read_svg):

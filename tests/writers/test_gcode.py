@@ -1,14 +1,12 @@
 import cmath
 import json
 import math
-import subprocess
-import sys
 
 import ezdxf
 import pygcode
 import pytest
 
-from tests.samples import judged, DATA, LAYOUTS, RCO1, box
+from tests.samples import DATA, LAYOUTS, RCO1, box, judged
 
 
 @pytest.fixture

@@ -41,7 +41,9 @@ class Population:
             self.admit(child, BREEDING.niche * (1 - done))
         return count * iterations
 
-    def _cooled(self, orders: list[np.ndarray], heats: list[float], iterations: int, pool: Executor) -> list[Sequence]:
+    def _cooled(
+        self, orders: list[np.ndarray], heats: list[float], iterations: int, pool: Executor
+    ) -> list[Sequence]:
         states = self.rng.integers(2**63, size=(len(orders), 1), dtype=np.uint64)
 
         def cooled(order: np.ndarray, heat: float, state: np.ndarray) -> Sequence:

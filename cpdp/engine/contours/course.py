@@ -8,7 +8,6 @@ import numpy as np
 
 from cpdp.clock import Clock
 from cpdp.engine.bounds.lagrange import raise_bound
-from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import boxes_of, distances_between, moat_bound
@@ -18,6 +17,7 @@ from cpdp.engine.contours.outlines import Outlines
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
+from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import CONTOURS
 from cpdp.machine import Machine
@@ -71,7 +71,9 @@ def cut_rings_anywhere(
             _branch(ordering, _branching_on_options(ordering), CONTOURS.bound_share, pool, valid=False)
         ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
         _bound_anywhere(ordering, outlines, CONTOURS.anywhere_bound_share, pool)
-        ordering.search(rule.share(1.0, reserve=CONTOURS.slide_seconds + CONTOURS.slide_seconds_a_ring * len(rings)), pool)
+        ordering.search(
+            rule.share(1.0, reserve=CONTOURS.slide_seconds + CONTOURS.slide_seconds_a_ring * len(rings)), pool
+        )
         order = ordering.best.order
         station = outlines.slide(order, stations[np.sort(ordering.best.choice)], spacing, machine, rule)
         graph, steps = outlines.path(order, station)
@@ -118,7 +120,11 @@ def _branch(
 def _raise_free_bound(ordering: Ordering) -> None:
     """Whole rings take a fixed number of pierces, so a bound at a dearer pierce holds too, and is tighter."""
     problem, rule = ordering.problem, ordering.rule
-    if ordering.proven or not rule.iterations_left(0) or not rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points)):
+    if (
+        ordering.proven
+        or not rule.iterations_left(0)
+        or not rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points))
+    ):
         return
     load_kernels(rule.clock, ordering.progress)
     moves = len(ordering.options) + 1
