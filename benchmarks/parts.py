@@ -23,7 +23,7 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "plasma": ("plasma", {"kerf": 1.5}),
     "tabs": ("grbl", {"kerf": 0.2, "tabs": 2, "tab_width": 3}),
 }
-LASERS = {
+LASERS: dict[str, dict[str, float]] = {
     "diode": {"cut_speed": 10, "air_speed": 100, "acceleration": 500},
     "fibre": {"cut_speed": 300, "air_speed": 1500, "acceleration": 15_000, "pierce_time": 0.05},
 }

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """For work that makes millions of objects and no cycles, such as a model or geometry: it halves the time."""
+    """For work that makes millions of objects and no cycles, which it would slow by up to half."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -129,7 +129,7 @@ class CutGraph:
 
     @cached_property
     def regions(self) -> np.ndarray:
-        """(edges, 2): the areas between the lines, to the left and right of each edge. Region 0 is the outside."""
+        """(edges, 2): the areas to the left and right of each edge. Region 0 is the outside."""
         regions = find_faces(self)
         slits = self._retraced_slits()
         if not len(slits):

@@ -134,7 +134,7 @@ class Layout:
         return dict(counts)
 
     def on_layers(self, names: Iterable[str]) -> np.ndarray:
-        """Which segments lie on any of these layers, whatever the letter case. Each must be in the drawing."""
+        """Which segments lie on these layers, whatever the letter case. Each must be in the drawing."""
         names = [names] if isinstance(names, str) else list(names)
         for name in names:
             if not self.tags_named([name])[self.tag].any():

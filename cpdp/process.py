@@ -53,7 +53,7 @@ class Process:
             raise InputError(f"avoid_loose must be true or false, not {self.avoid_loose!r}")
 
     def changed(self, **values: Any) -> "Process":
-        """With these values as people give them: with units, and operations as a table. None changes nothing."""
+        """With these values as people give them, with units and tables. None changes nothing."""
         given = {name: value for name, value in values.items() if value is not None}
         for name in given.keys() & LENGTHS:
             given[name] = parse_length(given[name], f"the {name.replace('_', ' ')}")

@@ -79,7 +79,7 @@ class Profile:
             faults.append(f"a power of {power:g} is above the controller's {most_power:g} (see most_power)")
         if timeout and self.pierce_time >= timeout:
             faults.append(
-                f"a pierce of {self.pierce_time:g} s outlasts the firmware's safety timeout of {timeout:g} s, "
+                f"a pierce of {self.pierce_time:g} s outlasts the safety timeout of {timeout:g} s, "
                 "which would put the beam out (see safety_timeout)"
             )
         return faults

@@ -11,7 +11,7 @@ from cpdp.graph import CutGraph
 
 @dataclass(frozen=True, eq=False)
 class Rings:
-    """Ring r is steps[starts[r]:starts[r + 1]], once round. A retraced slit stands before the step from its foot."""
+    """Ring r is steps[starts[r]:starts[r + 1]]. A retraced slit stands before the step from its foot."""
 
     graph: CutGraph
     starts: np.ndarray

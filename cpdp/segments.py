@@ -116,7 +116,7 @@ class Segments:
     def split_at(
         self, segment: np.ndarray, fraction: np.ndarray
     ) -> tuple["Segments", np.ndarray, np.ndarray]:
-        """The pieces between these places, each inside its segment; their segments; and which start at a place."""
+        """The pieces between these inner places; their segments; and which of them start at a place."""
         whole = np.arange(len(self))
         owner = np.r_[whole, segment]
         first = np.r_[np.zeros(len(self)), fraction]

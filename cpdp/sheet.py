@@ -23,7 +23,7 @@ class Sheet:
     clearance: np.ndarray | None = None  # that distance, for each of them
 
     def operation_of_part(self, layout: Layout) -> np.ndarray:
-        """For the cuts or the marks: 0, or from 1 on the last of the operations that names the part's layer."""
+        """For the cuts or the marks: 0, or from 1 on the last operation that names the part's layer."""
         return operation_of_part(layout, self.process)
 
 

@@ -8,6 +8,8 @@ from cpdp.cli import main
 from cpdp.study.running.tools import NO_TELEMETRY
 from tests.samples import ROOT
 
+NO_SHARED = "the public layouts are not in ../shared"
+
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
 settings.register_profile(
@@ -21,11 +23,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_terminal_summary(terminalreporter):
+    skips = [
+        report for report in terminalreporter.stats.get("skipped", ()) if NO_SHARED in str(report.longrepr)
+    ]
+    if skips:
+        terminalreporter.write_line(
+            f"{len(skips)} test(s) did not run, as {NO_SHARED}", yellow=True, bold=True
+        )
+
+
 @pytest.fixture
 def shared():
     folder = ROOT.parent / "shared"
     if not (folder / "layouts").is_dir():
-        pytest.skip("the public layouts are not in ../shared")
+        pytest.skip(NO_SHARED)
     return folder
 
 

@@ -75,9 +75,11 @@ def test_parts_have_their_drawn_size(seed, kerf, style):
     beam = lines_of(toolpath, toolpath.lit)
     assert beam.distance(parts) >= kerf / 2 - SLACK
     reachable = parts.buffer(kerf / 2 + SLACK, 32).buffer(-kerf / 2 - SLACK, 32).boundary
-    probes = shapely.points(shapely.get_coordinates(shapely.segmentize(reachable, 0.5)))
+    probes = shapely.line_interpolate_point(reachable, np.arange(0, reachable.length, 0.3))
     shapely.prepare(beam)
-    assert shapely.dwithin(beam, probes, kerf / 2 + 2 * SLACK).mean() > 0.995
+    assert (
+        shapely.dwithin(beam, probes, kerf / 2 + 2 * SLACK).mean() > 0.99
+    )  # mitres miss the mouth of a neck
     assert (toolpath.moves.bulge != 0).any() and len(toolpath) < 130  # arcs stay arcs
 
 

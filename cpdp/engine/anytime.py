@@ -75,7 +75,7 @@ def _any_visits(problem: AirProblem, settings: Settings, rule: Stopping, progres
 
 
 def _from_more_entries(problem: AirProblem, settings: Settings, rule: Stopping, progress: Progress) -> Result:
-    """The better of the paths from the vertices and from many more points, with a bound that holds anywhere."""
+    """The better of the paths from the vertices and from more points, with a bound that holds anywhere."""
     from cpdp.engine.anywhere import with_likely_entries
     from cpdp.engine.contours.apart import moat_bound
 

@@ -12,7 +12,7 @@ from cpdp.segments import as_xy
 
 
 def with_likely_entries(graph: CutGraph, machine: Machine) -> Split:
-    """The point nearest the origin; and with several shapes, points along each, and across from others' vertices."""
+    """The point nearest the origin; with several shapes also points along each, and facing its neighbours."""
     pieces = graph.pieces
     home = np.full(len(pieces), machine.origin)
     piece = np.array([pieces.distances(home).argmin()])

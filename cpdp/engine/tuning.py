@@ -167,7 +167,7 @@ class ContourParams(NamedTuple):
 
 
 class BreedingParams(NamedTuple):
-    """The population of tours of whole contours. Iterations are for each unit, and heats as in `ContourParams`."""
+    """The population of tours of whole contours. Iterations are for each unit; heats are as above."""
 
     most_units: int = 1500
     fewest_members: int = 4  # with time for no more, one tour is annealed

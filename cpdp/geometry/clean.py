@@ -130,7 +130,7 @@ def with_entries(layout: CleanLayout, spacing: float | None) -> CleanLayout:
 def _facing_ends(
     points: np.ndarray, ends: np.ndarray, widest: Callable[[], np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of loose ends that are no farther apart than `widest` says for both; and the other loose ends."""
+    """The pairs of loose ends that are within `widest` of both; and the other loose ends."""
     loose = np.flatnonzero(np.bincount(ends.ravel(), minlength=len(points)) == 1)
     if len(loose) < 2:
         return np.empty((0, 2), np.int64), loose
@@ -149,7 +149,8 @@ def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: np.ndarray) -> lis
     """Gaps, the narrowest first, and then the other loose ends."""
     gaps, others = _facing_ends(points, ends, lambda: widest)
     notes = [
-        f"a gap of {abs(b - a):.3g} at {point_text((a + b) / 2)} is left uncut, as a tab; if it is none, weld it (see --tolerance)"
+        f"a gap of {abs(b - a):.3g} at {point_text((a + b) / 2)} is left uncut, as a tab; "
+        "if it is none, weld it (see --tolerance)"
         for a, b in sorted(points[gaps].tolist(), key=lambda pair: abs(pair[1] - pair[0]))[:MOST_GAP_NOTES]
     ]
     if len(gaps) > MOST_GAP_NOTES:

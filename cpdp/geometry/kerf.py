@@ -96,7 +96,7 @@ def _grown_rings(rings: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, n
 def _stopping_at_the_kerf(
     lines: Segments, in_scrap: np.ndarray, offset: Segments, outlines: Segments, clearance: np.ndarray
 ) -> tuple[Segments, np.ndarray]:
-    """A line in the scrap that runs up to a part ends at the beam's line round it. Also gives each piece's line."""
+    """A line in the scrap ends at the beam's line round a part. Also gives the line of each piece."""
     rows = np.flatnonzero(in_scrap)
     row, other = shapely.STRtree(boxes_round(offset, 0)).query(boxes_round(lines[rows], 0))
     own, rims = lines[rows[row]], offset[other]
@@ -116,7 +116,7 @@ def _stopping_at_the_kerf(
 def _links_to_borders(
     loops: Loops, kept: np.ndarray, material: np.ndarray, borders: np.ndarray
 ) -> tuple[Segments, np.ndarray, np.ndarray]:
-    """Lines inside parts that end on an outline go on to the beam's line. Also gives the loops that have none."""
+    """Lines in parts that end on an outline go on to the beam's line. Also gives the loops without one."""
     graph = loops.graph
     ends_there = np.zeros(len(graph.points), bool)
     ends_there[graph.ends[kept[material[kept, 0]]]] = True
@@ -155,7 +155,8 @@ def _common_lines(graph: CutGraph, material: np.ndarray, kerf: np.ndarray) -> li
     longest = common[lengths.argmax()]
     place = point_text(complex(graph.pieces[graph.offsets[[longest]]].at(0.5)[0]))
     return [
-        f"parts are drawn touching along {lengths.sum():.6g}, such as at {place}: the line is cut once, and each "
+        f"parts are drawn touching along {lengths.sum():.6g}, such as at {place}: "
+        "the line is cut once, and each "
         f"loses {kerf[longest] / 2:g} there; draw them one kerf apart to keep their size"
     ]
 
@@ -195,6 +196,7 @@ def _narrow_gaps(
     narrow = loss > tolerance
     crowded = np.bincount(np.r_[first[narrow], second[narrow]], minlength=len(rings)) > 0
     return crowded, [
-        f"the gap of {gap.length:.3g} at {_middle(gap)} is narrower than the kerf: each part loses {lost:.3g} there"
+        f"the gap of {gap.length:.3g} at {_middle(gap)} is narrower than the kerf: "
+        f"each part loses {lost:.3g} there"
         for gap, lost in zip(gaps[narrow], loss[narrow], strict=True)
     ]

@@ -12,7 +12,7 @@ SAMPLES_A_RING = 24  # where cuts may begin anywhere
 
 
 def with_room_for_leads(graph: CutGraph, length: float, more: str) -> CutGraph:
-    """`more` says which vertices are added first: `none`, the `middles` of long lines, or `samples` all round."""
+    """`more` says which vertices are added first: `none`, long lines' `middles`, or `samples` all round."""
     assert graph.material is not None
     if more != "none":
         graph = graph.split_at(*_more_places(graph, length, more == "samples")).graph

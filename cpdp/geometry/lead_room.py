@@ -92,8 +92,8 @@ class Room:
     ) -> tuple[Segments, np.ndarray]:
         """The lead to each frame, and its tip's clearance, which is 0 where none fits.
 
-        It is the arc where it is to be `curved`, or else the first choice of line. Where that does not fit, it is the line whose tip is
-        clearest, of three directions and twelve lengths.
+        It is the arc where it is to be `curved`, or else the first choice of line. Where that does not fit,
+        it is the line whose tip is clearest, of three directions and twelve lengths.
         """
         best = self.first_choices(frames, length, slant)
         clearance = self.clearances(best, length)

@@ -39,7 +39,7 @@ class Loops:
 
 
 def loops_along(graph: CutGraph, chosen: np.ndarray) -> Loops:
-    """The chosen steps as loops. Each keeps on its left what lies there, and passes over the edges not chosen."""
+    """The chosen steps as loops. Each keeps on its left what lies there, and passes over other edges."""
     following = next_round_face(graph).tolist()
     waiting = bytearray(chosen.astype(np.uint8).tobytes())
     is_chosen = bytes(waiting)
@@ -58,7 +58,7 @@ def loops_along(graph: CutGraph, chosen: np.ndarray) -> Loops:
 
 
 def region_shells(graph: CutGraph, error: float) -> tuple[Loops, np.ndarray, np.ndarray]:
-    """The loops round regions; and for each region its outer loop and that as a polygon. The outside has none."""
+    """The loops round regions; and each region's outer loop and its polygon. The outside has none."""
     loops = loops_along(graph, np.repeat(np.not_equal(*graph.regions.T), 2))
     outer_loop = np.full(graph.regions.max() + 1, -1)
     shells = np.full(len(outer_loop), None)

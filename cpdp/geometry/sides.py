@@ -13,7 +13,7 @@ PROBE = 1.5  # weld distances
 
 
 def material_within(graph: CutGraph, grown: np.ndarray) -> np.ndarray:
-    """For each side of each edge, whether it is inside the rings: more of them go round it leftwards than not."""
+    """For each side of each edge, whether more of the rings go round it anticlockwise than clockwise."""
     lengths = graph.pieces.lengths()
     by_length = np.argsort(lengths, kind="stable")
     edge = np.repeat(np.arange(len(graph)), np.diff(graph.offsets))[by_length]
@@ -33,7 +33,7 @@ def _to_the_left(pieces: Segments, distance: float) -> np.ndarray:
 
 
 def holding_tree(graph: CutGraph) -> tuple[np.ndarray, np.ndarray]:
-    """The regions from the outside in, and the one that each is to hang on: across few borders, and long ones."""
+    """The regions from the outside in, and the one that each hangs on: across few and long borders."""
     size = graph.regions.max() + 1
     borders = coo_array(
         (graph.lengths(), tuple(np.sort(graph.regions, axis=1).T)), shape=(size, size)

@@ -16,7 +16,7 @@ _PLANES = ((-Y_AXIS, "the XZ plane"), (X_AXIS, "the YZ plane"))
 
 
 def laying_flat(landmarks: list[list[Vec3]]) -> tuple[Matrix44 | None, str]:
-    """The turn that does it, or None where the view from above is true; and a warning. A list is an entity."""
+    """The turn for these entities' landmarks, or None if the view from above is true; and a warning."""
     landmarks = [own for own in landmarks if own]
     points = np.array([point.xyz for own in landmarks for point in own]).reshape(-1, 3)
     if not len(points) or not np.isfinite(points).all():

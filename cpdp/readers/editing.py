@@ -1,4 +1,4 @@
-"""Changing a drawing's contours after they are read. Each segment keeps its `part`, which names its source."""
+"""Changing contours after they are read. Each segment keeps its `part`, which names its source."""
 
 from dataclasses import replace
 

@@ -52,7 +52,7 @@ class Affine:
 
 
 class Pen:
-    """Takes points in the shape's own coordinates. `lift` ends a contour, and closes it if the pen `closes`."""
+    """Takes points in the shape's own coordinates. `lift` ends a contour, closed if the pen `closes`."""
 
     closes = False
 
@@ -159,7 +159,7 @@ class Pen:
 
 
 def smooth_entries(segments: Segments, begins: np.ndarray) -> np.ndarray:
-    """`Layout.entry` for contours of unknown make: where one begins, at corners, and about every quarter turn."""
+    """`Layout.entry` for any contours: where one begins, at corners, and about every quarter turn."""
     kink = np.abs(np.angle(segments.headings(0) / np.roll(segments.headings(1), 1)))
     quarters = np.cumsum(kink + np.abs(np.roll(segments.sweep, 1))) // QUARTER_TURN
     at_start = begins | (kink >= CORNER) | (np.diff(quarters, prepend=-1) > 0)

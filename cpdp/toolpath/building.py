@@ -172,7 +172,7 @@ def _in_small_holes(cuts: Cuts, plan: Plan, diameter: float) -> np.ndarray:
 
 
 def _flights(cuts: Cuts, origin: complex) -> tuple[Segments, np.ndarray, np.ndarray]:
-    """One to each pierce, even if it has no length, and one home for each head; the row after each; its head."""
+    """One to each pierce, however short, and one home for each head; the row after each; its head."""
     firsts, lasts = cuts.run_limits()
     head = cuts.head[firsts]
     leave = np.where(np.diff(head, prepend=-1) != 0, origin, np.roll(cuts.moves.end[lasts], 1))

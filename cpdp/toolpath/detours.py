@@ -11,7 +11,7 @@ from cpdp.segments import Segments, as_xy
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 
-# In weld distances. A move may pass this far inside the line that freed a piece, as it must where it starts on it.
+# In weld distances. A move that starts on the line round a loose piece must pass a little inside it.
 RIM = 10
 FLATNESS = 3
 MOST_LOOKS_AHEAD = 60  # corners that a detour tries to skip at a time
@@ -31,7 +31,7 @@ class LoosePieces:
         self.shells = shapely.make_valid(shells, method="structure", keep_collapsed=False)
         self.shape = np.r_[graph.component[graph.tails(loops.first_steps)], -1][outer_loop]
         self.is_alone = np.bincount(self.shape + 1)[self.shape + 1] == 1
-        # Where two loose pieces touch, the line between them is no way through, so each is found by its whole shell.
+        # The line between two loose pieces is no way through, so each is found by its whole shell.
         self.cores = np.where(self.is_alone, shapely.buffer(self.shells, -self.rim, quad_segs=2), self.shells)
         shapely.prepare(self.cores)
         self.tree = shapely.STRtree(self.cores)

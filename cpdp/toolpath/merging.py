@@ -9,7 +9,7 @@ from cpdp.toolpath.cuts import Cuts
 
 
 def without_tiny_moves(cuts: Cuts, motor_step: float) -> Cuts:
-    """A move is tiny if neither axis goes a whole step. It becomes part of the next, or at the end of the last."""
+    """A move is tiny if neither axis goes a whole step. It joins the next, or the last where none follows."""
 
     def is_tiny(offset: complex) -> bool:
         return max(abs(offset.real), abs(offset.imag)) < motor_step

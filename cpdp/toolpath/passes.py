@@ -11,7 +11,7 @@ from cpdp.toolpath.moves import Kind
 
 
 def with_passes(cuts: Cuts, passes: np.ndarray) -> Cuts:
-    """`passes` has those of each operation. A closed cut goes round again with the beam on; others start anew."""
+    """`passes` is by operation. A closed cut goes round again with the beam on; others start anew."""
     firsts, lasts = cuts.trail_limits()
     counts = passes[cuts.operation[firsts]]
     limits.check("moves with so many passes", int(counts @ (lasts - firsts + 1)), limits.SEGMENTS)

@@ -53,10 +53,12 @@ def as_svg(plan: Job) -> str:
     for number, point in scene.warnings:
         place = f'cx="{point.real:.1f}" cy="{point.imag:.1f}"'
         lines.append(
-            f'<circle class="warning" {place} r="{RING}" fill="none" stroke="{WARNING_COLOUR}" stroke-width="1.5"/>'
+            f'<circle class="warning" {place} r="{RING}" fill="none" '
+            f'stroke="{WARNING_COLOUR}" stroke-width="1.5"/>'
         )
         lines.append(
-            f'<text x="{point.real + RING:.1f}" y="{point.imag + 2 * RING:.1f}" fill="{WARNING_COLOUR}">!{number}</text>'
+            f'<text x="{point.real + RING:.1f}" y="{point.imag + 2 * RING:.1f}" '
+            f'fill="{WARNING_COLOUR}">!{number}</text>'
         )
     for number, point in _numbers(scene):
         lines.append(f'<circle cx="{point.real:.1f}" cy="{point.imag:.1f}" r="2.5" fill="{AIR_COLOUR}"/>')

@@ -8,7 +8,8 @@ from cpdp.engine import compiling
 from tests.samples import ROOT
 
 HELPER = "from cpdp.engine.jit import helper\n\n@helper\ndef number():\n    return {}\n"
-KERNEL = "from cpdp.engine.jit import kernel\nfrom cpdp.engine.own import number\n\n@kernel\ndef run():\n    return number()\n"
+KERNEL = "from cpdp.engine.jit import kernel\nfrom cpdp.engine.own import number\n"
+KERNEL += "@kernel\ndef run():\n    return number()\n"
 
 
 def test_an_edit_to_a_helper_in_another_file_is_compiled(tmp_path):

@@ -1,4 +1,4 @@
-"""Each move of the searches by itself. The kernels run as plain Python here, so that a test can watch them."""
+"""Each move of the searches by itself. The kernels run as plain Python, so that a test can watch them."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor

@@ -17,7 +17,7 @@ from cpdp.models import gtsp, runner, tsp
 from cpdp.models.backends import Backend
 from cpdp.models.relaxing import with_lp_bound
 from tests.oracles import Material, brute_force
-from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines
+from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines, random_shapes
 
 solvers, starts = st.sampled_from(["highs", "scip"]), st.sampled_from(["none", "greedy"])
 
@@ -138,15 +138,21 @@ def test_capacities_against_brute_force(graph, machine, fleet):
 
 
 @pytest.mark.parametrize("model", ["ecvrp", "auto"])
-@settings(max_examples=15)
-@given(graphs(7), machines)
-def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(model, graph, machine):
-    capacity = max(0.6 * graph.lengths().sum(), graph.lengths().max())
-    plan = solve_graph(graph, machine, Settings(model, "held", 60, capacity=float(capacity)))
-    if plan.routes:
-        assert Material(graph).holds([step // 2 for route in plan.routes for step in route.tolist()])
-    else:
-        assert "--order free" in plan.reason
+def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(model):
+    at_risk = 0
+    for seed in range(15):
+        graph = graph_of(*random_shapes(seed, 7))
+        capacity = max(0.6 * graph.lengths().sum(), graph.lengths().max())
+        plan = solve_graph(
+            graph, Machine(), Settings(model, "held", 60, iterations=2000, capacity=float(capacity))
+        )
+        if not plan.routes:
+            assert "--order free" in plan.reason
+            continue
+        edges = [step // 2 for route in plan.routes for step in route.tolist()]
+        assert Material(graph).holds(edges)
+        at_risk += not Material(graph).holds(edges[::-1])
+    assert at_risk >= 3  # plans were made, and their order mattered
 
 
 def test_a_capacity_too_tight_for_any_split_still_gives_a_good_held_plan():

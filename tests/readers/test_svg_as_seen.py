@@ -72,7 +72,8 @@ def test_what_does_not_show_is_left_out_and_counted(read_svg, hidden):
         ('<circle cx="30" cy="30" r="10"/><circle cx="40" cy="30" r="10" fill="red"/>', 40 * pi),
         ('<rect width="10" height="10"/><rect x="10" width="10" height="10"/>', 70),
         (
-            '<clipPath id="c"><rect width="30" height="90"/></clipPath><circle cx="30" cy="30" r="10" clip-path="url(#c)"/>',
+            '<clipPath id="c"><rect width="30" height="90"/></clipPath>'
+            '<circle cx="30" cy="30" r="10" clip-path="url(#c)"/>',
             20 + 10 * pi,
         ),
     ],

@@ -72,11 +72,15 @@ def test_marlin_leaves_inline_mode_and_has_its_limits_checked(program):
     assert "safety timeout" in program("--machine", "marlin", "--pierce-time", 2)
 
 
-def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_path):
+@pytest.mark.parametrize("machine", ["linuxcnc", "plasma"])
+def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_path, machine):
+    marks = (
+        "--mark-layer" if machine == "linuxcnc" else "--skip-layer"
+    )  # rs274 has no second spindle, the scribe
     program(
         "--machine",
-        "linuxcnc",
-        "--mark-layer",
+        machine,
+        marks,
         "bend",
         "--tabs",
         2,
@@ -87,7 +91,7 @@ def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_pat
         *SHAPING,
     )
     code, output = rs274(tmp_path / "job.nc")
-    assert code == 0 and "ARC_FEED" in output and "DWELL" in output
+    assert code == 0 and "ARC_FEED" in output and ("DWELL" in output or machine == "plasma")
     (tmp_path / "job.nc").write_text((tmp_path / "job.nc").read_text().replace(" I", " I1"))
     assert rs274(tmp_path / "job.nc")[0] == 1
 

@@ -20,7 +20,7 @@ def boxes_of(segments: Segments) -> tuple[np.ndarray, np.ndarray]:
 def distances_between(
     low: np.ndarray, high: np.ndarray, ring: np.ndarray, most: int, machine: Machine
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Where each ring's boxes start, and the distances between all and the origin. Beyond `most`, some merge."""
+    """Where each ring's boxes start, and their distances, with the origin last. Beyond `most`, some merge."""
     counts = np.bincount(ring)
     allowed = counts.max()
     while allowed > 1 and np.minimum(counts, allowed).sum() > most:
@@ -38,7 +38,7 @@ def distances_between(
 
 
 def moat_bound(graph: CutGraph, machine: Machine) -> float:
-    """Air length, wherever cuts begin: each shape has a moat of its own, which the head crosses in and out."""
+    """Air length, wherever cuts begin: each shape has its own moat, which the head crosses twice."""
     chords, piece = graph.pieces.flatten(20 * graph.tolerance)
     error = float(np.abs(graph.pieces.divide(np.bincount(piece))[0].sagitta).max())
     shape = graph.component[graph.ends[ranges(np.diff(graph.offsets))[0][piece], 0]]

@@ -1,4 +1,4 @@
-"""A population of tours. Holding makes deep valleys, which many short coolings leave sooner than one long one."""
+"""A population of tours. Holding makes deep valleys, which one long cooling seldom leaves."""
 
 from concurrent.futures import Executor
 
@@ -35,7 +35,7 @@ class Population:
             self.founder = self.members[-1]
             return count * iterations
         orders = [self._crossed() for _ in range(count)]
-        heats = np.exp(self.rng.uniform(*np.log(BREEDING.child_heats), count)).tolist()
+        heats = np.exp(self.rng.uniform(*np.log(BREEDING.child_heats).tolist(), size=count)).tolist()
         iterations = BREEDING.child_iterations * units
         for child in self._cooled(orders, heats, iterations, pool):
             self.admit(child, BREEDING.niche * (1 - done))
@@ -67,7 +67,7 @@ class Population:
         return reordered(host, window, donor)
 
     def admit(self, child: Sequence, niche: float) -> None:
-        """It competes with the member most like it, if they differ in under that share of moves; else the worst."""
+        """It competes with the member most like it, if under that share of moves differ; else the worst."""
         costs = np.array([member.cost for member in self.members])
         if np.isclose(costs, child.cost, rtol=1e-9).any():
             return

@@ -1,4 +1,4 @@
-"""The course for whole contours: rings alone from their vertices or from anywhere, or rings among other lines."""
+"""The course for whole contours: from their vertices, from anywhere, or among other lines."""
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace

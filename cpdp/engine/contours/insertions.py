@@ -46,7 +46,7 @@ def _write_order(child: np.void, orders: np.ndarray, row: int, order: np.ndarray
 def _bound_children(
     entries: Entries, node: Node, prizes: Prizes, size: int, limit: float, bounds: np.ndarray
 ) -> int:
-    """Fill `bounds`, and return how many there are. The contour that they place is that of `prizes`' row 0."""
+    """Fill `bounds`, and return how many there are. They place the contour of `prizes`' row 0."""
     length = find_ways(entries, node, size, limit)
     guess_extras(entries, node, prizes, size, length)
     dearest = choose_dearest(entries, node, prizes, size, length)

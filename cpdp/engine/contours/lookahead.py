@@ -1,8 +1,8 @@
 """What the contours that a node lacks must add to its path.
 
-Some of them get a *prize*, which a path collects by calling there. Every whole path collects all, so its length
-is the prizes plus its length less what it collects. The second term is bounded by a shortest path in which each
-place may call at one of them, and then collects that prize and those of all that are nearer to the place.
+Some of them get a *prize*, which a path collects by calling there. Every whole path collects all, so its
+length is the prizes plus its length less what it collects. The second term is bounded by a shortest path in
+which each place may call at one of them, and then collects that prize and those of all nearer to the place.
 """
 
 from typing import NamedTuple

@@ -94,7 +94,8 @@ class Ordering:
         if self.quiet.expired:
             self.quiet.restart(COURSE.seconds_between_reports)
             self.progress(
-                f"{self.rule.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, gap {1 - bound / best:.2%}"
+                f"{self.rule.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, "
+                f"gap {1 - bound / best:.2%}"
             )
 
     def search(self, clock: Clock, pool: Executor, most_rounds: int | None = None) -> None:
@@ -174,7 +175,7 @@ class Ordering:
     def branch(
         self, branching: Branching, valid: bool, clock: Clock, most_nodes: float, pool: Executor
     ) -> None:
-        """Go on branching. Its orders are always of use, and its bound if it is `valid` for the problem asked."""
+        """Go on branching. Its orders are always of use, and its bound if `valid` for the problem asked."""
         pierces = self.problem.pierce * (len(self.options) + 1)
         batch = 16
         while branching.can_go_on and not clock.expired and most_nodes > 0:

@@ -45,7 +45,7 @@ class Outlines:
         return Options(np.searchsorted(ring, np.arange(len(self.rings) + 1)), points, points)
 
     def samples(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:
-        """The rings and stations of the vertices, and of points between them that are at most so far apart."""
+        """The rings and stations of the vertices, and of points between them at about that spacing."""
         first = np.flatnonzero(np.diff(self.place, prepend=-1))
         ring = self.rings.of_step[self.place[first]]
         lengths = np.add.reduceat(self.lengths, first)
@@ -58,7 +58,7 @@ class Outlines:
         return ring[edge], starts[edge] + lengths[edge] * rank / counts[edge]
 
     def stretches(self, most: int) -> tuple[Segments, np.ndarray]:
-        """The rings in about that many short segments, or in their own pieces if those are more; and their rings."""
+        """The rings in about that many segments, but at least their own pieces; and the ring of each."""
         shares = np.sqrt(self.perimeters)
         ring = self.rings.of_step[self.place]
         wanted = most * shares[ring] / shares.sum() * self.lengths / self.perimeters[ring]
@@ -68,7 +68,7 @@ class Outlines:
     def slide(
         self, order: np.ndarray, station: np.ndarray, step: float, machine: Machine, rule: Stopping
     ) -> np.ndarray:
-        """Each ring's station, moved to where the path in that order is shortest: by shortest paths, ever finer."""
+        """Each ring's station where the path in that order is shortest, by ever finer shortest paths."""
         ring = np.repeat(np.arange(len(station)), len(TRIES))
         steps = np.minimum(step, self.perimeters / CONTOURS.fewest_samples)
         while steps.max() > FINEST_STEP * self.rings.graph.tolerance and not rule.clock.expired:

@@ -1,4 +1,4 @@
-"""The kernel that anneals the order of units: disturb the tour, put units back at their best, choose again."""
+"""The kernel that anneals the order of units: disturb the tour, put units back, choose again."""
 
 from typing import NamedTuple
 
@@ -51,7 +51,7 @@ class Schedule(NamedTuple):
 def _tightest_limit(
     starts: np.ndarray, related: np.ndarray, tour: Tour, unit: int, limit: int, sign: int
 ) -> int:
-    """The latest (sign 1) or earliest (-1) of the unit's relations on the tour, also by way of those taken out."""
+    """The unit's latest (sign 1) or earliest (-1) relation on the tour, also by way of those taken out."""
     tour.scratch[0] = unit
     count = 1
     done = 0

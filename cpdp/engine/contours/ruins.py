@@ -71,7 +71,7 @@ def _waits_for_another(relations: Relations, tour: Tour, unit: int) -> bool:
 
 @helper
 def _rearrange(choices: Choices, relations: Relations, tour: Tour, before: int, count: int) -> None:
-    """Put the stretch after `before` in the order of `scratch`, but set aside the units that would be too early."""
+    """Put the stretch after `before` in the order of `scratch`, but set aside units that come too early."""
     for index in range(count):
         take_out(choices, tour, tour.scratch[index])
     spacing = (tour.stops[tour.stops[before].next].place - tour.stops[before].place) // (count + 1)
@@ -88,7 +88,7 @@ def _rearrange(choices: Choices, relations: Relations, tour: Tour, before: int, 
 def reverse_stretch(
     choices: Choices, relations: Relations, tour: Tour, seed: int, limit: float, rng: np.ndarray
 ) -> bool:
-    """Bring the seed beside a neighbour by turning round all between, if its two new moves add under `limit`."""
+    """Bring the seed beside a neighbour by reversing all between, if the new moves add under `limit`."""
     other = _some_neighbour(relations, tour, seed, rng)
     if other == seed or not _is_on_tour(tour, other):
         return False
@@ -120,7 +120,7 @@ def reverse_stretch(
 def swap_stretches(
     choices: Choices, relations: Relations, tour: Tour, seed: int, limit: float, rng: np.ndarray
 ) -> bool:
-    """Let the stretch from the seed on change places with the next, if the three new moves add under `limit`."""
+    """Swap the stretch from the seed on with the next, if the three new moves add under `limit`."""
     before = tour.stops[seed].previous
     second = _some_neighbour(relations, tour, before if _is_on_tour(tour, before) else seed, rng)
     last = _some_neighbour(relations, tour, seed, rng)

@@ -108,7 +108,7 @@ def _nesting(rings: Rings) -> np.ndarray:
 
 
 def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) -> Units:
-    """The rings, and the path's other steps as runs. Each face keeps the unit that the path closes it with."""
+    """The rings, and the path's other steps as runs. Each face keeps the unit that closes it."""
     graph = rings.graph
     wrong_way = graph.wrong_way(direction)
     runs = _runs(graph, path, rings.of_edge[path // 2] < 0, wrong_way)

@@ -38,7 +38,7 @@ class Fleet:
 
 
 def choose_fleet(graph: CutGraph, settings: Settings, whole: Rings | None = None) -> Fleet:
-    """The heads asked for, or else the fewest for which a packing is found. Each of the `whole` is one piece."""
+    """The heads asked for, or the fewest for which a packing is found. None of the `whole` is divided."""
     lengths = graph.lengths()
     if whole:
         on_ring = whole.of_edge >= 0

@@ -58,7 +58,7 @@ def _improved(
 
 
 def _with_rings_as_edges(graph: CutGraph, steps: np.ndarray) -> tuple[CutGraph, np.ndarray, list[np.ndarray]]:
-    """A graph in which each ring is one edge from its entry; the path on it; and what each step stands for."""
+    """A graph with each ring as one edge from its entry; the path on it; and what each step stands for."""
     ring = find_rings(graph).of_edge[steps // 2]
     firsts = np.flatnonzero((ring < 0) | (np.diff(ring, prepend=-1) != 0))
     chains = np.split(steps, firsts[1:])

@@ -1,6 +1,6 @@
 """The kernel that anneals several routes: take strings of cuts out, and put each cut back at its best.
 
-A head may be overloaded on the way, at a price that rises while it is, so that tight capacities can be crossed.
+A head may be overloaded on the way, at a rising price, so that tight capacities can be crossed.
 """
 
 from typing import NamedTuple
