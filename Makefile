@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro paper scip-120 test lint benchmark constraints
+.PHONY: install repro paper scip-120 test lint api benchmark constraints
 
 install: .venv/installed
 
@@ -29,6 +29,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+api: install
+	$(BIN)/python -m docs.reference
 
 benchmark: install
 	$(UV) --editable '.[peers]'

@@ -35,7 +35,8 @@ class Population:
             self.founder = self.members[-1]
             return count * iterations
         orders = [self._crossed() for _ in range(count)]
-        heats = np.exp(self.rng.uniform(*np.log(BREEDING.child_heats).tolist(), size=count)).tolist()
+        coolest, hottest = np.log(BREEDING.child_heats)
+        heats = np.exp(self.rng.uniform(coolest, hottest, count)).tolist()
         iterations = BREEDING.child_iterations * units
         for child in self._cooled(orders, heats, iterations, pool):
             self.admit(child, BREEDING.niche * (1 - done))
