@@ -86,11 +86,19 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
 def _grown_rings(rings: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """With the part on their left, and the loop that each comes from."""
     buffered = shapely.buffer(shapely.polygons(rings), distance, join_style="mitre", mitre_limit=MITRE_LIMIT)
+    # A mitre can close a neck that the beam would pass, and the pocket behind it would need a pierce.
+    split = np.flatnonzero(_ring_counts(buffered) > 1)
+    blunt = shapely.buffer(shapely.polygons(rings[split]), distance[split], join_style="mitre", mitre_limit=1)
+    buffered[split] = np.where(_ring_counts(blunt) < _ring_counts(buffered[split]), blunt, buffered[split])
     polygons, loop = shapely.get_parts(shapely.orient_polygons(buffered), return_index=True)
     grown, polygon = shapely.get_rings(polygons, return_index=True)
     is_hole = ~shapely.is_ccw(rings)[loop[polygon]]
     grown[is_hole] = shapely.reverse(grown[is_hole])
     return grown, loop[polygon]
+
+
+def _ring_counts(areas: np.ndarray) -> np.ndarray:
+    return shapely.get_num_geometries(shapely.boundary(areas))
 
 
 def _stopping_at_the_kerf(

@@ -7,7 +7,7 @@ from cpdp.geometry.lead_room import FITS, Room, frames_at_steps
 from cpdp.graph import CutGraph
 from cpdp.rings import find_rings
 
-MOST_TRIED_CLOSELY = 12  # entries of a contour on which no whole lead fits
+MOST_TRIED_CLOSELY = 24  # entries of a contour on which no whole lead fits
 SAMPLES_A_RING = 24  # where cuts may begin anywhere
 
 

@@ -13,7 +13,8 @@ from cpdp.nearness import as_linestrings, boxes_round
 from cpdp.segments import Segments, as_xy
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
-SHORTENINGS = np.arange(12, 0, -1) / 12
+SHORTENINGS = np.array([1, 0.75, 0.5, 0.3, 0.15, 0.06])
+NUDGES = np.array([0.16, 0.08, 0.04])  # of its length, by which the best tip is then moved towards more room
 SECTOR_SHARES = (1 / 2, 1 / 3, 2 / 3)
 CORNER = np.radians(260)  # with this much scrap round it, a corner is entered along its side
 EXACT = 1e-6
@@ -93,7 +94,7 @@ class Room:
         """The lead to each frame, and its tip's clearance, which is 0 where none fits.
 
         It is the arc where it is to be `curved`, or else the first choice of line. Where that does not fit,
-        it is the line whose tip is clearest, of three directions and twelve lengths.
+        it is the line whose tip is clearest.
         """
         best = self.first_choices(frames, length, slant)
         clearance = self.clearances(best, length)
@@ -118,8 +119,22 @@ class Room:
         tried = frames.subset(frame)
         lines = _lines(tried, tried.sector * np.array(SECTOR_SHARES)[share], length * SHORTENINGS[shortening])
         clearance = self.clearances(lines, length).reshape(-1, count)
-        pick = clearance.argmax(axis=1)
-        return lines[np.arange(len(pick)) * count + pick], clearance.max(axis=1)
+        best, clearest = _best_of_each(lines, clearance)
+        for step in length * NUDGES:
+            reach = (best.start - best.end)[:, None] + step * np.r_[0, np.exp(2j * np.pi * np.arange(6) / 6)]
+            ends = np.repeat(frames.point, reach.shape[1])
+            tips = ends + (reach * length / np.maximum(np.abs(reach), length)).ravel()
+            lines = Segments(tips, ends, np.zeros(len(ends)))
+            turn = frames.side[:, None] * np.angle(reach / frames.heading[:, None]) % (2 * np.pi)
+            in_the_scrap = (turn > 0) & (turn < frames.sector[:, None]) & (np.abs(reach) > self.flatness)
+            best, clearest = _best_of_each(lines, self.clearances(lines, length).reshape(reach.shape) * in_the_scrap)
+        return best, clearest
+
+
+def _best_of_each(lines: Segments, clearance: np.ndarray) -> tuple[Segments, np.ndarray]:
+    """`clearance` has a row for each frame."""
+    frames, count = clearance.shape
+    return lines[np.arange(frames) * count + clearance.argmax(axis=1)], clearance.max(axis=1)
 
 
 def _lines(frames: Frames, angle: np.ndarray, length: float | np.ndarray) -> Segments:

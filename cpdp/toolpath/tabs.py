@@ -14,6 +14,8 @@ from cpdp.segments import Segments, point_text
 from cpdp.toolpath.cuts import Cuts
 
 CORNER = np.radians(20)
+STRAIGHT = 0.98  # how near to its contour's straightest place a tab's must come
+BENT = 0.7  # or, where no such place is left, this near
 MOST_OF_AN_OUTLINE = 0.5  # that its tabs may take
 PLACES_A_STRETCH = 24
 
@@ -105,7 +107,11 @@ class _Placer:
         shares = np.linspace(0, 1, PLACES_A_STRETCH + 1)
         spare = (high - low)[fits, None] * np.minimum(shares, 1 - shares)
         middles = low[fits, None] + (high - low)[fits, None] * shares
-        return middles.ravel(), np.repeat(first[fits], len(shares)), spare.ravel()
+        reach = 0.999 * np.repeat(gap[fits] * (1 + margin) / 2, len(shares))  # short of the next cut
+        across = self.points_at(middles.ravel() + reach) - self.points_at(middles.ravel() - reach)
+        straightness = np.abs(across) / (2 * reach)
+        clear = straightness >= (STRAIGHT if margin >= 1 else BENT) * straightness.max(initial=0)  # of rounded corners too
+        return middles.ravel()[clear], np.repeat(first[fits], len(shares))[clear], spare.ravel()[clear]
 
     def _place(
         self, region: int, candidates: tuple[np.ndarray, np.ndarray, np.ndarray], towards: int | None
