@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
 import svgelements
@@ -15,9 +16,16 @@ from cpdp.readers.xml import local_name
 # An attribute's length in user units, or 0 where it is absent.
 Measure = Callable[[str], float]
 
+_PAIR = rf"\s*(?>{NUMBER})[\s,]+(?>{NUMBER})\s*"
+_PLAIN_POLYGON = re.compile(rf"M{_PAIR}(?:L{_PAIR})++[Zz]?")
+
 
 def _path(element: Element, measure: Measure, pen: Pen) -> None:
     data = element.get("d", "").strip()
+    if _PLAIN_POLYGON.fullmatch(data):  # as CAD programs write most paths; the full parser is much slower
+        corners = _corners(numbers(re.sub("[MLZz]", " ", data)), closed=data[-1] in "Zz")
+        pen.polyline([corner for corner, _ in groupby(corners)])
+        return
     stray = re.sub(rf"{NUMBER}|[\s,mlhvcsqtazMLHVCSQTAZ]", "", data)
     try:
         if stray or data[:1] not in "mM":
@@ -66,9 +74,13 @@ def _polyline(element: Element, measure: Measure, pen: Pen) -> None:
     values = numbers(element.get("points", ""))
     if len(values) % 2:
         raise InputError("its points are an odd count of numbers")
+    if values:
+        pen.polyline(_corners(values, closed=local_name(element) == "polygon"))
+
+
+def _corners(values: list[float], closed: bool) -> list[complex]:
     points = [complex(x, y) for x, y in zip(values[::2], values[1::2], strict=True)]
-    if points:
-        pen.polyline(points + points[:1] * (local_name(element) == "polygon" and points[0] != points[-1]))
+    return points + points[:1] * (closed and points[0] != points[-1])
 
 
 def _ellipse(element: Element, measure: Measure, pen: Pen) -> None:
