@@ -44,17 +44,22 @@ def drawn(layout: Layout) -> Trails:
     return [polyline(layout.segments[a:b]) for a, b in zip(starts, [*starts[1:], len(layout)], strict=True)]
 
 
-def lkh(case: Case) -> Trails:
-    """One run of LKH on the 2R+1 nodes. All pairs but an edge's own cost extra, so each edge is used."""
-    import elkai
+def lkh(case: Case, seconds: float | None = None) -> Trails:
+    """LKH on the 2R+1 nodes: one run, or one that searches for that long after its preprocessing."""
+    from elkai import _elkai
 
     costs = air_times(case.graph, case.machine)
+    # All pairs but an edge's own cost extra, so each edge is used.
     weights = np.round(1e6 * (1 + costs / costs.max())).astype(int)
     first, second = np.array(required_pairs(case.graph)).T
     weights[first, second] = weights[second, first] = 0
     np.fill_diagonal(weights, 0)
-    tour = elkai.DistanceMatrix(weights.tolist()).solve_tsp(runs=1)[:-1]
-    nodes = np.roll(tour, -tour.index(0))[1:].tolist()
+    limit = f"TIME_LIMIT = {seconds}\nMAX_TRIALS = 100000000\n" if seconds else ""
+    problem = f"TYPE : TSP\nDIMENSION : {len(weights)}\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
+    problem += "EDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
+    problem += "".join(" ".join(map(str, row)) + "\n" for row in weights.tolist())
+    tour = np.array(_elkai.solve_problem(f"RUNS = 1\n{limit}PROBLEM_FILE = :stdin:\n", problem)) - 1
+    nodes = np.roll(tour, -tour.argmin())[1:].tolist()
     return trails_of(Plan(case.graph, case.machine, Settings(order="free"), (steps_of(nodes),)))
 
 

@@ -114,12 +114,6 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
             row["vpype total / retraced"] = theirs and total and f"{theirs.total / total:.3f}"
         if peer == "LKH":
             row["LKH s"] = seconds if theirs or not seconds else f">{seconds:g}"
-        if peer == "LKH" and group == "touching":
-            row["times sooner"] = seconds and f"{'' if theirs else '>'}{seconds / plan.seconds:.0f}"
-        if peer == "LKH" and group == "spaced":  # in the free order, which is LKH's
-            quick = run_engine(case, seconds / 12, "free") if theirs and seconds else None
-            row["air / LKH's"] = theirs and quick and f"{quick[1].air / theirs.air:.4f}"
-            row["time / LKH's"] = seconds and quick and f"{quick[0].seconds / seconds:.2f}"
     return row
 
 

@@ -27,7 +27,9 @@ SECTIONS = {
 def _call(function: Any) -> str:
     """Its parameters and their defaults."""
     signature = inspect.signature(function)
-    plain = [own.replace(annotation=own.empty) for name, own in signature.parameters.items() if name != "self"]
+    plain = [
+        own.replace(annotation=own.empty) for name, own in signature.parameters.items() if name != "self"
+    ]
     return re.sub(r"\w+Path\((.*?)\)", r"\1", str(inspect.Signature(plain)))
 
 
@@ -54,7 +56,10 @@ def _entry(name: str) -> Iterator[str]:
 
 def reference() -> str:
     """The page's text."""
-    blocks = ["# API reference", "Made from the docstrings by `make api`. Points are complex numbers, x + iy."]
+    blocks = [
+        "# API reference",
+        "Made from the docstrings by `make api`. Points are complex numbers, x + iy.",
+    ]
     for title, names in SECTIONS.items():
         blocks += [f"## {title}", *(block for name in names.split() for block in _entry(name))]
     return "\n\n".join(filter(None, blocks)) + "\n"

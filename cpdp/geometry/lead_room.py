@@ -127,7 +127,9 @@ class Room:
             lines = Segments(tips, ends, np.zeros(len(ends)))
             turn = frames.side[:, None] * np.angle(reach / frames.heading[:, None]) % (2 * np.pi)
             in_the_scrap = (turn > 0) & (turn < frames.sector[:, None]) & (np.abs(reach) > self.flatness)
-            best, clearest = _best_of_each(lines, self.clearances(lines, length).reshape(reach.shape) * in_the_scrap)
+            best, clearest = _best_of_each(
+                lines, self.clearances(lines, length).reshape(reach.shape) * in_the_scrap
+            )
         return best, clearest
 
 

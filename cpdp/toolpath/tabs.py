@@ -110,7 +110,9 @@ class _Placer:
         reach = 0.999 * np.repeat(gap[fits] * (1 + margin) / 2, len(shares))  # short of the next cut
         across = self.points_at(middles.ravel() + reach) - self.points_at(middles.ravel() - reach)
         straightness = np.abs(across) / (2 * reach)
-        clear = straightness >= (STRAIGHT if margin >= 1 else BENT) * straightness.max(initial=0)  # of rounded corners too
+        clear = straightness >= (STRAIGHT if margin >= 1 else BENT) * straightness.max(
+            initial=0
+        )  # of rounded corners too
         return middles.ravel()[clear], np.repeat(first[fits], len(shares))[clear], spare.ravel()[clear]
 
     def _place(
