@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from cpdp import __version__
 from cpdp.cli import inspect, results, solve, study
+from cpdp.collector import collect_seldom
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.files import printable
 from cpdp.options import OPTIONS, Kind
@@ -16,6 +17,8 @@ _MEASURES = {option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Ki
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        collect_seldom()
     parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
     parser.add_argument("--version", action="version", version=f"cpdp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)

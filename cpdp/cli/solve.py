@@ -16,7 +16,6 @@ from cpdp.profile import Profile, load_profile
 from cpdp.settings import MODELS
 from cpdp.toolpath import toolpath_of
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
-from cpdp.writers.gcode import write_gcode
 
 
 def register(commands: Any) -> None:
@@ -56,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
     if plan.routes:
         toolpath = toolpath_of(plan, profile)
         if profile and args.gcode:
+            from cpdp.writers.gcode import write_gcode  # its checker is slow to load
+
             files += write_gcode(toolpath, profile, args.gcode)
         for path, write in ((args.preview, write_preview), (args.paths, write_paths)):
             if path:

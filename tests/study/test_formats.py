@@ -9,9 +9,11 @@ import cpdp
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.layout import LayoutBuilder
+from cpdp.profile import load_profile
 from cpdp.storage import geofiles, parquet, results
 from cpdp.study import folders
 from cpdp.study.params import load_params
+from cpdp.toolpath import toolpath_of
 from cpdp.verify import verify
 from tests.samples import DATA, RCO1_OPTIMUM, cut_length
 
@@ -52,6 +54,22 @@ def test_files_of_format_1_open_whole():
     verify(plan)
     assert set(row) >= set(results.SCHEMA.names)
     assert (plan.status, plan.objective, row["objective"]) == ("optimal", *[pytest.approx(RCO1_OPTIMUM)] * 2)
+
+
+def test_files_of_release_0_2_open_whole():
+    """From a shop's study with a plasma profile of format 2, and so with a kerf and leads."""
+    stored = DATA / "release-0.2"
+    data = {path.stem: path.read_bytes() for path in stored.glob("*.parquet")}
+    profile = load_profile(stored / "machine.toml")
+    assert (profile.process.kerf, profile.direction) == (0.5, "cw")
+    assert load_params(stored / "params.yaml").preparation().process.lead_in == 4
+    drawn = cut_length(geofiles.decode_layout(data["layout"]))
+    assert geofiles.decode_clean(data["clean"]).segments.lengths().sum() == pytest.approx(drawn)
+    row = results.decode_rows(data["results"])[0]
+    plan = results.decode_plan(data["plan"], geofiles.decode_graph(data["graph"]), row)
+    assert toolpath_of(plan, profile).figures["job_seconds"] == pytest.approx(row["job_seconds"], rel=0.01)
+    assert plan.objective == pytest.approx(row["objective"]) and plan.cut_length != drawn
+    assert results.decode_traces(data["traces"])[0]["instance"] == row["instance"]
 
 
 def test_a_newer_format_is_refused(monkeypatch):
