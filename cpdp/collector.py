@@ -19,6 +19,6 @@ def without_collecting() -> Iterator[None]:
 
 
 def collect_seldom() -> None:
-    """For a process of our own: it loads large libraries a quarter sooner, and does not sweep them at exit."""
+    """For a process of our own: large libraries load a quarter sooner, and are not swept at exit."""
     gc.set_threshold(200_000, 10, 10)
     atexit.register(gc.freeze)
