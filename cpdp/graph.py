@@ -36,12 +36,15 @@ class CutGraph:
         return len(self.ends)
 
     def lengths(self, metric: str = "euclidean") -> np.ndarray:
+        """Of the edges."""
         return np.add.reduceat(self.pieces.lengths(metric), self.offsets[:-1])
 
     def tails(self, steps: np.ndarray) -> np.ndarray:
+        """The vertices at which these steps begin."""
         return self.ends.ravel()[steps]
 
     def heads(self, steps: np.ndarray) -> np.ndarray:
+        """The vertices at which these steps end."""
         return self.ends.ravel()[steps ^ 1]
 
     def trace(self, steps: np.ndarray) -> tuple[Segments, np.ndarray]:

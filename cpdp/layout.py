@@ -58,6 +58,7 @@ class Layout:
 
     @property
     def default_tolerance(self) -> float:
+        """The weld distance, unless another is given."""
         return 0.01 if self.units else 1e-5 * self.segments.extent()
 
     def in_millimetres(self) -> "Layout":
@@ -68,6 +69,7 @@ class Layout:
         return replace(self, units="mm", units_note=note)
 
     def contour_starts(self) -> np.ndarray:
+        """The first segment of each."""
         return np.flatnonzero(np.diff(self.contour, prepend=-1))
 
     def contour_limits(self) -> list[tuple[int, int]]:
@@ -100,6 +102,7 @@ class Layout:
         return firsts[owner] + rank
 
     def subset(self, keep: np.ndarray) -> "Layout":
+        """Just these segments."""
         rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}
         return replace(self, segments=self.segments[keep], **rows)
 

@@ -36,14 +36,17 @@ class Machine:
 
     @property
     def measures_length(self) -> bool:
+        """Whether a path's cost is its length."""
         return (self.cut_speed, self.air_speed, self.pierce_time) == (1, 1, 0)
 
     def distance(self, offset: np.ndarray) -> np.ndarray:
+        """The length of these offsets, in its metric."""
         if self.metric == "chebyshev":
             return np.maximum(np.abs(offset.real), np.abs(offset.imag))
         return np.abs(offset)
 
     def time(self, cut: float, air: float, pierces: int) -> float:
+        """The cost of a path with these totals."""
         return cut / self.cut_speed + air / self.air_speed + pierces * self.pierce_time
 
 

@@ -50,18 +50,22 @@ class Plan:
 
     @property
     def cut_length(self) -> float:
+        """Of every edge, once."""
         return self._totals[0]
 
     @property
     def air_length(self) -> float | None:
+        """From the origin, between cuts, and back."""
         return self._totals[1] if self.routes else None
 
     @property
     def pierces(self) -> int | None:
+        """How often the beam comes on."""
         return self._totals[2] if self.routes else None
 
     @property
     def objective(self) -> float | None:
+        """In seconds, or a length where both speeds are 1; None without a path."""
         return self.machine.time(*self._totals) if self.routes else None
 
     @property
@@ -84,6 +88,7 @@ class Plan:
 
     @property
     def status(self) -> str:
+        """`optimal`, which is proven, `feasible`, `no_solution` or `infeasible`."""
         if not self.routes:
             return "infeasible" if self.stop == "infeasible" else "no_solution"
         return "optimal" if self.gap is not None and self.gap <= 100 * PROOF_TOLERANCE else "feasible"

@@ -20,7 +20,7 @@ from cpdp.segments import as_xy
 from cpdp.toolpath import Kind, toolpath_of
 from cpdp.writers import write_preview
 from cpdp.writers.gcode import write_gcode
-from tests.samples import DATA, box, judged, seeds
+from tests.samples import DATA, LAYOUTS, box, judged, seeds
 
 PLATE = [box(10, 10, 70, 50), box(30, 20, 50, 40)]
 SLACK = 0.02
@@ -128,6 +128,18 @@ def test_parts_drawn_touching_keep_their_line_with_a_warning():
     toolpath = cut(Layout.from_shapes([box(10, 10, 30, 30), box(30, 10, 50, 30)]), kerf=1, direction="cw")
     assert (toolpath.facts["cut_length"], toolpath.facts["shared_length"]) == pytest.approx((124 + 21, 21))
     assert "each loses 0.5" in warnings_of(toolpath)
+
+
+@pytest.mark.parametrize("nest", ["rco2", "rco4", "blaz3", "blaz5"])
+def test_parts_that_touch_even_at_a_point_come_apart(nest):
+    layout = cpdp.read(LAYOUTS / f"{nest}.geojson", units="cm")
+    toolpath = cut(layout, kerf=0.4)
+    left = shapely.box(-9, -9, 999, 999) - lines_of(toolpath, toolpath.lit).buffer(0.01)
+    pieces = shapely.STRtree(shapely.get_parts(left))
+    for start, stop in layout.contour_limits():
+        part = shapely.Polygon(as_xy(layout.segments.start[start:stop]))
+        (own,) = pieces.query(part.representative_point(), "within")
+        assert pieces.geometries[own].area == pytest.approx(part.area, rel=0.05)
 
 
 @pytest.mark.parametrize(

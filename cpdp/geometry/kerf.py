@@ -7,17 +7,18 @@ import shapely
 
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import crossings
+from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots
+from cpdp.geometry.lead_room import frames_at_steps
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
-from cpdp.nearness import Lines, boxes_round
-from cpdp.segments import Segments, as_xy, point_text
+from cpdp.nearness import Lines, as_linestrings, boxes_round
+from cpdp.segments import Segments, as_xy
 
 FLATNESS = 0.2  # weld distances, for Shapely
 # Mitres give a clean T where common lines meet. Those of corners sharper than a right angle are cut short.
 MITRE_LIMIT = 1.5
-UNREACHED = 2.0  # half kerfs: a drawn point this far from the beam's line is in a slot that it cannot enter
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,9 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
     kept = np.flatnonzero(material[:, 0] == material[:, 1])
     vanished = shapely.is_missing(borders)
     links, linked_loops, pockets = _links_to_borders(loops, kept, material, borders)
+    partings, parted_loops = _partings(loops, material, borders, half)
+    links = Segments.join([links, partings])
+    linked_loops = np.r_[linked_loops, parted_loops]
     # Parts round a pocket that has vanished would stay joined, so it is cut as drawn.
     kept = np.r_[kept, loops.steps[np.repeat(pockets, np.diff(loops.starts))] // 2]
     if not len(grown) and not len(kept):
@@ -64,18 +68,18 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
     contour = np.r_[ring, len(grown) + position, len(grown) + len(kept) + np.arange(len(links))]
     lines = _as_layout(Segments.join([offset, as_drawn, links]), contour, _part_of_edge(graph)[edges], drawn)
 
-    crowded, gap_notes = _narrow_gaps(rings, borders, half, graph.tolerance)
+    crowded, gap_notes = narrow_gaps(rings, borders, half, graph.tolerance)
     warnings = [
-        *_common_lines(graph, material, kerf),
+        *common_lines(graph, material, kerf),
         *(
-            f"the hole at {_middle(ring)} is narrower than the kerf, and is not cut"
+            f"the hole at {middle(ring)} is narrower than the kerf, and is not cut"
             for ring in rings[vanished & ~pockets]
         ),
         *(
-            f"the gap at {_middle(ring)} is narrower than the kerf, and is cut as drawn"
+            f"the gap at {middle(ring)} is narrower than the kerf, and is cut as drawn"
             for ring in rings[pockets]
         ),
-        *_narrow_slots(outlines, loop, borders, half, graph.tolerance),
+        *narrow_slots(outlines, loop, borders, half, graph.tolerance),
         *gap_notes,
     ]
     crowded[linked_loops] = True
@@ -140,6 +144,31 @@ def _links_to_borders(
     return Segments(feet, nearest, np.zeros(len(feet))), loop, pockets
 
 
+def _partings(
+    loops: Loops, material: np.ndarray, borders: np.ndarray, half: np.ndarray
+) -> tuple[Segments, np.ndarray]:
+    """Parts that touch at a point would stay joined, so the point is cut through from the scrap."""
+    graph = loops.graph
+    loop = np.repeat(np.arange(len(loops)), np.diff(loops.starts))
+    _, which, passes = np.unique(
+        loop * len(graph.points) + graph.tails(loops.steps), return_inverse=True, return_counts=True
+    )
+    touching = passes[which] > 1
+    loop = loop[touching]
+    if not len(loop):
+        return graph.pieces[:0], loop
+    wedges = frames_at_steps(replace(graph, material=material), loops.steps[touching])
+    reach = 2 * half[loop] / np.sin(np.clip(wedges.sector, 1e-3, np.pi) / 2)
+    tips = wedges.point + reach * wedges.heading * np.exp(0.5j * wedges.side * wedges.sector)
+    met = shapely.intersection(
+        as_linestrings(Segments(wedges.point, tips, np.zeros(len(loop)))), borders[loop]
+    )
+    found = ~shapely.is_missing(met) & ~shapely.is_empty(met)
+    feet = wedges.point[found]
+    nearest = shapely.get_coordinates(shapely.shortest_line(shapely.points(as_xy(feet)), met[found]))[1::2]
+    return Segments(feet, nearest @ [1, 1j], np.zeros(len(feet))), loop[found]
+
+
 def _part_of_edge(graph: CutGraph) -> np.ndarray:
     return graph.values_by_edge(np.arange(graph.owners[:, 1].max() + 1))
 
@@ -149,62 +178,3 @@ def _as_layout(segments: Segments, contour: np.ndarray, part: np.ndarray, drawn:
     tag_of_part[drawn.part] = drawn.tag
     rows = {"contour": contour, "part": part, "tag": tag_of_part[part], "ring": np.zeros(len(part), bool)}
     return replace(drawn, segments=segments, entry=np.ones((len(part), 2), bool), **rows)
-
-
-def _middle(shape: shapely.Geometry) -> str:
-    return point_text(complex(*shape.centroid.coords[0]))
-
-
-def _common_lines(graph: CutGraph, material: np.ndarray, kerf: np.ndarray) -> list[str]:
-    common = np.flatnonzero(material.all(axis=1) & np.not_equal(*graph.regions.T) & (kerf > 0))
-    if not len(common):
-        return []
-    lengths = graph.lengths()[common]
-    longest = common[lengths.argmax()]
-    place = point_text(complex(graph.pieces[graph.offsets[[longest]]].at(0.5)[0]))
-    return [
-        f"parts are drawn touching along {lengths.sum():.6g}, such as at {place}: "
-        "the line is cut once, and each "
-        f"loses {kerf[longest] / 2:g} there; draw them one kerf apart to keep their size"
-    ]
-
-
-def _narrow_slots(
-    outlines: Segments, loop: np.ndarray, borders: np.ndarray, half: np.ndarray, tolerance: float
-) -> list[str]:
-    """One note for each outline that has any, at the deepest."""
-    probes, loop = np.r_[outlines.start, outlines.at(0.5)], np.r_[loop, loop]
-    shapely.prepare(borders)
-    reach = UNREACHED * half[loop] + tolerance
-    far = ~shapely.is_missing(borders[loop]) & ~shapely.dwithin(
-        borders[loop], shapely.points(as_xy(probes)), reach
-    )
-    probes, loop = probes[far], loop[far]
-    deepest_first = np.argsort(-shapely.distance(borders[loop], shapely.points(as_xy(probes))), kind="stable")
-    places = probes[deepest_first[np.unique(loop[deepest_first], return_index=True)[1]]].tolist()
-    notes = [
-        f"the slot or corner at {point_text(place)} is narrower than the kerf, and stays uncut"
-        for place in places
-    ]
-    split = np.setdiff1d(np.flatnonzero(shapely.get_num_geometries(borders) > 1), loop)
-    necks = (shapely.shortest_line(*shapely.get_parts(border)[:2]) for border in borders[split])
-    return notes + [
-        f"the neck at {_middle(neck)} is narrower than the kerf: each side is cut by itself" for neck in necks
-    ]
-
-
-def _narrow_gaps(
-    rings: np.ndarray, borders: np.ndarray, half: np.ndarray, tolerance: float
-) -> tuple[np.ndarray, list[str]]:
-    """Which outlines have another less than a kerf away across the scrap, and a note for each two."""
-    first, second = shapely.STRtree(borders).query(borders, "intersects")
-    first, second = first[first < second], second[first < second]
-    gaps = shapely.shortest_line(rings[first], rings[second])
-    loss = half[first] + half[second] - shapely.length(gaps)
-    narrow = loss > tolerance
-    crowded = np.bincount(np.r_[first[narrow], second[narrow]], minlength=len(rings)) > 0
-    return crowded, [
-        f"the gap of {gap.length:.3g} at {_middle(gap)} is narrower than the kerf: "
-        f"each part loses {lost:.3g} there"
-        for gap, lost in zip(gaps[narrow], loss[narrow], strict=True)
-    ]

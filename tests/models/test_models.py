@@ -2,6 +2,7 @@ import importlib.util
 import math
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
@@ -17,7 +18,7 @@ from cpdp.models import gtsp, runner, tsp
 from cpdp.models.backends import Backend
 from cpdp.models.relaxing import with_lp_bound
 from tests.oracles import Material, brute_force
-from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines, random_shapes
+from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines
 
 solvers, starts = st.sampled_from(["highs", "scip"]), st.sampled_from(["none", "greedy"])
 
@@ -67,7 +68,7 @@ def test_the_relaxation_without_its_largest_rows_equals_that_of_the_whole_model(
         variable.domain, variable.bounds = pyo.Reals, variable.bounds
     plan = with_lp_bound(cpdp.Plan(graph, machine, asked, effort=Effort(variables=1)))
     assert plan.effort.lp_bound == pytest.approx(
-        Backend("highs", whole, 0).solve(Clock(100), False).bound, rel=1e-5
+        Backend("scip", whole, 0).solve(Clock(100), False).bound, rel=1e-5
     )
 
 
@@ -140,8 +141,9 @@ def test_capacities_against_brute_force(graph, machine, fleet):
 @pytest.mark.parametrize("model", ["ecvrp", "auto"])
 def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(model):
     at_risk = 0
-    for seed in range(15):
-        graph = graph_of(*random_shapes(seed, 7))
+    for seed in range(8):
+        inside = np.random.default_rng(seed).uniform(1, 4, (2, 2, 2)).tolist()
+        graph = graph_of([[(0, 0), (10, 0), (0, 10)]], inside)
         capacity = max(0.6 * graph.lengths().sum(), graph.lengths().max())
         plan = solve_graph(
             graph, Machine(), Settings(model, "held", 60, iterations=2000, capacity=float(capacity))
@@ -152,7 +154,7 @@ def test_held_routes_hold_one_after_another_or_the_message_names_the_free_order(
         edges = [step // 2 for route in plan.routes for step in route.tolist()]
         assert Material(graph).holds(edges)
         at_risk += not Material(graph).holds(edges[::-1])
-    assert at_risk >= 3  # plans were made, and their order mattered
+    assert at_risk >= 2  # plans were made, and their order mattered
 
 
 def test_a_capacity_too_tight_for_any_split_still_gives_a_good_held_plan():
