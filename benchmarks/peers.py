@@ -97,6 +97,7 @@ def compare(group: str, layout: Layout, patience: float) -> dict[str, Any]:
         "layout": layout.name,
         "edges": len(case.graph),
         "gap %": plan.gap,
+        "air gap %": plan.air_gap,
         "s": plan.seconds,
     }
     for peer in PEERS:

@@ -44,6 +44,7 @@ def solve_row(kind: str, edges: int, pierce: float) -> dict[str, Any]:
         **{"sheet": kind, "edges": len(graph), "pierce s": pierce, "first path s": first.seconds},
         **{
             "gap %": plan.gap,
+            "air gap %": plan.air_gap,
             "after s": plan.seconds,
             "GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
         },
