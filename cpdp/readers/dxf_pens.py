@@ -46,7 +46,7 @@ class Pens:
     def look_of(self, entity: Any, block: Look) -> Look:
         """`block` is the look of the INSERT that draws it."""
         given = vars(entity.dxf)  # several times quicker than asking for each attribute
-        key = (block, entity.dxftype() == "INSERT", *map(given.get, _ATTRIBUTES))
+        key = (block, entity.dxftype(), *map(given.get, _ATTRIBUTES))
         if key not in self._looks:
             self._looks[key] = self._look(entity, block)
         return self._looks[key]

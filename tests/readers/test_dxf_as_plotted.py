@@ -93,3 +93,10 @@ def test_borders_of_loose_lines_round_several_sheets(space, read_dxf):
     assert cut_length(read_dxf(skip_outline=True)) == pytest.approx(80.08)
     space.add_circle((300, 20), 5)
     assert "no sheet outline" in read_dxf(skip_outline=True).warnings[0]
+
+
+def test_a_point_does_not_bring_in_the_lines_of_its_unplotted_layer(space, read_dxf):
+    space.add_point((1, 1), {"layer": "Defpoints"})
+    space.add_line((0, 1), (3, 1), {"layer": "Defpoints"})
+    space.add_line((0, 0), (7, 0))
+    assert cut_length(read_dxf()) == 7
