@@ -23,6 +23,13 @@ def points_text(points: np.ndarray, most: int = 4) -> str:
     return ", ".join(map(point_text, points[:most])) + more
 
 
+def inner_places(segment: np.ndarray, fraction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each once, and none at an end, as `Segments.split_at` needs them."""
+    fraction = np.round(fraction, 9)
+    places = np.unique((segment + 1j * fraction)[(fraction > 0) & (fraction < 1)])
+    return places.real.astype(int), places.imag
+
+
 @dataclass(frozen=True, eq=False)
 class Segments:
     """`bulge` is tan(sweep / 4), as in DXF: zero for a line, positive for an anticlockwise arc."""

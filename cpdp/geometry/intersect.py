@@ -72,6 +72,16 @@ def crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.n
     return np.concatenate(rows), np.concatenate(points)
 
 
+def meetings(first: Segments, second: Segments, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `crossings`, and where the first passes within reach of the second's ends, as through a corner."""
+    rows, points = crossings(first, second, 0)
+    for corner in (second.start, second.end):
+        passed = np.flatnonzero(first.distances(corner) < reach)
+        rows = np.r_[rows, passed]
+        points = np.r_[points, corner[passed]]
+    return rows, points
+
+
 def partings(first: Segments, second: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """The rows at which the two leave their common start tangentially, and where they have drawn apart."""
     lengths = first.lengths(), second.lengths()

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from cpdp.errors import InputError
-from cpdp.geometry.intersect import crossings
+from cpdp.geometry.intersect import meetings
 from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots
 from cpdp.geometry.lead_room import frames_at_steps
 from cpdp.geometry.loops import Loops, loops_along
@@ -14,7 +14,7 @@ from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
 from cpdp.nearness import Lines, as_linestrings, boxes_round
-from cpdp.segments import Segments, as_xy
+from cpdp.segments import inner_places, Segments, as_xy
 
 FLATNESS = 0.2  # weld distances, for Shapely
 # Mitres give a clean T where common lines meet. Those of corners sharper than a right angle are cut short.
@@ -111,13 +111,9 @@ def _stopping_at_the_kerf(
     """A line in the scrap ends at the beam's line round a part. Also gives the line of each piece."""
     rows = np.flatnonzero(in_scrap)
     row, other = shapely.STRtree(boxes_round(offset, 0)).query(boxes_round(lines[rows], 0))
-    own, rims = lines[rows[row]], offset[other]
-    pair, place = crossings(own, rims, 0)
-    through_a_corner = np.flatnonzero(own.distances(rims.start) < 1e-9)
-    pair = np.r_[pair, through_a_corner]
-    fraction = np.round(own[pair].project(np.r_[place, rims.start[through_a_corner]])[0], 9)
-    places = np.unique((rows[row[pair]] + 1j * fraction)[(fraction > 0) & (fraction < 1)])
-    pieces, source, _ = lines.split_at(places.real.astype(int), places.imag)
+    own = lines[rows[row]]
+    pair, place = meetings(own, offset[other], 1e-9)
+    pieces, source, _ = lines.split_at(*inner_places(rows[row[pair]], own[pair].project(place)[0]))
     middles = pieces.at(0.5)
     piece, outline = Lines(outlines, max(float(clearance.max()), 1e-3)).near(middles)
     too_near = piece[outlines[outline].distances(middles[piece]) < clearance[outline]]

@@ -7,7 +7,7 @@ import shapely
 
 from cpdp.arrays import ranges
 from cpdp.faces import next_round_face
-from cpdp.geometry.intersect import crossings
+from cpdp.geometry.intersect import meetings
 from cpdp.graph import CutGraph
 from cpdp.nearness import as_linestrings, boxes_round
 from cpdp.segments import Segments, as_xy
@@ -75,12 +75,8 @@ class Room:
     def _crosses(self, leads: Segments) -> np.ndarray:
         """Each ends on a line, and that is no crossing."""
         lead, piece = self.tree.query(boxes_round(leads, self.flatness))
-        own, lines = leads[lead], self.pieces[piece]
-        pair, place = crossings(own, lines, 0)
-        for corner in (lines.start, lines.end):
-            on_the_lead = np.flatnonzero(own.distances(corner) < EXACT)
-            pair = np.r_[pair, on_the_lead]
-            place = np.r_[place, corner[on_the_lead]]
+        own = leads[lead]
+        pair, place = meetings(own, self.pieces[piece], EXACT)
         away = np.abs(place - own.end[pair]) > self.flatness / 4
         return np.bincount(lead[pair[away]], minlength=len(leads)) > 0
 

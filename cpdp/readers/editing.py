@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from cpdp.layout import Layout
+from cpdp.segments import inner_places
 
 
 def split_at(layout: Layout, rows: np.ndarray, fractions: np.ndarray) -> Layout:
     """With a joint at each of these places. One at the end of its segment is there already."""
-    fractions = np.round(fractions, 9)
-    places = np.unique((rows + 1j * fractions)[(fractions > 0) & (fractions < 1)])
-    pieces, source, starts_inside = layout.segments.split_at(places.real.astype(int), places.imag)
+    pieces, source, starts_inside = layout.segments.split_at(*inner_places(rows, fractions))
     entry = layout.entry[source] & ~np.column_stack([starts_inside, np.roll(starts_inside, -1)])
     return replace(layout.subset(source), segments=pieces, entry=entry)
 
