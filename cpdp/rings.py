@@ -37,6 +37,11 @@ class Rings:
         """Whether each shape of the graph is one ring."""
         return len(self.steps) == len(self.graph) and len(self) == self.graph.component.max() + 1
 
+    def only(self, rings: np.ndarray) -> "Rings":
+        """These, which are in rising order."""
+        starts = np.r_[0, np.cumsum(np.diff(self.starts)[rings])]
+        return Rings(self.graph, starts, self.steps[np.isin(self.of_step, rings)])
+
     def entries(self) -> np.ndarray:
         """The places in `steps` at which a ring may be entered: each vertex, before any slit there."""
         tails = self.graph.tails(self.steps)

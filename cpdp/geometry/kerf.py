@@ -14,7 +14,7 @@ from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.graph import CutGraph
 from cpdp.layout import Layout
 from cpdp.nearness import Lines, as_linestrings, boxes_round
-from cpdp.segments import inner_places, Segments, as_xy
+from cpdp.segments import Segments, as_xy, inner_places
 
 FLATNESS = 0.2  # weld distances, for Shapely
 # Mitres give a clean T where common lines meet. Those of corners sharper than a right angle are cut short.

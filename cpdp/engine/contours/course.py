@@ -12,6 +12,7 @@ from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import boxes_of, distances_between, moat_bound
 from cpdp.engine.contours.branching import Branching, entries_of
+from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.ordering import Ordering
 from cpdp.engine.contours.outlines import Outlines
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
@@ -57,16 +58,22 @@ def cut_rings_anywhere(
 ) -> Result:
     """The search runs on points along the rings, which then slide. The bound holds for every point."""
     _load(rule.clock, progress)
-    machine, outlines = problem.machine, Outlines(rings)
+    calls = Calls(rings, problem.machine.origin, settings.held)
+    machine, outlines = problem.machine, calls.outlines
     left, bottom, right, top = problem.graph.pieces.bounds()
     spacing = CONTOURS.sample_spacing * ((right - left) * (top - bottom) / len(rings)) ** 0.5
     ring, stations = outlines.samples(spacing)
-    precedence = units_of_rings(rings, settings.held).precedence
     ordering = Ordering(
-        problem, outlines.options(ring, stations), precedence, None, rule, settings.seed, progress
+        _without_pierces(problem, len(rings)),
+        outlines.options(ring, stations),
+        calls.precedence,
+        None,
+        rule,
+        settings.seed,
+        progress,
     )
     with ThreadPoolExecutor(2) as pool:
-        if len(rings) <= CONTOURS.few_rings:  # the best order for these points is then found at once
+        if len(calls.called) <= CONTOURS.few_rings:  # the best order for these points is then found at once
             ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
             _branch(ordering, _branching_on_options(ordering), CONTOURS.bound_share, pool, valid=False)
         ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
@@ -76,10 +83,17 @@ def cut_rings_anywhere(
         )
         order = ordering.best.order
         station = outlines.slide(order, stations[np.sort(ordering.best.choice)], spacing, machine, rule)
-        graph, steps = outlines.path(order, station)
+        graph, steps = calls.every.path(*calls.completed(order, station))
         if ordering.settled:
             _bound_anywhere(ordering, outlines, 1.0, pool)
-    return _result(ordering, steps)._replace(graph=graph)
+    pierces = problem.pierce * problem.fewest_moves()
+    return _result(ordering, steps)._replace(graph=graph, bound=ordering.bound + pierces)
+
+
+def _without_pierces(problem: AirProblem, count: int) -> AirProblem:
+    """Where every path has that many, they can count as cutting."""
+    cut_time = problem.cut_time + count * problem.machine.pierce_time
+    return replace(problem, machine=replace(problem.machine, pierce_time=0), pierce=0, cut_time=cut_time)
 
 
 def cut_rings_among_lines(
@@ -146,8 +160,7 @@ def _bound_anywhere(ordering: Ordering, outlines: Outlines, share: float, pool: 
         boxes = distances_between(*boxes_of(stretches), ring, CONTOURS.most_entries, problem.machine)
         _branch(ordering, Branching(entries_of(*boxes, ordering.precedence)), share, pool)
     elif rule.affords(CONTOURS.moat_seconds_a_piece * len(problem.graph.pieces) / share):
-        pierces = problem.pierce * problem.fewest_moves()
-        ordering.offer_bound(moat_bound(problem.graph, problem.machine) + pierces)
+        ordering.offer_bound(moat_bound(problem.graph, problem.machine))
 
 
 def _load(clock: Clock, progress: Progress) -> None:

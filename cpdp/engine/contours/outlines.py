@@ -31,6 +31,21 @@ class Outlines:
         self.offsets = np.r_[0, self.ends][self.first_piece]
         self.perimeters = np.diff(self.offsets)
 
+    def pieces_of(self, rings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For every piece of these rings, the row of its ring among them, and its number."""
+        row, rank = ranges(np.diff(self.first_piece)[rings])
+        return row, self.first_piece[rings][row] + rank
+
+    def station_of(self, piece: np.ndarray, fraction: np.ndarray) -> np.ndarray:
+        """Of these places."""
+        ring = self.rings.of_step[self.place[piece]]
+        return self.ends[piece] - (1 - fraction) * self.lengths[piece] - self.offsets[ring]
+
+    def points(self, ring: np.ndarray, station: np.ndarray) -> np.ndarray:
+        """At these stations."""
+        piece, fraction = self._locate(ring, station)
+        return self.pieces[piece].at(fraction)
+
     def _locate(self, ring: np.ndarray, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         along = self.offsets[ring] + station % self.perimeters[ring]
         piece = np.clip(
@@ -40,8 +55,7 @@ class Outlines:
 
     def options(self, ring: np.ndarray, station: np.ndarray) -> Options:
         """From stations that are sorted by ring."""
-        piece, fraction = self._locate(ring, station)
-        points = self.pieces[piece].at(fraction)
+        points = self.points(ring, station)
         return Options(np.searchsorted(ring, np.arange(len(self.rings) + 1)), points, points)
 
     def samples(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:

@@ -84,12 +84,12 @@ def units_of_rings(rings: Rings, held: bool) -> Units:
     entries = rings.entries()
     points = graph.points[graph.tails(rings.steps[entries])]
     options = Options(np.searchsorted(entries, rings.starts), points, points)
-    precedence = _nesting(rings) if held else np.empty((0, 2), np.int64)
+    precedence = nesting_of(rings) if held else np.empty((0, 2), np.int64)
     return Units(rings, entries, [], options, precedence, None)
 
 
-def _nesting(rings: Rings) -> np.ndarray:
-    """The regions and the rings between them form a tree, whose root is the outside."""
+def nesting_of(rings: Rings) -> np.ndarray:
+    """Rows of (a ring, the next round it). Regions and rings form a tree, whose root is the outside."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import breadth_first_order
 
