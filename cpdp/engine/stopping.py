@@ -17,10 +17,10 @@ class Stopping(ABC):
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
 
-    def part(self, fraction: float) -> "Stopping":
-        """The same rule, for a step that may take that fraction of the time left."""
+    def part(self, fraction: float, reserve: float = 0.0) -> "Stopping":
+        """The same rule, for a step that may take that fraction of what is left beyond a reserve."""
         part = copy.copy(self)
-        part.clock = self.clock if fraction == 1 else self.share(fraction)
+        part.clock = self.clock if fraction == 1 and not reserve else self.share(fraction, reserve)
         return part
 
     @abstractmethod

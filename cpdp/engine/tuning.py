@@ -139,22 +139,21 @@ class ContourParams(NamedTuple):
     early_proof_share: float = 0.07
     bound_share: float = 0.55
     free_bound_share: float = 0.12  # for the Lagrangian bound, which ignores the holding order
-    anywhere_bound_share: float = 0.08
     slide_seconds: float = 0.03  # what sliding the entries takes, plus
     slide_seconds_a_ring: float = 6e-5
     bound_seconds_a_vertex: float = 6e-5  # what setting up a bound takes
-    moat_seconds_a_piece: float = 3e-5
-    stretches_seconds: float = 0.5
+    clearance_seconds_a_piece: float = 1e-4  # several times what measuring clearances takes
+    resampling_seconds: float = 0.3
     # Entries anywhere.
-    sample_spacing: float = 0.15  # as a share of the side of one contour's share of the sheet
+    sample_error: float = 0.005  # of each ring, as a share of the side of its share of the sheet
     fewest_samples: int = 6  # round a ring
     most_samples: int = 56
     samples_a_shape: int = 12  # on a sheet that is not all whole rings
     slide_shrinking: float = 0.7  # of the step, from one shortest path to the next
-    few_rings: int = 12  # with no more, the best order for the samples is found by branching
-    most_stretches: int = 1500  # into which the rings are divided for the bound
+    finer_samples: tuple[int, ...] = (2, 4)  # how many times closer, once those before are proven
     # The proof.
     most_branched: int = 200  # contours
+    feigned_pierce: float = 3.0  # in mean hops, at which the Lagrangian bound is sought
     branching_lag: float = 1.4  # it goes on if its gap is at most this many times the Lagrangian bound's
     most_entries: int = 2500  # beyond which some merge into boxes, which gives a bound but no proof
     most_prizes: int = 24

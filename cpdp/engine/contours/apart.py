@@ -1,5 +1,7 @@
 """Distances that no path can undercut, between entries and between shapes."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
@@ -18,9 +20,12 @@ def boxes_of(segments: Segments) -> tuple[np.ndarray, np.ndarray]:
 
 
 def distances_between(
-    low: np.ndarray, high: np.ndarray, ring: np.ndarray, most: int, machine: Machine
+    points: np.ndarray, ring: np.ndarray, most: int, machine: Machine
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Where each ring's boxes start, and their distances, with the origin last. Beyond `most`, some merge."""
+    """Where each ring's points start, and their distances, with the origin last.
+
+    Beyond `most`, some merge into boxes.
+    """
     counts = np.bincount(ring)
     allowed = counts.max()
     while allowed > 1 and np.minimum(counts, allowed).sum() > most:
@@ -29,26 +34,49 @@ def distances_between(
     owner, rank = ranges(kept)
     first = (np.cumsum(counts) - counts)[owner] + rank * counts[owner] // kept[owner]
     origin = as_xy(np.array([machine.origin]))
-    low = np.r_[np.minimum.reduceat(low, first), origin]
-    high = np.r_[np.maximum.reduceat(high, first), origin]
+    low = np.r_[np.minimum.reduceat(as_xy(points), first), origin]
+    high = np.r_[np.maximum.reduceat(as_xy(points), first), origin]
     across, up = (np.maximum(low[:, None, axis] - high[:, axis], 0) for axis in range(2))
     across, up = np.maximum(across, across.T), np.maximum(up, up.T)
     apart = np.maximum(across, up) if machine.metric == "chebyshev" else np.sqrt(across * across + up * up)
     return np.r_[0, np.cumsum(kept)], apart
 
 
+class Clearances(NamedTuple):
+    """For each shape, no more than its distance in Euclid's metric"""
+
+    others: np.ndarray  # from the nearest other one; 0 if it is alone
+    home: np.ndarray  # and from the origin
+
+    @staticmethod
+    def of(pieces: Segments, shape: np.ndarray, origin: complex, tolerance: float) -> "Clearances":
+        """`shape` is that of each piece."""
+        chords, piece = pieces.flatten(20 * tolerance)
+        error = float(np.abs(pieces.divide(np.bincount(piece))[0].sagitta).max())
+        order = np.argsort(shape[piece], kind="stable")
+        shapes = shapely.multilinestrings(as_linestrings(chords[order]), indices=shape[piece][order])
+        others = np.zeros(len(shapes))
+        if len(shapes) > 1:
+            tree = shapely.STRtree(shapes)
+            (own, _), apart = tree.query_nearest(
+                shapes, return_distance=True, exclusive=True, all_matches=False
+            )
+            others[own] = np.maximum(apart - 2 * error, 0)
+        home = shapely.distance(shapes, shapely.Point(origin.real, origin.imag))
+        return Clearances(others, np.maximum(home - error, 0))
+
+    @property
+    def least(self) -> np.ndarray:
+        """The shortest hop to or from each shape."""
+        return np.minimum(self.others, self.home) if len(self.home) > 1 else self.home
+
+    def moats(self, machine: Machine) -> float:
+        """Air length, wherever cuts begin: each shape has its own moat, which the head crosses twice."""
+        crossed = self.others.sum() + (2 * self.home - self.others).min()
+        return max(0.0, float(crossed)) / (2**0.5 if machine.metric == "chebyshev" else 1)
+
+
 def moat_bound(graph: CutGraph, machine: Machine) -> float:
-    """Air length, wherever cuts begin: each shape has its own moat, which the head crosses twice."""
-    chords, piece = graph.pieces.flatten(20 * graph.tolerance)
-    error = float(np.abs(graph.pieces.divide(np.bincount(piece))[0].sagitta).max())
-    shape = graph.component[graph.ends[ranges(np.diff(graph.offsets))[0][piece], 0]]
-    order = np.argsort(shape, kind="stable")
-    shapes = shapely.multilinestrings(as_linestrings(chords[order]), indices=shape[order])
-    moats = np.zeros(len(shapes))
-    if len(shapes) > 1:
-        tree = shapely.STRtree(shapes)
-        (own, _), apart = tree.query_nearest(shapes, return_distance=True, exclusive=True, all_matches=False)
-        moats[own] = np.maximum(apart / 2 - error, 0)
-    home = shapely.distance(shapes, shapely.Point(machine.origin.real, machine.origin.imag))
-    crossed = 2 * (moats.sum() + (home - error - moats).min())
-    return max(0.0, float(crossed)) / (2**0.5 if machine.metric == "chebyshev" else 1)
+    """`Clearances.moats`, of the graph's shapes."""
+    shape = graph.component[graph.ends[ranges(np.diff(graph.offsets))[0], 0]]
+    return Clearances.of(graph.pieces, shape, machine.origin, graph.tolerance).moats(machine)

@@ -5,7 +5,7 @@ So a path is as short as its *calls* at the other rings allow, and only those ar
 
 import numpy as np
 
-from cpdp.engine.contours.apart import boxes_of
+from cpdp.engine.contours.apart import Clearances, boxes_of
 from cpdp.engine.contours.outlines import Outlines
 from cpdp.engine.contours.relations import order_by_keys
 from cpdp.engine.contours.units import nesting_of
@@ -47,6 +47,14 @@ class Calls:
         while (further := (outer >= 0) & self.is_crossed[outer]).any():
             outer[further] = around[outer[further]]
         return np.column_stack([np.flatnonzero(outer >= 0), np.searchsorted(self.called, outer[outer >= 0])])
+
+    def clearances(self, measured: bool) -> Clearances:
+        """Of the rings that need a call; all zero unless `measured`."""
+        if not measured:
+            return Clearances(np.zeros(len(self.called)), np.zeros(len(self.called)))
+        rings = self.outlines.rings
+        ring = rings.of_step[self.outlines.place]
+        return Clearances.of(self.outlines.pieces, ring, self.origin, rings.graph.tolerance)
 
     def completed(self, order: np.ndarray, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The order and the stations of all rings, from those of the calls."""

@@ -10,21 +10,21 @@ from cpdp.clock import Clock
 from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
-from cpdp.engine.contours.apart import boxes_of, distances_between, moat_bound
+from cpdp.engine.contours.apart import distances_between
 from cpdp.engine.contours.branching import Branching, entries_of
 from cpdp.engine.contours.calls import Calls
-from cpdp.engine.contours.ordering import Ordering
-from cpdp.engine.contours.outlines import Outlines
+from cpdp.engine.contours.ordering import Leeway, Ordering
+from cpdp.engine.contours.sampling import Samples, sample
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import CONTOURS
+from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Progress
 from cpdp.rings import Rings
-from cpdp.segments import as_xy
 from cpdp.settings import Settings
 
 
@@ -36,64 +36,62 @@ def cut_rings(
     units = units_of_rings(rings, settings.held)
     ordering = Ordering(problem, units.options, units.precedence, None, rule, settings.seed, progress)
     with ThreadPoolExecutor(2) as pool:
-        ordering.search(
-            rule.share(CONTOURS.first_search_share if len(rings) < CONTOURS.shared_from else 0), pool, 1
-        )
-        branching = _branching_on_options(ordering) if len(rings) <= CONTOURS.most_branched else None
-        if branching:
-            _branch(ordering, branching, CONTOURS.early_proof_share, pool)
-        branched_gap = ordering.best.cost - ordering.bound
-        _raise_free_bound(ordering)
-        # Branching narrows its gap slowly, so it goes on only where it is not far behind.
-        if branching and branched_gap <= CONTOURS.branching_lag * (ordering.best.cost - ordering.bound):
-            ordering.search(rule.share(1 - CONTOURS.bound_share), pool)
-            _branch(ordering, branching, 1.0, pool)
-        else:
-            ordering.search(rule.share(1.0), pool)
+        _search_and_bound(ordering, pool)
     return _result(ordering, units.steps(ordering.best.choice))
 
 
 def cut_rings_anywhere(
     problem: AirProblem, rings: Rings, settings: Settings, rule: Stopping, progress: Progress
 ) -> Result:
-    """The search runs on points along the rings, which then slide. The bound holds for every point."""
+    """Search and bound run on samples of the rings that need a call. The entries then slide."""
     _load(rule.clock, progress)
-    calls = Calls(rings, problem.machine.origin, settings.held)
-    machine, outlines = problem.machine, calls.outlines
-    left, bottom, right, top = problem.graph.pieces.bounds()
-    spacing = CONTOURS.sample_spacing * ((right - left) * (top - bottom) / len(rings)) ** 0.5
-    ring, stations = outlines.samples(spacing)
-    ordering = Ordering(
-        _without_pierces(problem, len(rings)),
-        outlines.options(ring, stations),
-        calls.precedence,
-        None,
-        rule,
-        settings.seed,
-        progress,
-    )
-    with ThreadPoolExecutor(2) as pool:
-        if len(calls.called) <= CONTOURS.few_rings:  # the best order for these points is then found at once
-            ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
-            _branch(ordering, _branching_on_options(ordering), CONTOURS.bound_share, pool, valid=False)
-        ordering.search(rule.share(CONTOURS.first_search_share), pool, 1)
-        _bound_anywhere(ordering, outlines, CONTOURS.anywhere_bound_share, pool)
-        ordering.search(
-            rule.share(1.0, reserve=CONTOURS.slide_seconds + CONTOURS.slide_seconds_a_ring * len(rings)), pool
+    machine, graph = problem.machine, problem.graph
+    calls = Calls(rings, machine.origin, settings.held)
+    count = len(calls.called)
+    sliding = CONTOURS.slide_seconds + CONTOURS.slide_seconds_a_ring * len(rings)
+    before_sliding = rule.part(1.0, reserve=sliding)
+    clearances = calls.clearances(rule.affords(CONTOURS.clearance_seconds_a_piece * len(graph.pieces)))
+    left, bottom, right, top = graph.pieces.bounds()
+    error = CONTOURS.sample_error * ((right - left) * (top - bottom) / count) ** 0.5
+
+    def sampled(fineness: int, order: np.ndarray | None, floor: float) -> tuple[Samples, Ordering]:
+        most = CONTOURS.most_samples * fineness
+        samples = sample(calls.outlines, clearances.least, error / fineness**2, most, problem.chebyshev)
+        ordering = Ordering(
+            _without_pierces(problem, len(rings), samples.polygons(graph.tolerance)),
+            samples.options,
+            calls.precedence,
+            order,
+            before_sliding,
+            settings.seed,
+            progress,
+            Leeway(samples.allowance, floor),
         )
-        order = ordering.best.order
-        station = outlines.slide(order, stations[np.sort(ordering.best.choice)], spacing, machine, rule)
-        graph, steps = calls.every.path(*calls.completed(order, station))
-        if ordering.settled:
-            _bound_anywhere(ordering, outlines, 1.0, pool)
-    pierces = problem.pierce * problem.fewest_moves()
-    return _result(ordering, steps)._replace(graph=graph, bound=ordering.bound + pierces)
+        return samples, ordering
+
+    samples, ordering = sampled(1, None, clearances.moats(machine))
+    moments = []
+    with ThreadPoolExecutor(2) as pool:
+        _search_and_bound(ordering, pool)
+        # Once the order is proven for the samples, only finer ones can narrow the gap.
+        for fineness in CONTOURS.finer_samples:
+            room = 2 * len(samples.stations) <= CONTOURS.most_entries
+            if ordering.proven and room and before_sliding.affords(CONTOURS.resampling_seconds):
+                moments += ordering.moments
+                samples, ordering = sampled(fineness, ordering.best.order, ordering.valid_bound)
+                _branch(ordering, _branching_on_options(ordering), 1.0, pool)
+    order = ordering.best.order
+    station = samples.stations[np.sort(ordering.best.choice)]
+    station = calls.outlines.slide(order, station, samples.gaps, machine, rule)
+    split, steps = calls.every.path(*calls.completed(order, station))
+    bound = ordering.valid_bound + problem.pierce * problem.fewest_moves()
+    return Result(split, steps, bound, _reason_to_stop(ordering), moments + ordering.moments)
 
 
-def _without_pierces(problem: AirProblem, count: int) -> AirProblem:
-    """Where every path has that many, they can count as cutting."""
-    cut_time = problem.cut_time + count * problem.machine.pierce_time
-    return replace(problem, machine=replace(problem.machine, pierce_time=0), pierce=0, cut_time=cut_time)
+def _without_pierces(problem: AirProblem, pierces: int, graph: CutGraph) -> AirProblem:
+    """On another graph. Every path has that many pierces, so they can count as cutting."""
+    cut_time = problem.cut_time + pierces * problem.machine.pierce_time
+    return replace(AirProblem.of(graph, replace(problem.machine, pierce_time=0)), cut_time=cut_time)
 
 
 def cut_rings_among_lines(
@@ -112,23 +110,40 @@ def cut_rings_among_lines(
 
 
 def _result(ordering: Ordering, steps: np.ndarray) -> Result:
+    return Result(ordering.problem.graph, steps, ordering.bound, _reason_to_stop(ordering), ordering.moments)
+
+
+def _reason_to_stop(ordering: Ordering) -> str:
     spent = ordering.rule.clock.expired or ordering.rule.repeatable
-    stop = ordering.rule.reason() if spent or not ordering.settled else "no improvement"
-    return Result(ordering.problem.graph, steps, ordering.bound, stop, ordering.moments)
+    return ordering.rule.reason() if spent or not (ordering.settled or ordering.proven) else "no improvement"
+
+
+def _search_and_bound(ordering: Ordering, pool: Executor) -> None:
+    rule, count = ordering.rule, len(ordering.options)
+    ordering.search(rule.share(CONTOURS.first_search_share if count < CONTOURS.shared_from else 0), pool, 1)
+    branching = _branching_on_options(ordering) if count <= CONTOURS.most_branched else None
+    if branching:
+        _branch(ordering, branching, CONTOURS.early_proof_share, pool)
+    branched_gap = ordering.best.cost - ordering.bound
+    _raise_free_bound(ordering)
+    # Branching narrows its gap slowly, so it goes on only where it is not far behind.
+    if branching and branched_gap <= CONTOURS.branching_lag * (ordering.best.cost - ordering.bound):
+        ordering.search(rule.share(1 - CONTOURS.bound_share), pool)
+        _branch(ordering, branching, 1.0, pool)
+    else:
+        ordering.search(rule.share(1.0), pool)
 
 
 def _branching_on_options(ordering: Ordering) -> Branching:
-    xy = as_xy(ordering.options.enter)
-    boxes = distances_between(xy, xy, ordering.options.unit, CONTOURS.most_entries, ordering.problem.machine)
-    return Branching(entries_of(*boxes, ordering.precedence))
+    options, machine = ordering.options, ordering.problem.machine
+    distances = distances_between(options.enter, options.unit, CONTOURS.most_entries, machine)
+    return Branching(entries_of(*distances, ordering.precedence))
 
 
-def _branch(
-    ordering: Ordering, branching: Branching, share: float, pool: Executor, valid: bool = True
-) -> None:
+def _branch(ordering: Ordering, branching: Branching, share: float, pool: Executor) -> None:
     nodes = share * ordering.rule.iterations_left(0) / CONTOURS.iterations_a_node
     if not ordering.proven and nodes:
-        ordering.branch(branching, valid, ordering.rule.share(share), max(nodes, CONTOURS.fewest_nodes), pool)
+        ordering.branch(branching, ordering.rule.share(share), max(nodes, CONTOURS.fewest_nodes), pool)
 
 
 def _raise_free_bound(ordering: Ordering) -> None:
@@ -142,7 +157,9 @@ def _raise_free_bound(ordering: Ordering) -> None:
         return
     load_kernels(rule.clock, ordering.progress)
     moves = len(ordering.options) + 1
-    feigned = max(0.0, ordering.best.cost / moves - 2 * problem.pierce)
+    feigned = max(
+        0.0, CONTOURS.feigned_pierce * (ordering.best.cost / moves - problem.pierce) - problem.pierce
+    )
     neighbours = Neighbours(replace(problem, pierce=problem.pierce + feigned))
 
     def report(bound: float) -> None:
@@ -151,16 +168,6 @@ def _raise_free_bound(ordering: Ordering) -> None:
     raise_bound(
         neighbours, rule.share(CONTOURS.free_bound_share), rule.bound_steps(), not rule.repeatable, report
     )
-
-
-def _bound_anywhere(ordering: Ordering, outlines: Outlines, share: float, pool: Executor) -> None:
-    problem, rule = ordering.problem, ordering.rule
-    if len(outlines.rings) <= 2 * CONTOURS.most_branched and rule.affords(CONTOURS.stretches_seconds):
-        stretches, ring = outlines.stretches(CONTOURS.most_stretches)
-        boxes = distances_between(*boxes_of(stretches), ring, CONTOURS.most_entries, problem.machine)
-        _branch(ordering, Branching(entries_of(*boxes, ordering.precedence)), share, pool)
-    elif rule.affords(CONTOURS.moat_seconds_a_piece * len(problem.graph.pieces) / share):
-        ordering.offer_bound(moat_bound(problem.graph, problem.machine))
 
 
 def _load(clock: Clock, progress: Progress) -> None:

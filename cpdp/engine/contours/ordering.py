@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,16 @@ SAME = 1e-9
 SECONDS_A_BATCH = 0.1
 
 
+class Leeway(NamedTuple):
+    """For options that are only samples of the entries."""
+
+    allowance: float  # by which other entries may shorten a path
+    floor: float  # a bound for all entries
+
+
+NO_LEEWAY = Leeway(0.0, 0.0)
+
+
 class Ordering:
     """Costs are in air length, as in `AirProblem`."""
 
@@ -34,6 +45,7 @@ class Ordering:
         rule: Stopping,
         seed: int,
         progress: Progress,
+        leeway: Leeway = NO_LEEWAY,
     ) -> None:
         self.problem = problem
         self.options = options
@@ -41,6 +53,7 @@ class Ordering:
         self.rule = rule
         self.seed = seed
         self.progress = progress
+        self.leeway = leeway
         # A ring with very many entries would slow every trial, so the search gets only some of them.
         self.searched, self.option_of_searched = options.thinned(CONTOURS.most_options)
         self.best = self._with_best_options(first_order(options, precedence) if order is None else order)
@@ -57,6 +70,11 @@ class Ordering:
     @property
     def proven(self) -> bool:
         return self.problem.meets(self.best.cost, self.bound)
+
+    @property
+    def valid_bound(self) -> float:
+        """For the problem asked, where `bound` is for the options."""
+        return max(self.leeway.floor, min(self.bound, self.best.cost) - self.leeway.allowance)
 
     @property
     def settled(self) -> bool:
@@ -87,9 +105,7 @@ class Ordering:
             self._note()
 
     def _note(self) -> None:
-        best, bound = (
-            float(self.problem.objective(cost)) for cost in (self.best.cost, min(self.bound, self.best.cost))
-        )
+        best, bound = (float(self.problem.objective(cost)) for cost in (self.best.cost, self.valid_bound))
         self.moments.append(Moment(self.rule.clock.elapsed, best, bound))
         if self.quiet.expired:
             self.quiet.restart(COURSE.seconds_between_reports)
@@ -172,10 +188,8 @@ class Ordering:
         self.pace = made / (clock.elapsed - began)
         self.children *= BREEDING.growth
 
-    def branch(
-        self, branching: Branching, valid: bool, clock: Clock, most_nodes: float, pool: Executor
-    ) -> None:
-        """Go on branching. Its orders are always of use, and its bound if `valid` for the problem asked."""
+    def branch(self, branching: Branching, clock: Clock, most_nodes: float, pool: Executor) -> None:
+        """Go on branching, for its bound and its orders."""
         pierces = self.problem.pierce * (len(self.options) + 1)
         batch = 16
         while branching.can_go_on and not clock.expired and most_nodes > 0:
@@ -187,5 +201,4 @@ class Ordering:
             if branching.best_order is not None:
                 self.offer(branching.best_order)
                 branching.best_order = None
-            if valid:
-                self.offer_bound(branching.bound + pierces)
+            self.offer_bound(branching.bound + pierces)

@@ -10,7 +10,6 @@ from cpdp.engine.tuning import CONTOURS
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.rings import Rings
-from cpdp.segments import Segments
 
 TRIES = np.array([0, -1, 1, -0.5, 0.5])  # round a station, in steps
 FINEST_STEP = 0.01  # weld distances
@@ -58,33 +57,11 @@ class Outlines:
         points = self.points(ring, station)
         return Options(np.searchsorted(ring, np.arange(len(self.rings) + 1)), points, points)
 
-    def samples(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:
-        """The rings and stations of the vertices, and of points between them at about that spacing."""
-        first = np.flatnonzero(np.diff(self.place, prepend=-1))
-        ring = self.rings.of_step[self.place[first]]
-        lengths = np.add.reduceat(self.lengths, first)
-        spacings = np.clip(
-            spacing, self.perimeters / CONTOURS.most_samples, self.perimeters / CONTOURS.fewest_samples
-        )
-        counts = np.maximum(1, np.round(lengths / spacings[ring])).astype(int)
-        edge, rank = ranges(counts)
-        starts = (self.ends - self.lengths)[first] - self.offsets[ring]
-        return ring[edge], starts[edge] + lengths[edge] * rank / counts[edge]
-
-    def stretches(self, most: int) -> tuple[Segments, np.ndarray]:
-        """The rings in about that many segments, but at least their own pieces; and the ring of each."""
-        shares = np.sqrt(self.perimeters)
-        ring = self.rings.of_step[self.place]
-        wanted = most * shares[ring] / shares.sum() * self.lengths / self.perimeters[ring]
-        segments, source = self.pieces.divide(np.maximum(1, np.round(wanted)).astype(int))
-        return segments, ring[source]
-
     def slide(
-        self, order: np.ndarray, station: np.ndarray, step: float, machine: Machine, rule: Stopping
+        self, order: np.ndarray, station: np.ndarray, steps: np.ndarray, machine: Machine, rule: Stopping
     ) -> np.ndarray:
         """Each ring's station where the path in that order is shortest, by ever finer shortest paths."""
         ring = np.repeat(np.arange(len(station)), len(TRIES))
-        steps = np.minimum(step, self.perimeters / CONTOURS.fewest_samples)
         while steps.max() > FINEST_STEP * self.rings.graph.tolerance and not rule.clock.expired:
             tried = (station[:, None] + steps[:, None] * TRIES).ravel()
             choice = best_choice(choices_of(self.options(ring, tried), machine), order, machine.origin)
