@@ -21,9 +21,12 @@ _PACKAGES = Path(__file__).parents[2]
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Helpers borrow their arrays from a kernel. Counting references to them would cost more than their work.
 # Python never calls them, and leaving out the wrappers for that shortens compiling.
-helper: Any = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+_HELPING = {"_nrt": False, "no_cpython_wrapper": True, **_OPTIONS}
+helper: Any = numba.njit(**_HELPING)
+# A call passes each field of its tuples, which may outlast the helper. This compiles more slowly.
+inlined_helper: Any = numba.njit(forceinline=True, **_HELPING)
 # For a short loop that the compiler may reorder, so as to work on several numbers at once.
-vectorised_helper: Any = numba.njit(_nrt=False, no_cpython_wrapper=True, fastmath=True, **_OPTIONS)  # type: ignore[call-overload]
+vectorised_helper: Any = numba.njit(forceinline=True, fastmath=True, **_HELPING)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 
 from cpdp.clock import Clock
 from cpdp.engine.contours.entries import best_choice, choices_of
-from cpdp.engine.contours.relations import relations_of
+from cpdp.engine.contours.patches import empty_links, take_patches
+from cpdp.engine.contours.relations import deferred, relations_of
 from cpdp.engine.contours.resequence import Schedule, Stretch, resequence
 from cpdp.engine.contours.tour import empty_tour
 from cpdp.engine.contours.units import Options
@@ -52,6 +53,15 @@ class Annealer:
         choice = best_choice(self.choices, order, self.machine.origin)
         return Sequence(self.options.cost(self.machine, choice), order, choice)
 
+    def patched(self, own: Sequence, other: Sequence) -> Sequence:
+        """The first, with every patch that is better in the other."""
+        orders, options = np.array([own.order, other.order]), np.array([own.choice, other.choice])
+        rooms = empty_links(len(own.order)), empty_links(len(own.order))
+        saved = take_patches(
+            self.choices, self.relations, orders, options, complex(self.machine.origin), *rooms
+        )
+        return Sequence(own.cost - saved, orders[0], options[0]) if saved else own
+
     def cool(self, start: Sequence, rounds: list[Round], pool: Executor) -> list[Sequence]:
         """What becomes of the sequence in each of up to two rounds; on a large sheet only in the last."""
         states = random_states(self.rng)
@@ -62,7 +72,8 @@ class Annealer:
         )
 
     def quench(self, order: np.ndarray, heat: float, iterations: int, state: np.ndarray) -> Sequence:
-        """One short cooling of an order, in a single call."""
+        """One short cooling, in a single call. The order need not keep the precedence."""
+        order = deferred(np.ascontiguousarray(order), self.relations.later_starts, self.relations.later)
         choice = best_choice(self.choices, order, self.machine.origin)
         hop = self._mean_hop(choice)
         first, last = (max(LEAST_TEMPERATURE, hop * own) for own in (heat, BREEDING.last_heat))

@@ -1,28 +1,29 @@
 """A population of tours. Holding makes deep valleys, which one long cooling seldom leaves."""
 
 from concurrent.futures import Executor
+from itertools import repeat
 
 import numpy as np
 
 from cpdp.engine.contours.annealing import Annealer, Sequence
-from cpdp.engine.contours.relations import order_by_keys
 from cpdp.engine.tuning import BREEDING
 
 
 class Population:
     """Children are made in batches, so that a seed repeats whichever thread is quicker."""
 
-    def __init__(self, annealer: Annealer, precedence: np.ndarray, size: int, founder: Sequence) -> None:
+    def __init__(self, annealer: Annealer, size: int, founder: Sequence) -> None:
         self.annealer = annealer
-        self.precedence = precedence
         self.size = size
         self.founder = founder
         self.members: list[Sequence] = []
         self.rng = annealer.rng
+        self.patchwork: Sequence | None = None  # kept apart, or all members would soon be like it
 
     @property
     def best(self) -> Sequence:
-        return min(self.members, key=lambda member: member.cost)
+        """With the better patches of all the tours so far."""
+        return self.patchwork or self.founder
 
     def advance(self, done: float, count: int, pool: Executor) -> int:
         """Make about that many tours, once that share of the time is gone. Returns the iterations."""
@@ -31,7 +32,9 @@ class Population:
             count = min(count, self.size - len(self.members))
             orders = [self._either_way(self.founder.order, 0.5) for _ in range(count)]
             iterations = BREEDING.founding_iterations * units
-            self.members += self._cooled(orders, [BREEDING.founding_heat] * count, iterations, pool)
+            for member in self._cooled(orders, [BREEDING.founding_heat] * count, iterations, pool):
+                self.members.append(member)
+                self._patch(member)
             self.founder = self.members[-1]
             return count * iterations
         orders = [self._crossed() for _ in range(count)]
@@ -46,12 +49,7 @@ class Population:
         self, orders: list[np.ndarray], heats: list[float], iterations: int, pool: Executor
     ) -> list[Sequence]:
         states = self.rng.integers(2**63, size=(len(orders), 1), dtype=np.uint64)
-
-        def cooled(order: np.ndarray, heat: float, state: np.ndarray) -> Sequence:
-            holding = order_by_keys(np.argsort(order), self.precedence)
-            return self.annealer.quench(holding, heat, iterations, state)
-
-        return list(pool.map(cooled, orders, heats, states))
+        return list(pool.map(self.annealer.quench, orders, heats, repeat(iterations), states))
 
     def _either_way(self, order: np.ndarray, chance_of_reversing: float) -> np.ndarray:
         return order[::-1] if self.rng.random() < chance_of_reversing else order
@@ -67,8 +65,14 @@ class Population:
             return transplanted(host, donor[window], at_its_start=self.rng.random() < 0.5)
         return reordered(host, window, donor)
 
+    def _patch(self, tour: Sequence) -> None:
+        best = self.patchwork or tour
+        either = self.annealer.patched(best, tour), self.annealer.patched(tour, best)
+        self.patchwork = min(either, key=lambda own: own.cost)
+
     def admit(self, child: Sequence, niche: float) -> None:
         """It competes with the member most like it, if under that share of moves differ; else the worst."""
+        self._patch(child)
         costs = np.array([member.cost for member in self.members])
         if np.isclose(costs, child.cost, rtol=1e-9).any():
             return

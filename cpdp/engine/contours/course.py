@@ -14,6 +14,7 @@ from cpdp.engine.contours.apart import distances_between
 from cpdp.engine.contours.branching import Branching, entries_of
 from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.ordering import Leeway, Ordering
+from cpdp.engine.contours.relations import first_order
 from cpdp.engine.contours.sampling import Samples, sample
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
@@ -183,13 +184,19 @@ def _two_points() -> tuple[Options, np.ndarray]:
 def exercise_search() -> None:
     """For `load_kernels`."""
     annealer = Annealer(*_two_points(), Machine(), 0)
+    tour = annealer.with_best_options(np.arange(2))
     with ThreadPoolExecutor(1) as pool:
-        annealer.cool(annealer.with_best_options(np.arange(2)), [Round(1.0, 1, Clock(np.inf), True)], pool)
+        annealer.cool(tour, [Round(1.0, 1, Clock(np.inf), True)], pool)
 
 
 @cache
 def exercise_proof() -> None:
     """For `load_kernels`."""
     options, precedence = _two_points()
+    annealer = Annealer(options, precedence, Machine(), 0)
+    tour = annealer.with_best_options(np.arange(2))
+    # These two are here since the search takes longer to compile.
+    annealer.patched(tour, tour)
+    first_order(options, precedence)
     with ThreadPoolExecutor(1) as pool:
         Branching(entries_of(options.starts, np.ones((3, 3)), precedence)).advance(np.inf, 1, pool)

@@ -161,7 +161,7 @@ class Ordering:
         """A population of its own, which the best so far joins only late, so as not to take it over."""
         champion = self.annealer.with_best_options(self.best.order)
         size = min(children // BREEDING.children_a_member, BREEDING.most_members)
-        population = Population(self.annealer, self.precedence, size, champion)
+        population = Population(self.annealer, size, champion)
         planned = children * BREEDING.child_iterations * len(self.options)
         began = clock.elapsed
         seconds = clock.left / (1 + BREEDING.polish_share)

@@ -1,13 +1,12 @@
 """Which units are near each other, and a first order of them."""
 
-import heapq
-
 import numpy as np
 from scipy.spatial import cKDTree
 
 from cpdp.arrays import by_owner, ranges
 from cpdp.engine.contours.tour import Relations
 from cpdp.engine.contours.units import Options
+from cpdp.engine.jit import helper, kernel
 from cpdp.engine.tuning import CONTOURS
 from cpdp.segments import as_xy
 
@@ -59,20 +58,34 @@ def first_order(options: Options, precedence: np.ndarray) -> np.ndarray:
 
 def order_by_keys(keys: np.ndarray, precedence: np.ndarray) -> np.ndarray:
     """The units by rising key, but one that others must precede follows the last of them."""
-    count = len(keys)
-    waits_for = np.bincount(precedence[:, 1], minlength=count).tolist()
-    starts, later = (array.tolist() for array in by_owner(precedence[:, 0], precedence[:, 1], count))
-    ready = [(key, unit) for unit, key in enumerate(keys.tolist()) if not waits_for[unit]]
-    heapq.heapify(ready)
-    order = []
-    while ready:
-        key, unit = heapq.heappop(ready)
-        order.append(unit)
-        for follower in later[starts[unit] : starts[unit + 1]]:
-            waits_for[follower] -= 1
-            if not waits_for[follower]:
-                heapq.heappush(ready, (key, follower))
-    return np.array(order)
+    return deferred(np.argsort(keys, kind="stable"), *by_owner(precedence[:, 0], precedence[:, 1], len(keys)))
+
+
+@kernel
+def deferred(wished: np.ndarray, later_starts: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """The wished order, but a unit that comes too early follows the last that must precede it."""
+    waits_for = np.ones(len(wished), np.int64)  # its own turn, too
+    for unit in later:
+        waits_for[unit] += 1
+    order = np.empty(len(wished), np.int64)
+    count = 0
+    released = 0
+    for unit in wished:
+        count = _release(unit, waits_for, order, count)
+        while released < count:
+            for index in range(later_starts[order[released]], later_starts[order[released] + 1]):
+                count = _release(later[index], waits_for, order, count)
+            released += 1
+    return order
+
+
+@helper
+def _release(unit: int, waits_for: np.ndarray, order: np.ndarray, count: int) -> int:
+    waits_for[unit] -= 1
+    if waits_for[unit]:
+        return count
+    order[count] = unit
+    return count + 1
 
 
 def _hilbert_keys(points: np.ndarray) -> np.ndarray:

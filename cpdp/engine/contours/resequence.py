@@ -23,7 +23,7 @@ from cpdp.engine.contours.tour import (
     space_out,
     undo_trial,
 )
-from cpdp.engine.jit import below, chance, helper, kernel, tolerated_rise
+from cpdp.engine.jit import below, chance, inlined_helper, kernel, tolerated_rise
 from cpdp.engine.tuning import CONTOURS
 
 FEWEST_TRIALS_A_SPACING = 50
@@ -47,7 +47,7 @@ class Schedule(NamedTuple):
     typical_hop: float
 
 
-@helper
+@inlined_helper
 def _tightest_limit(
     starts: np.ndarray, related: np.ndarray, tour: Tour, unit: int, limit: int, sign: int
 ) -> int:
@@ -68,7 +68,7 @@ def _tightest_limit(
     return limit
 
 
-@helper
+@inlined_helper
 def put_back(
     choices: Choices, relations: Relations, tour: Tour, unit: int, tried: np.ndarray, rng: np.ndarray
 ) -> bool:
@@ -108,7 +108,7 @@ def put_back(
     return True
 
 
-@helper
+@inlined_helper
 def _choose_again_where_changed(choices: Choices, tour: Tour) -> None:
     for at in range(tour.trial[0].saved):
         row = tour.saved_rows[at]
@@ -116,11 +116,11 @@ def _choose_again_where_changed(choices: Choices, tour: Tour) -> None:
             choose_again(choices, tour, row)
 
 
-@helper
+@inlined_helper
 def _mend(
-    choices: Choices, relations: Relations, tour: Tour, allowed: float, tried: np.ndarray, rng: np.ndarray
+    choices: Choices, relations: Relations, tour: Tour, limit: float, tried: np.ndarray, rng: np.ndarray
 ) -> bool:
-    """Put the waiting units back in a random order. Says if the trial is to be kept."""
+    """Put the waiting units back in a random order. It gives up once the trial adds over `limit`."""
     trial = tour.trial[0]
     if chance(rng) < CONTOURS.straightening:
         _choose_again_where_changed(choices, tour)
@@ -128,10 +128,10 @@ def _mend(
         pick = below(rng, left)
         unit = tour.waiting[pick]
         tour.waiting[pick] = tour.waiting[left - 1]
-        if not put_back(choices, relations, tour, unit, tried, rng):
+        if not put_back(choices, relations, tour, unit, tried, rng) or trial.change > limit:
             return False
     _choose_again_where_changed(choices, tour)
-    return trial.change <= allowed
+    return True
 
 
 @kernel
@@ -157,6 +157,6 @@ def resequence(
         )
         if not moved:
             remove_strings(choices, relations, tour, seed, rng)
-        if not _mend(choices, relations, tour, allowed, tried, rng):
+        if not _mend(choices, relations, tour, limit, tried, rng) or tour.trial[0].change > allowed:
             undo_trial(tour)
     read_back(tour, stretch.order, stretch.choice)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from cpdp.engine.contours.tour import TAKEN_OUT, Choices, Relations, Tour, hop, put_in, set_aside, take_out
-from cpdp.engine.jit import below, chance, helper
+from cpdp.engine.jit import below, chance, inlined_helper
 from cpdp.engine.tuning import CONTOURS
 
 
-@helper
+@inlined_helper
 def _is_on_tour(tour: Tour, row: int) -> bool:
     return row < len(tour.stops) - 2 and tour.stops[row].place >= 0
 
 
-@helper
+@inlined_helper
 def remove_strings(choices: Choices, relations: Relations, tour: Tour, seed: int, rng: np.ndarray) -> None:
     """Take out a string of units at the seed, and more at its neighbours."""
     wanted = 1 + below(rng, CONTOURS.most_removed)
@@ -34,7 +34,7 @@ def remove_strings(choices: Choices, relations: Relations, tour: Tour, seed: int
             return
 
 
-@helper
+@inlined_helper
 def _some_neighbour(relations: Relations, tour: Tour, unit: int, rng: np.ndarray) -> int:
     """Or the stretch's last or first unit, so that the moves at the origin change too."""
     count = relations.near_starts[unit + 1] - relations.near_starts[unit]
@@ -48,7 +48,7 @@ def _some_neighbour(relations: Relations, tour: Tour, unit: int, rng: np.ndarray
     )
 
 
-@helper
+@inlined_helper
 def _list_stretch(tour: Tour, first: int, last: int, count: int) -> int:
     """Add the units from first to last to `scratch`. Returns the new count, or -1 if they are too many."""
     row = first
@@ -61,7 +61,7 @@ def _list_stretch(tour: Tour, first: int, last: int, count: int) -> int:
     return -1
 
 
-@helper
+@inlined_helper
 def _waits_for_another(relations: Relations, tour: Tour, unit: int) -> bool:
     for index in range(relations.earlier_starts[unit], relations.earlier_starts[unit + 1]):
         if tour.stops[relations.earlier[index]].place == TAKEN_OUT:
@@ -69,7 +69,7 @@ def _waits_for_another(relations: Relations, tour: Tour, unit: int) -> bool:
     return False
 
 
-@helper
+@inlined_helper
 def _rearrange(choices: Choices, relations: Relations, tour: Tour, before: int, count: int) -> None:
     """Put the stretch after `before` in the order of `scratch`, but set aside units that come too early."""
     for index in range(count):
@@ -84,7 +84,7 @@ def _rearrange(choices: Choices, relations: Relations, tour: Tour, before: int, 
             before = unit
 
 
-@helper
+@inlined_helper
 def reverse_stretch(
     choices: Choices, relations: Relations, tour: Tour, seed: int, limit: float, rng: np.ndarray
 ) -> bool:
@@ -116,7 +116,7 @@ def reverse_stretch(
     return True
 
 
-@helper
+@inlined_helper
 def swap_stretches(
     choices: Choices, relations: Relations, tour: Tour, seed: int, limit: float, rng: np.ndarray
 ) -> bool:

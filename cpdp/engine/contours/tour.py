@@ -1,10 +1,10 @@
 """The state of `resequence`: units as a linked list, each with its option, whose changes can be undone."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpdp.engine.jit import helper, span, vectorised_helper
+from cpdp.engine.jit import inlined_helper, span, vectorised_helper
 from cpdp.engine.tuning import CONTOURS
 
 TAKEN_OUT = -1  # in place of a `place`
@@ -62,7 +62,7 @@ def empty_tour(units: int) -> Tour:
     return Tour(np.zeros(units + 2, STOP), np.zeros(1, TRIAL), np.empty(most, STOP), *rows)
 
 
-@helper
+@inlined_helper
 def hop(choices: Choices, a: complex, b: complex) -> float:
     """The cost of getting from the end of one unit to the start of another."""
     length = span(a.real - b.real, a.imag - b.imag, choices.chebyshev)
@@ -79,6 +79,8 @@ def _through(choices: Choices, option: int, a: complex, b: complex) -> float:
 @vectorised_helper
 def least_through(choices: Choices, unit: int, a: complex, b: complex) -> float:
     """The cost from a to b by way of the unit's best option."""
+    if choices.starts[unit + 1] - choices.starts[unit] == 1:
+        return _through(choices, np.uint64(choices.starts[unit]), a, b)
     least = HUGE
     # Unsigned, so that no index is checked for counting from the end.
     for option in range(np.uint64(choices.starts[unit]), np.uint64(choices.starts[unit + 1])):
@@ -86,7 +88,7 @@ def least_through(choices: Choices, unit: int, a: complex, b: complex) -> float:
     return least
 
 
-@helper
+@inlined_helper
 def best_option(choices: Choices, unit: int, a: complex, b: complex) -> int:
     """The option that `least_through` prices."""
     best = choices.starts[unit]
@@ -99,18 +101,29 @@ def best_option(choices: Choices, unit: int, a: complex, b: complex) -> int:
     return best
 
 
-@helper
+@inlined_helper
+def _copy(source: Any, target: Any) -> None:
+    """Numba would assign a whole record byte by byte."""
+    target.next = source.next
+    target.previous = source.previous
+    target.place = source.place
+    target.option = source.option
+    target.enter = source.enter
+    target.leave = source.leave
+
+
+@inlined_helper
 def save(tour: Tour, row: int) -> None:
     """Before the row changes."""
     trial = tour.trial[0]
     if tour.stops[row].saved_in != trial.number:
-        tour.saved_stops[trial.saved] = tour.stops[row]
+        _copy(tour.stops[row], tour.saved_stops[trial.saved])
         tour.saved_rows[trial.saved] = row
         tour.stops[row].saved_in = trial.number
         trial.saved += 1
 
 
-@helper
+@inlined_helper
 def begin_trial(tour: Tour) -> None:
     """Keep what has changed so far."""
     trial = tour.trial[0]
@@ -120,14 +133,14 @@ def begin_trial(tour: Tour) -> None:
     trial.change = 0.0
 
 
-@helper
+@inlined_helper
 def undo_trial(tour: Tour) -> None:
     """Go back to where the trial began."""
     for at in range(tour.trial[0].saved):
-        tour.stops[tour.saved_rows[at]] = tour.saved_stops[at]
+        _copy(tour.saved_stops[at], tour.stops[tour.saved_rows[at]])
 
 
-@helper
+@inlined_helper
 def _detour(choices: Choices, tour: Tour, unit: int) -> float:
     stop = tour.stops[unit]
     a = tour.stops[stop.previous].leave
@@ -135,7 +148,7 @@ def _detour(choices: Choices, tour: Tour, unit: int) -> float:
     return hop(choices, a, stop.enter) + hop(choices, stop.leave, b) - hop(choices, a, b)
 
 
-@helper
+@inlined_helper
 def set_option(choices: Choices, tour: Tour, unit: int, option: int) -> None:
     """The caller saves the row and counts the cost."""
     stop = tour.stops[unit]
@@ -144,7 +157,7 @@ def set_option(choices: Choices, tour: Tour, unit: int, option: int) -> None:
     stop.leave = complex(choices.leave_x[option], choices.leave_y[option])
 
 
-@helper
+@inlined_helper
 def take_out(choices: Choices, tour: Tour, unit: int) -> None:
     """Unlink a unit."""
     stop = tour.stops[unit]
@@ -156,14 +169,14 @@ def take_out(choices: Choices, tour: Tour, unit: int) -> None:
     stop.place = TAKEN_OUT
 
 
-@helper
+@inlined_helper
 def set_aside(tour: Tour, unit: int) -> None:
     """List a unit that is taken out, to be put back."""
     tour.waiting[tour.trial[0].waiting] = unit
     tour.trial[0].waiting += 1
 
 
-@helper
+@inlined_helper
 def put_in(choices: Choices, tour: Tour, unit: int, before: int, place: int) -> None:
     """Link a unit in after the row `before`, with the option that it has."""
     after = tour.stops[before].next
@@ -178,7 +191,7 @@ def put_in(choices: Choices, tour: Tour, unit: int, before: int, place: int) -> 
     tour.trial[0].change += _detour(choices, tour, unit)
 
 
-@helper
+@inlined_helper
 def choose_again(choices: Choices, tour: Tour, unit: int) -> None:
     """Give a saved unit the best option between its neighbours."""
     if choices.starts[unit + 1] - choices.starts[unit] == 1:
@@ -193,7 +206,7 @@ def choose_again(choices: Choices, tour: Tour, unit: int) -> None:
         tour.trial[0].change += least - now
 
 
-@helper
+@inlined_helper
 def lay_out(
     choices: Choices, tour: Tour, order: np.ndarray, choice: np.ndarray, start: complex, end: complex
 ) -> None:
@@ -214,7 +227,7 @@ def lay_out(
     space_out(tour)
 
 
-@helper
+@inlined_helper
 def space_out(tour: Tour) -> None:
     """Even out the places, which insertions halve."""
     closing = len(tour.stops) - 1
@@ -227,7 +240,7 @@ def space_out(tour: Tour) -> None:
     tour.stops[closing].place = LAST_PLACE
 
 
-@helper
+@inlined_helper
 def read_back(tour: Tour, order: np.ndarray, choice: np.ndarray) -> None:
     """Write the tour's units and options."""
     row = tour.stops[len(tour.stops) - 2].next
