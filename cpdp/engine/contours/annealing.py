@@ -71,13 +71,21 @@ class Annealer:
             pool.map(lambda round_, state: self._cool(start, round_, state[None], None), rounds, states)
         )
 
-    def quench(self, order: np.ndarray, heat: float, iterations: int, state: np.ndarray) -> Sequence:
-        """One short cooling, in a single call. The order need not keep the precedence."""
-        order = deferred(np.ascontiguousarray(order), self.relations.later_starts, self.relations.later)
+    def holding(self, order: np.ndarray) -> np.ndarray:
+        """That order, as far as the precedence allows."""
+        return deferred(np.ascontiguousarray(order), self.relations.later_starts, self.relations.later)
+
+    def quench(
+        self, order: np.ndarray, seeds: np.ndarray, heat: float, iterations: int, state: np.ndarray
+    ) -> Sequence:
+        """One short cooling round those units, in a single call. It changes the order in place."""
         choice = best_choice(self.choices, order, self.machine.origin)
         hop = self._mean_hop(choice)
         first, last = (max(LEAST_TEMPERATURE, hop * own) for own in (heat, BREEDING.last_heat))
-        self._advance(order, choice, Schedule(first, last, iterations, hop), state[None], None)
+        origin = complex(self.machine.origin)
+        self._run(
+            Stretch(order, choice, origin, origin, seeds), Schedule(first, last, iterations, hop), state
+        )
         return self.with_best_options(order)
 
     def _cool(self, start: Sequence, round_: Round, states: np.ndarray, pool: Executor | None) -> Sequence:
@@ -119,18 +127,23 @@ class Annealer:
     ) -> None:
         origin = complex(self.machine.origin)
 
-        def run(stretch: Stretch, state: np.ndarray) -> None:
-            resequence(self.choices, self.relations, stretch, empty_tour(len(order)), schedule, state)
-
         if pool is None:
-            return run(Stretch(order, choice, origin, origin), states[0])
+            return self._run(Stretch(order, choice, origin, origin, order), schedule, states[0])
         # The unit between the two parts stays as it is, since both lead to it.
         middle = int(self.rng.uniform(0.3, 0.7) * len(order))
-        early = Stretch(order[:middle], choice[:middle], origin, complex(self.options.enter[choice[middle]]))
-        late = Stretch(
-            order[middle + 1 :], choice[middle + 1 :], complex(self.options.leave[choice[middle]]), origin
+        early, late = slice(middle), slice(middle + 1, None)
+        enter, leave = (
+            complex(self.options.enter[choice[middle]]),
+            complex(self.options.leave[choice[middle]]),
         )
-        list(pool.map(run, (early, late), states))
+        stretches = (
+            Stretch(order[early], choice[early], origin, enter, order[early]),
+            Stretch(order[late], choice[late], leave, origin, order[late]),
+        )
+        list(pool.map(self._run, stretches, (schedule, schedule), states))
+
+    def _run(self, stretch: Stretch, schedule: Schedule, state: np.ndarray) -> None:
+        resequence(self.choices, self.relations, stretch, empty_tour(len(self.options)), schedule, state)
 
 
 def _heat(first: float, done: float) -> float:

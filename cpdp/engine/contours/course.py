@@ -11,10 +11,10 @@ from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import distances_between
+from cpdp.engine.contours.assembly import assemble, neighbours_in
 from cpdp.engine.contours.branching import Branching, entries_of
 from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.ordering import Leeway, Ordering
-from cpdp.engine.contours.relations import first_order
 from cpdp.engine.contours.sampling import Samples, sample
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
@@ -195,8 +195,9 @@ def exercise_proof() -> None:
     options, precedence = _two_points()
     annealer = Annealer(options, precedence, Machine(), 0)
     tour = annealer.with_best_options(np.arange(2))
-    # These two are here since the search takes longer to compile.
+    # These are here since the search takes longer to compile.
     annealer.patched(tour, tour)
-    first_order(options, precedence)
+    beside = neighbours_in(annealer.holding(tour.order))
+    assemble(beside, beside, np.zeros(3, complex), False, np.zeros(1, np.uint64))
     with ThreadPoolExecutor(1) as pool:
         Branching(entries_of(options.starts, np.ones((3, 3)), precedence)).advance(np.inf, 1, pool)

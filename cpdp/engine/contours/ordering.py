@@ -10,7 +10,7 @@ from cpdp.clock import Clock
 from cpdp.effort import Moment
 from cpdp.engine.contours.annealing import Annealer, Round, Sequence
 from cpdp.engine.contours.branching import Branching
-from cpdp.engine.contours.breeding import Population
+from cpdp.engine.contours.breeding import SAME, Population
 from cpdp.engine.contours.entries import best_choice, choices_of
 from cpdp.engine.contours.relations import first_order
 from cpdp.engine.contours.units import Options
@@ -19,7 +19,6 @@ from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import BREEDING, CONTOURS, COURSE
 from cpdp.plan import Progress
 
-SAME = 1e-9
 SECONDS_A_BATCH = 0.1
 
 
@@ -61,7 +60,7 @@ class Ordering:
         self.iterations = 0
         self.found_again = 0  # how often a new population has found the best cost
         self.length = CONTOURS.first_round * len(options)  # of the next round
-        self.children = BREEDING.first_children  # of the next population
+        self.lifetime = BREEDING.first_iterations * len(options)  # of the next population
         self.pace = 0.0  # iterations a second
         self.moments: list[Moment] = []
         self.quiet = Clock(COURSE.seconds_between_reports)
@@ -121,11 +120,10 @@ class Ordering:
             left = self.rule.iterations_left(self.iterations)
             if left < 2:
                 return
-            if children := self._children_that_fit(left, clock):
-                self._breed(children, clock, pool)
+            if planned := self._lifetime_that_fits(left, clock):
+                self._breed(planned, clock, pool)
                 # Children cool too quickly to get the last details right.
-                polishing = BREEDING.polish_share * children * BREEDING.child_iterations * len(self.options)
-                self._anneal(BREEDING.polish_heats, polishing, clock, pool)
+                self._anneal(BREEDING.polish_heats, BREEDING.polish_share * planned, clock, pool)
             else:
                 self._anneal((CONTOURS.first_heat, CONTOURS.reheat), min(2 * self.length, left), clock, pool)
                 self.length = min(CONTOURS.growth * self.length, CONTOURS.longest_round * len(self.options))
@@ -136,17 +134,17 @@ class Ordering:
         """A first path alone does not need it."""
         return Annealer(self.searched, self.precedence, self.problem.machine, self.seed)
 
-    def _children_that_fit(self, iterations: float, clock: Clock) -> int:
-        """For the next population; 0 if they are too few for one, or the pace is not known yet."""
+    def _lifetime_that_fits(self, iterations: float, clock: Clock) -> int:
+        """The iterations for the next population; 0 if they are too few, or the pace is not known yet."""
         if not self.iterations or len(self.options) > BREEDING.most_units:
             return 0
         if not self.rule.repeatable:
             iterations = min(iterations, self.pace * clock.left)
-        children = iterations / (1 + BREEDING.polish_share) / (BREEDING.child_iterations * len(self.options))
-        if children < BREEDING.fewest_members * BREEDING.children_a_member:
+        iterations /= 1 + BREEDING.polish_share
+        if iterations < BREEDING.fewest_members * BREEDING.iterations_a_member * len(self.options):
             return 0
         # What would be left for the next would be too little to beat this one.
-        return int(children if children < 3 * self.children else self.children)
+        return int(iterations if iterations < 3 * self.lifetime else self.lifetime)
 
     def _anneal(self, heats: tuple[float, float], iterations: float, clock: Clock, pool: Executor) -> None:
         """The best tour, from a heat for each thread."""
@@ -157,19 +155,19 @@ class Ordering:
         self.iterations += int(iterations)
         self.pace = iterations / (clock.elapsed - began)
 
-    def _breed(self, children: int, clock: Clock, pool: Executor) -> None:
+    def _breed(self, planned: int, clock: Clock, pool: Executor) -> None:
         """A population of its own, which the best so far joins only late, so as not to take it over."""
         champion = self.annealer.with_best_options(self.best.order)
-        size = min(children // BREEDING.children_a_member, BREEDING.most_members)
+        size = min(planned // (BREEDING.iterations_a_member * len(self.options)), BREEDING.most_members)
         population = Population(self.annealer, size, champion)
-        planned = children * BREEDING.child_iterations * len(self.options)
+        batch_iterations = BREEDING.batch * BREEDING.child_iterations * len(self.options)
         began = clock.elapsed
         seconds = clock.left / (1 + BREEDING.polish_share)
         made = 0
         done = 0.0
         own_best = None
         while done < 1 and not clock.expired:
-            quick = self.rule.repeatable or self.pace * clock.left > 4 * BREEDING.batch * planned / children
+            quick = self.rule.repeatable or self.pace * clock.left > 4 * batch_iterations
             made += population.advance(done, BREEDING.batch if quick else 2, pool)
             done = max(made / planned, 0 if self.rule.repeatable else (clock.elapsed - began) / seconds)
             if own_best is None and done >= BREEDING.champion_joins:
@@ -186,7 +184,7 @@ class Ordering:
             self.found_again += 1
         self.iterations += made
         self.pace = made / (clock.elapsed - began)
-        self.children *= BREEDING.growth
+        self.lifetime *= BREEDING.growth
 
     def branch(self, branching: Branching, clock: Clock, most_nodes: float, pool: Executor) -> None:
         """Go on branching, for its bound and its orders."""

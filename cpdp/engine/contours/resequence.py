@@ -36,6 +36,7 @@ class Stretch(NamedTuple):
     choice: np.ndarray
     start: complex
     end: complex
+    seeds: np.ndarray  # the units at which trials begin
 
 
 class Schedule(NamedTuple):
@@ -150,7 +151,7 @@ def resequence(
         begin_trial(tour)
         allowed = tolerated_rise(rng, temperature)
         limit = allowed + CONTOURS.hopeful_rise * schedule.typical_hop
-        seed = stretch.order[below(rng, len(stretch.order))]
+        seed = stretch.seeds[below(rng, len(stretch.seeds))]
         moved = chance(rng) < CONTOURS.stretch_moves and (
             reverse_stretch(choices, relations, tour, seed, limit, rng)
             or swap_stretches(choices, relations, tour, seed, limit, rng)
