@@ -137,24 +137,30 @@ class ContourParams(NamedTuple):
     free_path_share: float = 0.5  # on a mixed sheet, for a path that may still visit rings several times
     first_search_share: float = 0.1
     early_proof_share: float = 0.07
+    closing_share: float = 0.25  # for a proof that is nearly done
     bound_share: float = 0.55
-    free_bound_share: float = 0.12  # for the Lagrangian bound, which ignores the holding order
+    free_bound_share: float = 0.16  # for the Lagrangian bound, which ignores the holding order
     slide_seconds: float = 0.03  # what sliding the entries takes, plus
     slide_seconds_a_ring: float = 6e-5
     bound_seconds_a_vertex: float = 6e-5  # what setting up a bound takes
     clearance_seconds_a_piece: float = 1e-4  # several times what measuring clearances takes
     resampling_seconds: float = 0.3
     # Entries anywhere.
-    sample_error: float = 0.005  # of each ring, as a share of the side of its share of the sheet
+    sample_error: float = 0.01  # of each ring, as a share of the side of its share of the sheet
     fewest_samples: int = 6  # round a ring
     most_samples: int = 56
     samples_a_shape: int = 12  # on a sheet that is not all whole rings
     slide_shrinking: float = 0.7  # of the step, from one shortest path to the next
-    finer_samples: tuple[int, ...] = (2, 4)  # how many times closer, once those before are proven
+    finer_samples: tuple[int, ...] = (2, 3, 5, 8)  # how many times closer, once those before are proven
+    # The Lagrangian bound.
+    feigned_pierce: float = 3.0  # in mean hops
+    large_ring: float = 1.0  # mean hops across; such a ring may be left out,
+    least_detour: float = 0.08  # unless it adds this share of its width to the path
     # The proof.
     most_branched: int = 200  # contours
-    feigned_pierce: float = 3.0  # in mean hops, at which the Lagrangian bound is sought
-    branching_lag: float = 1.4  # it goes on if its gap is at most this many times the Lagrangian bound's
+    nearly_proven: float = 0.02  # air gaps, after the early branching
+    provable_gap: float = 0.045  # with no more it goes on,
+    branching_lag: float = 1.4  # or with at most this many times the Lagrangian bound's
     most_entries: int = 2500  # beyond which some merge into boxes, which gives a bound but no proof
     most_prizes: int = 24
     least_prize: float = 0.1  # as a share of the first

@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 
 from cpdp.clock import Clock
-from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import distances_between
@@ -16,13 +15,12 @@ from cpdp.engine.contours.branching import Branching, entries_of
 from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.ordering import Leeway, Ordering
 from cpdp.engine.contours.sampling import Samples, sample
+from cpdp.engine.contours.subsets import bound_on, innermost, out_of_the_way
 from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
-from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.plan import Progress
 from cpdp.rings import Rings
@@ -55,44 +53,40 @@ def cut_rings_anywhere(
     left, bottom, right, top = graph.pieces.bounds()
     error = CONTOURS.sample_error * ((right - left) * (top - bottom) / count) ** 0.5
 
-    def sampled(fineness: int, order: np.ndarray | None, floor: float) -> tuple[Samples, Ordering]:
-        most = CONTOURS.most_samples * fineness
-        samples = sample(calls.outlines, clearances.least, error / fineness**2, most, problem.chebyshev)
-        ordering = Ordering(
-            _without_pierces(problem, len(rings), samples.polygons(graph.tolerance)),
-            samples.options,
-            calls.precedence,
-            order,
-            before_sliding,
-            settings.seed,
-            progress,
-            Leeway(samples.allowance, floor),
-        )
-        return samples, ordering
+    # Every path has the same pierces, so here they count as cutting.
+    cut_time = problem.cut_time + len(rings) * machine.pierce_time
+    flying = replace(problem, machine=replace(machine, pierce_time=0), pierce=0, cut_time=cut_time)
 
-    samples, ordering = sampled(1, None, clearances.moats(machine))
+    def sampled(fineness: int) -> Samples:
+        most = CONTOURS.most_samples * fineness
+        return sample(calls.outlines, clearances.least, error / fineness**2, most, problem.chebyshev)
+
+    def ordering_of(samples: Samples, order: np.ndarray | None, floor: float) -> Ordering:
+        leeway = Leeway(samples.allowance, floor)
+        return Ordering(
+            flying, samples.options, calls.precedence, order, before_sliding, settings.seed, progress, leeway
+        )
+
+    samples = sampled(1)
+    ordering = ordering_of(samples, None, clearances.moats(machine))
     moments = []
     with ThreadPoolExecutor(2) as pool:
         _search_and_bound(ordering, pool)
         # Once the order is proven for the samples, only finer ones can narrow the gap.
         for fineness in CONTOURS.finer_samples:
-            room = 2 * len(samples.stations) <= CONTOURS.most_entries
-            if ordering.proven and room and before_sliding.affords(CONTOURS.resampling_seconds):
-                moments += ordering.moments
-                samples, ordering = sampled(fineness, ordering.best.order, ordering.valid_bound)
-                _branch(ordering, _branching_on_options(ordering), 1.0, pool)
+            if not ordering.proven or not before_sliding.affords(CONTOURS.resampling_seconds):
+                break
+            if len((finer := sampled(fineness)).stations) > CONTOURS.most_entries:
+                break
+            moments += ordering.moments
+            samples, ordering = finer, ordering_of(finer, ordering.best.order, ordering.valid_bound)
+            _branch(ordering, _branching_on_options(ordering), 1.0, pool)
     order = ordering.best.order
     station = samples.stations[np.sort(ordering.best.choice)]
     station = calls.outlines.slide(order, station, samples.gaps, machine, rule)
     split, steps = calls.every.path(*calls.completed(order, station))
     bound = ordering.valid_bound + problem.pierce * problem.fewest_moves()
     return Result(split, steps, bound, _reason_to_stop(ordering), moments + ordering.moments)
-
-
-def _without_pierces(problem: AirProblem, pierces: int, graph: CutGraph) -> AirProblem:
-    """On another graph. Every path has that many pierces, so they can count as cutting."""
-    cut_time = problem.cut_time + pierces * problem.machine.pierce_time
-    return replace(AirProblem.of(graph, replace(problem.machine, pierce_time=0)), cut_time=cut_time)
 
 
 def cut_rings_among_lines(
@@ -125,14 +119,24 @@ def _search_and_bound(ordering: Ordering, pool: Executor) -> None:
     branching = _branching_on_options(ordering) if count <= CONTOURS.most_branched else None
     if branching:
         _branch(ordering, branching, CONTOURS.early_proof_share, pool)
-    branched_gap = ordering.best.cost - ordering.bound
-    _raise_free_bound(ordering)
-    # Branching narrows its gap slowly, so it goes on only where it is not far behind.
-    if branching and branched_gap <= CONTOURS.branching_lag * (ordering.best.cost - ordering.bound):
+        if ordering.air_gap <= CONTOURS.nearly_proven:
+            _branch(ordering, branching, CONTOURS.closing_share, pool)
+    if ordering.proven:
+        return
+    branched_gap = ordering.air_gap
+    subsets = [innermost(ordering)]
+    if count < CONTOURS.shared_from and ((other := out_of_the_way(ordering)) != subsets[0]).any():
+        subsets.append(other)
+    share = CONTOURS.free_bound_share / len(subsets)
+    tightest = max(subsets, key=lambda subset: bound_on(ordering, subset, rule.share(share)))
+    # Branching narrows its gap slowly, so it goes on only where it is near a proof or not far behind.
+    if branching and branched_gap <= max(CONTOURS.provable_gap, CONTOURS.branching_lag * ordering.air_gap):
         ordering.search(rule.share(1 - CONTOURS.bound_share), pool)
         _branch(ordering, branching, 1.0, pool)
     else:
         ordering.search(rule.share(1.0), pool)
+        if ordering.settled:
+            bound_on(ordering, tightest, rule.share(1.0))
 
 
 def _branching_on_options(ordering: Ordering) -> Branching:
@@ -145,30 +149,6 @@ def _branch(ordering: Ordering, branching: Branching, share: float, pool: Execut
     nodes = share * ordering.rule.iterations_left(0) / CONTOURS.iterations_a_node
     if not ordering.proven and nodes:
         ordering.branch(branching, ordering.rule.share(share), max(nodes, CONTOURS.fewest_nodes), pool)
-
-
-def _raise_free_bound(ordering: Ordering) -> None:
-    """Whole rings take a fixed number of pierces, so a bound at a dearer pierce holds too, and is tighter."""
-    problem, rule = ordering.problem, ordering.rule
-    if (
-        ordering.proven
-        or not rule.iterations_left(0)
-        or not rule.affords(CONTOURS.bound_seconds_a_vertex * len(problem.points))
-    ):
-        return
-    load_kernels(rule.clock, ordering.progress)
-    moves = len(ordering.options) + 1
-    feigned = max(
-        0.0, CONTOURS.feigned_pierce * (ordering.best.cost / moves - problem.pierce) - problem.pierce
-    )
-    neighbours = Neighbours(replace(problem, pierce=problem.pierce + feigned))
-
-    def report(bound: float) -> None:
-        ordering.offer_bound(bound - feigned * moves)
-
-    raise_bound(
-        neighbours, rule.share(CONTOURS.free_bound_share), rule.bound_steps(), not rule.repeatable, report
-    )
 
 
 def _load(clock: Clock, progress: Progress) -> None:

@@ -71,6 +71,12 @@ class Ordering:
         return self.problem.meets(self.best.cost, self.bound)
 
     @property
+    def air_gap(self) -> float:
+        """As a share of the best path's air, for these options."""
+        air = self.best.cost - self.problem.pierce * (len(self.options) + 1)
+        return (self.best.cost - self.bound) / air if air > 0 else 0.0
+
+    @property
     def valid_bound(self) -> float:
         """For the problem asked, where `bound` is for the options."""
         return max(self.leeway.floor, min(self.bound, self.best.cost) - self.leeway.allowance)

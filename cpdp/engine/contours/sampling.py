@@ -14,8 +14,6 @@ from cpdp.arrays import ranges
 from cpdp.engine.contours.outlines import Outlines
 from cpdp.engine.contours.units import Options
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments
 
 
 class Samples(NamedTuple):
@@ -25,13 +23,6 @@ class Samples(NamedTuple):
     options: Options
     gaps: np.ndarray  # for each ring, the longest way from a sample to the next
     allowance: float  # no path is shorter than the best through the samples by more
-
-    def polygons(self, tolerance: float) -> CutGraph:
-        """With the samples as their corners."""
-        points, onward = self.options.enter, _onward(self.options)
-        sides = Segments(points, points[onward], np.zeros(len(points)))
-        ends = np.column_stack([np.arange(len(points)), onward])
-        return CutGraph(points, ends, sides, np.arange(len(points) + 1), np.empty((0, 2), int), tolerance)
 
 
 def sample(outlines: Outlines, clearance: np.ndarray, error: float, most: int, chebyshev: bool) -> Samples:
@@ -54,14 +45,8 @@ def sample(outlines: Outlines, clearance: np.ndarray, error: float, most: int, c
     return Samples(stations, options, longest, _allowance(options, gaps, clearance * (not chebyshev)))
 
 
-def _onward(options: Options) -> np.ndarray:
-    onward = np.arange(len(options.enter)) + 1
-    onward[options.starts[1:] - 1] = options.starts[:-1]
-    return onward
-
-
 def _allowance(options: Options, gaps: np.ndarray, clearance: np.ndarray) -> float:
-    chords = np.abs(options.enter[_onward(options)] - options.enter)
+    chords = np.abs(options.enter[options.onward()] - options.enter)
     # A curve of that length stays inside the ellipse with the chord's ends as its foci.
     aside = np.sqrt(np.maximum(gaps**2 - chords**2, 0)) / 2
     hop = np.maximum(clearance[options.unit] - aside - aside.max(), 0)

@@ -36,6 +36,17 @@ class Options:
         """Of each unit."""
         return np.add.reduceat(self.enter + self.leave, self.starts[:-1]) / (2 * np.diff(self.starts))
 
+    def onward(self) -> np.ndarray:
+        """After each option the next of its unit, and after the last the first."""
+        onward = np.arange(len(self.enter)) + 1
+        onward[self.starts[1:] - 1] = self.starts[:-1]
+        return onward
+
+    def only(self, wanted: np.ndarray) -> "Options":
+        """Those of the units that are wanted."""
+        kept = wanted[self.unit]
+        return Options(np.r_[0, np.cumsum(np.diff(self.starts)[wanted])], self.enter[kept], self.leave[kept])
+
     def thinned(self, most: int) -> tuple["Options", np.ndarray]:
         """With at most that many for a unit, evenly picked; and which they are."""
         counts = np.diff(self.starts)
