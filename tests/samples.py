@@ -71,6 +71,18 @@ def separate_rings(seed, count):
     return graph_of([list(ring.coords)[:-1] for ring in rings])
 
 
+def nested_triangles(seed):
+    """Up to five that do not touch, some in others."""
+    rng, rings = np.random.default_rng(seed), []
+    for _ in range(60):
+        corners = rng.uniform(5, 45, 2) + rng.normal(0, rng.choice([2, 25]), (3, 2))
+        if len(rings) < 5 and all(
+            shapely.LinearRing(corners).distance(shapely.LinearRing(own)) > 0.1 for own in rings
+        ):
+            rings.append(corners.tolist())
+    return rings
+
+
 seeds = st.integers(0, 10**6)
 machines = st.builds(
     Machine,

@@ -12,25 +12,19 @@ import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Settings
 from cpdp.api import solve_graph
+from cpdp.clock import Clock
+from cpdp.engine.contours.ordering import Ordering
+from cpdp.engine.contours.subsets import bound_on
+from cpdp.engine.contours.units import units_of_rings
+from cpdp.engine.problem import AirProblem
+from cpdp.engine.stopping import Counted
 from cpdp.profile import load_profile
 from cpdp.rings import find_rings
 from cpdp.writers.gcode import programs
 from tests.oracles import Material
-from tests.samples import RCO1, box, graph_of, graphs, machines, seeds
+from tests.samples import RCO1, box, graph_of, graphs, machines, nested_triangles, seeds
 
 orders = st.sampled_from(["held", "free"])
-
-
-def nested_triangles(seed):
-    """Up to five that do not touch, some in others."""
-    rng, rings = np.random.default_rng(seed), []
-    for _ in range(60):
-        corners = rng.uniform(5, 45, 2) + rng.normal(0, rng.choice([2, 25]), (3, 2))
-        if len(rings) < 5 and all(
-            shapely.LinearRing(corners).distance(shapely.LinearRing(own)) > 0.1 for own in rings
-        ):
-            rings.append(corners.tolist())
-    return rings
 
 
 def best_whole_contours(rings, machine, held):
@@ -56,15 +50,16 @@ def test_whole_contours_equal_brute_force(seed, machine, order):
     assert (plan.status, plan.objective, plan.pierces) == ("optimal", pytest.approx(optimum), len(rings))
 
 
-@settings(max_examples=15)
-@given(seeds, machines, st.sampled_from(["one", "any"]))
-def test_anywhere_is_never_dearer_and_its_bound_holds_for_other_points(seed, machine, visits):
-    layout = Layout.from_shapes(nested_triangles(seed))
-    options = {**vars(machine), "visits": visits, "iterations": 4000, "time_limit": 60}
-    anywhere, corners = cpdp.solve(layout, entry="anywhere", **options), cpdp.solve(layout, **options)
-    others = cpdp.solve(layout, entry_spacing=1.7, **options)
-    assert anywhere.objective <= corners.objective * (1 + 1e-9)
-    assert anywhere.bound <= others.objective * (1 + 1e-9)
+@settings(max_examples=20)
+@given(seeds, machines)
+def test_the_bound_on_some_of_the_rings_holds_for_all(seed, machine):
+    rings = nested_triangles(seed)
+    problem = AirProblem.of(graph_of(rings), machine)
+    units, rule = units_of_rings(find_rings(problem.graph), held=False), Counted(Clock(60), 1000)
+    ordering = Ordering(problem, units.options, units.precedence, None, rule, 0, print)
+    subset = np.random.default_rng(seed).permutation(len(rings)) <= seed % len(rings)
+    bound = bound_on(ordering, subset, rule.clock)
+    assert bound > 0 and problem.objective(bound) <= best_whole_contours(rings, machine, False) * (1 + 1e-9)
 
 
 @given(graphs(20), machines)

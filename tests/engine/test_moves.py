@@ -2,7 +2,7 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -10,7 +10,8 @@ from numba.core.dispatcher import Dispatcher
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
-from cpdp.engine.contours import entries, resequence, ruins, tour
+from cpdp.engine.contours import assembly, entries, resequence, ruins, tour
+from cpdp.engine.contours.annealing import Annealer
 from cpdp.engine.contours.relations import first_order, relations_of
 from cpdp.engine.contours.units import units_of_rings
 from cpdp.engine.problem import AirProblem
@@ -174,3 +175,46 @@ def test_the_entries_for_an_order_are_the_best_of_all(contours):
     every = product(*(range(starts[unit], starts[unit + 1]) for unit in order))
     least = min(units.options.cost(machine, np.array(choice)) for choice in every)
     assert units.options.cost(machine, entries.best_choice(choices, order, 0j)) == pytest.approx(least)
+
+
+def hops_of(order):
+    stops = [-1, *order.tolist(), -1]
+    return {frozenset(pair) for pair in pairwise(stops)}
+
+
+def test_a_child_is_one_tour_of_nearly_only_its_parents_hops():
+    rng, from_donor, new = np.random.default_rng(0), 0, 0
+    for size in (1, 2, 3, 9, *[30] * 20):
+        host, donor = rng.permutation(size), rng.permutation(size)
+        points, state = rng.random((size + 1, 2)) @ [1, 1j], rng.integers(2**63, size=1, dtype=np.uint64)
+        own, other = assembly.neighbours_in(host), assembly.neighbours_in(donor)
+        assert (
+            assembly.assemble(own, assembly.neighbours_in(host[::-1]), points, False, state) == host
+        ).all()
+        child = assembly.assemble(own, other, points, False, state)
+        assert sorted(child) == list(range(size))
+        from_donor += len(hops_of(child) & hops_of(donor) - hops_of(host))
+        new += len(hops_of(child) - hops_of(donor) - hops_of(host))
+    assert from_donor > 3 * new > 0
+
+
+def test_patches_keep_the_holding_order_and_can_beat_both_tours(contours):
+    units, _, machine = contours
+    annealer, rng = Annealer(units.options, units.precedence, machine, 0), np.random.default_rng(0)
+    base, beaten = first_order(units.options, units.precedence), 0
+
+    def variant():
+        order = base.copy()
+        for place in rng.integers(len(order) - 2, size=3):
+            order[place : place + 3] = rng.permutation(order[place : place + 3])
+        return annealer.with_best_options(annealer.holding(order))
+
+    for _ in range(40):
+        own, other = variant(), variant()
+        patched = annealer.patched(own, other)
+        assert patched.cost == pytest.approx(units.options.cost(machine, patched.choice))
+        assert patched.cost <= own.cost and (units.options.unit[patched.choice] == patched.order).all()
+        assert sorted(patched.order) == sorted(base)
+        assert np.less(*np.argsort(patched.order)[units.precedence].T).all()
+        beaten += patched.cost < min(own.cost, other.cost) - 1e-6
+    assert beaten

@@ -14,34 +14,27 @@ SAME = 1e-9
 class Population:
     """Tours are made in batches, so that a seed repeats whichever thread is quicker."""
 
-    def __init__(self, annealer: Annealer, size: int, founder: Sequence) -> None:
+    def __init__(self, annealer: Annealer, size: int) -> None:
         self.annealer = annealer
         self.size = size
-        self.founder = founder
         self.members: list[Sequence] = []
-        self.followers = np.empty((size, len(founder.order) + 1), np.int64)  # in each member
-        self.patchwork: Sequence | None = None  # kept apart, or all members would soon be like it
-        self.rng = annealer.rng
-
-    @property
-    def best(self) -> Sequence:
-        """With the better patches of all the tours so far."""
-        return self.patchwork or self.founder
+        self.followers = np.empty((size, len(annealer.options) + 1), np.int64)  # in each member
+        # With the better patches of all tours so far. It is no member, or all would soon be like it.
+        self.best: Sequence | None = None
 
     def advance(self, done: float, count: int, pool: Executor) -> int:
         """Make up to that many tours, once that share of the time is gone. Returns the iterations."""
         founding = len(self.members) < self.size
         count = min(count, self.size - len(self.members)) if founding else count
-        seeds = self.rng.integers(2**63, size=count)
+        seeds = self.annealer.rng.integers(2**63, size=count)
         made = list(pool.map(self._found if founding else self._breed, seeds))
         for tour, _ in made:
-            self.admit(tour, BREEDING.niche * (1 - done))
-        self.founder = made[-1][0]
+            self.admit(tour, done)
         return sum(iterations for _, iterations in made)
 
     def _found(self, seed: int) -> tuple[Sequence, int]:
-        """A tour that is molten enough to be unlike the last, and its iterations."""
-        order = self.annealer.holding(self.founder.order[::-1] if seed % 2 else self.founder.order)
+        """A tour from a random order, and its iterations."""
+        order = self.annealer.holding(np.random.default_rng(seed).permutation(len(self.annealer.options)))
         iterations = BREEDING.founding_iterations * len(order)
         state = np.array([seed], np.uint64)
         return self.annealer.quench(order, order, BREEDING.founding_heat, iterations, state), iterations
@@ -66,11 +59,11 @@ class Population:
         heat = float(np.exp(rng.uniform(*np.log(BREEDING.child_heats))))
         return self.annealer.quench(order, changed, heat, iterations, state), iterations
 
-    def admit(self, tour: Sequence, niche: float) -> None:
-        """It competes with the member most like it, if under that share of hops differ; else the worst."""
-        best = self.patchwork or tour
+    def admit(self, tour: Sequence, done: float) -> None:
+        """It competes with the member most like it, if that is in its niche; or else with the worst."""
+        best = self.best or tour
         either = self.annealer.patched(best, tour), self.annealer.patched(tour, best)
-        self.patchwork = min(either, key=lambda own: own.cost)
+        self.best = min(either, key=lambda own: own.cost)
         follower = neighbours_in(tour.order)[:, 1]
         if len(self.members) < self.size:
             self.followers[len(self.members)] = follower
@@ -78,6 +71,7 @@ class Population:
             return
         costs = np.array([member.cost for member in self.members])
         unlike = (self.followers != follower).sum(axis=1)
+        niche = BREEDING.niche * (1 - done)
         rival = unlike.argmin() if unlike.min() <= niche * len(follower) else costs.argmax()
         if tour.cost < costs[rival] and np.abs(costs - tour.cost).min() > SAME * tour.cost:
             self.followers[rival] = follower

@@ -165,7 +165,7 @@ class Ordering:
         """A population of its own, which the best so far joins only late, so as not to take it over."""
         champion = self.annealer.with_best_options(self.best.order)
         size = min(planned // (BREEDING.iterations_a_member * len(self.options)), BREEDING.most_members)
-        population = Population(self.annealer, size, champion)
+        population = Population(self.annealer, size)
         batch_iterations = BREEDING.batch * BREEDING.child_iterations * len(self.options)
         began = clock.elapsed
         seconds = clock.left / (1 + BREEDING.polish_share)
@@ -178,12 +178,11 @@ class Ordering:
             done = max(made / planned, 0 if self.rule.repeatable else (clock.elapsed - began) / seconds)
             if own_best is None and done >= BREEDING.champion_joins:
                 own_best = population.best
-                population.admit(champion, BREEDING.niche)
-            if population.members and population.best.cost < self.best.cost:
+                population.admit(champion, done)
+            if population.best and population.best.cost < self.best.cost:
                 self.offer(population.best.order)
-        if not made:
+        if not population.best:
             return
-        self.offer(population.best.order)
         if population.best.cost < champion.cost * (1 - SAME):
             self.found_again = 0
         elif own_best and own_best.cost <= champion.cost * (1 + SAME) and not self.rule.repeatable:

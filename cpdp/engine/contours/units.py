@@ -57,9 +57,9 @@ class Options:
 
     def cost(self, machine: Machine, choice: np.ndarray) -> float:
         """Of these options in turn, in air length, as in `AirProblem`."""
-        hops = machine.distance(
-            np.r_[self.enter[choice], machine.origin] - np.r_[machine.origin, self.leave[choice]]
-        )
+        home = [machine.origin]
+        arrivals, departures = np.append(self.enter[choice], home), np.append(home, self.leave[choice])
+        hops = machine.distance(arrivals - departures)
         moves = 2 + np.count_nonzero(hops[1:-1])
         return float(hops.sum() + moves * machine.pierce_time * machine.air_speed)
 
