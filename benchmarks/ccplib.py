@@ -15,8 +15,8 @@ from cpdp.profile import load_profile
 PROVABLE = 56  # contours
 
 
-def seconds_for(contours: int, anywhere: bool, has_entries: bool) -> float:
-    if not has_entries:
+def seconds_for(contours: int, anywhere: bool, nest: str) -> float:
+    if not has_entries(nest):
         return 60
     if anywhere:
         return 3 if contours <= 150 else 10
@@ -26,7 +26,7 @@ def seconds_for(contours: int, anywhere: bool, has_entries: bool) -> float:
 def nest_row(reference: dict[str, str], anywhere: bool, args: argparse.Namespace) -> dict[str, Any]:
     layout = cpdp.read(args.folder / f"{reference['instance']}.dxf")
     contours = int(reference["contours"])
-    limit = seconds_for(contours, anywhere, bool(layout.points))
+    limit = seconds_for(contours, anywhere, reference["instance"])
     entries: dict[str, Any] = {"entry": "anywhere"} if anywhere else {"entry_layer": "entries"}
     plan = cpdp.solve(layout, visits="one", time_limit=limit, seed=args.seed, **entries)
     air, published = plan.air_length or 0.0, float(reference["published_air"])
@@ -49,6 +49,22 @@ def nest_row(reference: dict[str, str], anywhere: bool, args: argparse.Namespace
     return row
 
 
+def has_entries(nest: str) -> bool:
+    return not nest.startswith("ufa")
+
+
+def summary(group: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    bounds = [row["air"] * (1 - row["air gap %"] / 100) / row["published"] for row in rows]
+    return {
+        "nests": f"{len(rows)}, {group}",
+        "above the published": sum(row["over %"] > 0 for row in rows),
+        "mean over %": statistics.mean(row["over %"] for row in rows),
+        "of the bounds": 100 * (statistics.mean(bounds) - 1),
+        "total over %": 100 * (sum(row["air"] for row in rows) / sum(row["published"] for row in rows) - 1),
+        "median air gap %": statistics.median(row["air gap %"] for row in rows),
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the nests as DXF, with reference.csv")
@@ -62,16 +78,17 @@ def main() -> None:
         nests = [
             row for row in csv.DictReader(file) if any(fnmatch(row["instance"], own) for own in args.only)
         ]
-    nests = [
-        row for row in nests if anywhere or not row["instance"].startswith("ufa")
-    ]  # these have no entries
+    nests = [row for row in nests if anywhere or has_entries(row["instance"])]
     rows = print_table(
         nest_row(row, anywhere, args) for row in sorted(nests, key=lambda row: int(row["contours"]))
     )
-    larger = [row["air gap %"] for row in rows if row["contours"] > PROVABLE]
-    print(f"\nmean over the published air: {statistics.mean(row['over %'] for row in rows):.2f}%")
-    if larger:
-        print(f"median air gap above {PROVABLE} contours: {statistics.median(larger):.2f}%")
+    print()
+    groups = {
+        f"up to {PROVABLE} contours": [row for row in rows if row["contours"] <= PROVABLE],
+        "larger": [row for row in rows if row["contours"] > PROVABLE and has_entries(row["nest"])],
+        "all with entries": [row for row in rows if has_entries(row["nest"])],
+    }
+    print_table(summary(name, own) for name, own in groups.items() if own)
 
 
 if __name__ == "__main__":
