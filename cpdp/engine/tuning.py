@@ -193,7 +193,8 @@ class BreedingParams(NamedTuple):
     batch: int = 8
     polish_share: float = 0.12  # of a population's iterations, that its best tour gets after it
     polish_heats: tuple[float, float] = (0.15, 0.05)
-    confirmations: int = 2  # populations that must find the best cost again, for the search to stop
+    confirmations: int = 2  # populations that must find the best cost again, for the search to stop;
+    free_confirmations: int = 1  # fewer without precedence, which makes the deep valleys
 
 
 class HeadParams(NamedTuple):

@@ -84,7 +84,9 @@ class Ordering:
     @property
     def settled(self) -> bool:
         """Whether more search is unlikely to gain."""
-        return self.found_again >= BREEDING.confirmations
+        return self.found_again >= (
+            BREEDING.confirmations if len(self.precedence) else BREEDING.free_confirmations
+        )
 
     def _with_best_options(self, order: np.ndarray) -> Sequence:
         machine, sizes = self.problem.machine, np.diff(self.options.starts)[order]
