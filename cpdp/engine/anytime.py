@@ -80,12 +80,12 @@ def _from_more_entries(problem: AirProblem, settings: Settings, rule: Stopping, 
     from cpdp.engine.contours.apart import moat_bound
 
     machine, settings = problem.machine, replace(settings, entry="vertices")
+    plain = _one_head(problem, settings, rule.part(CONTOURS.vertices_share), progress)
     finer = AirProblem.of(with_likely_entries(problem.graph, machine).graph, machine)
     bound = moat_bound(problem.graph, machine) + problem.pierce * problem.fewest_moves()
     exact_nearest = not problem.chebyshev  # the point nearest the origin was found by Euclid's metric
     if exact_nearest:
         bound = max(bound, first_moves(finer, COURSE.first_neighbours)[1])
-    plain = _one_head(problem, settings, rule.part(0.4), progress)
     fine = _one_head(finer, settings, rule, progress)
     # On a single shape the shortest path needs no other entry than that point.
     if exact_nearest and problem.shapes == 1:

@@ -10,6 +10,8 @@ from cpdp.machine import Machine
 from cpdp.nearness import as_linestrings
 from cpdp.segments import as_xy
 
+CELLS_A_REACH = 3
+
 
 def with_likely_entries(graph: CutGraph, machine: Machine) -> Split:
     """The point nearest the origin; with several shapes also points along each, and facing its neighbours."""
@@ -47,9 +49,14 @@ def _across(graph: CutGraph) -> tuple[np.ndarray, np.ndarray]:
     left, bottom, right, top = pieces.bounds()
     reach = 0.5 * ((right - left) * (top - bottom) / len(pieces)) ** 0.5
     tree = shapely.STRtree(as_linestrings(pieces))
-    vertex, piece = tree.query(shapely.points(as_xy(graph.points)), "dwithin", max(reach, graph.tolerance))
+    reach = max(reach, graph.tolerance)
+    # Of a finely divided curve's vertices, a few are enough.
+    cells = np.column_stack([as_xy(graph.points) // (reach / CELLS_A_REACH), graph.component])
+    asked = np.unique(cells, axis=0, return_index=True)[1]
+    vertex, piece = tree.query(shapely.points(as_xy(graph.points[asked])), "dwithin", reach)
+    vertex = asked[vertex]
     own, other = graph.component[vertex], graph.component[graph.ends[_edge_of_piece(graph)[piece], 0]]
+    vertex, piece, own, other = (column[own != other] for column in (vertex, piece, own, other))
     nearest_first = np.argsort(pieces[piece].distances(graph.points[vertex]), kind="stable")
-    nearest_first = nearest_first[(own != other)[nearest_first]]
     best = nearest_first[np.unique((own * len(graph.points) + other)[nearest_first], return_index=True)[1]]
     return piece[best], pieces[piece[best]].project(graph.points[vertex[best]])[0]

@@ -135,6 +135,7 @@ class ContourParams(NamedTuple):
     most_option_pairs: int = 50_000_000  # that the shortest path through all options may look at
     # Shares of the time that is left.
     free_path_share: float = 0.5  # on a mixed sheet, for a path that may still visit rings several times
+    vertices_share: float = 0.45  # there, with entry anywhere, for the path from the vertices
     first_search_share: float = 0.1
     early_proof_share: float = 0.07
     closing_share: float = 0.25  # for a proof that is nearly done

@@ -11,6 +11,9 @@ from cpdp.machine import Machine
 from cpdp.nearness import as_linestrings
 from cpdp.segments import Segments, as_xy
 
+FLATNESS = 20  # weld distances
+MOST_LINES = 40  # of a shape that is not simplified
+
 
 def boxes_of(segments: Segments) -> tuple[np.ndarray, np.ndarray]:
     """The lower left and upper right corner round each. Arcs must be at most half circles."""
@@ -51,10 +54,14 @@ class Clearances(NamedTuple):
     @staticmethod
     def of(pieces: Segments, shape: np.ndarray, origin: complex, tolerance: float) -> "Clearances":
         """`shape` is that of each piece."""
-        chords, piece = pieces.flatten(20 * tolerance)
+        chords, piece = pieces.flatten(FLATNESS * tolerance)
         error = float(np.abs(pieces.divide(np.bincount(piece))[0].sagitta).max())
         order = np.argsort(shape[piece], kind="stable")
         shapes = shapely.multilinestrings(as_linestrings(chords[order]), indices=shape[piece][order])
+        # The distance between two shapes takes the product of their lines to find.
+        if (intricate := np.bincount(shape[piece]) > MOST_LINES).any():
+            shapes[intricate] = shapely.simplify(shapely.line_merge(shapes[intricate]), FLATNESS * tolerance)
+            error += FLATNESS * tolerance
         others = np.zeros(len(shapes))
         if len(shapes) > 1:
             tree = shapely.STRtree(shapes)
