@@ -21,7 +21,9 @@ paper: install
 scip-120: install
 	$(BIN)/cpdp experiment scip-120 --keep
 
+# The tests start hundreds of processes, which may be forbidden to keep their bytecode.
 test: install
+	$(BIN)/python -m compileall -q cpdp flows
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: install
