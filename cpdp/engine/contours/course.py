@@ -2,26 +2,21 @@
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
-from cpdp.clock import Clock
-from cpdp.engine.compiling import load_kernels
-from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.apart import distances_between
-from cpdp.engine.contours.assembly import assemble, neighbours_in
 from cpdp.engine.contours.branching import Branching, entries_of
 from cpdp.engine.contours.calls import Calls
+from cpdp.engine.contours.exercises import load_contour_kernels
 from cpdp.engine.contours.ordering import Leeway, Ordering
 from cpdp.engine.contours.sampling import Samples, sample
 from cpdp.engine.contours.subsets import bound_on, innermost, out_of_the_way
-from cpdp.engine.contours.units import Options, units_of_path, units_of_rings
+from cpdp.engine.contours.units import units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import CONTOURS
-from cpdp.machine import Machine
 from cpdp.plan import Progress
 from cpdp.rings import Rings
 from cpdp.settings import Settings
@@ -31,7 +26,7 @@ def cut_rings(
     problem: AirProblem, rings: Rings, settings: Settings, rule: Stopping, progress: Progress
 ) -> Result:
     """A graph of rings alone, each from one of its vertices."""
-    _load(rule.clock, progress)
+    load_contour_kernels(rule.clock, progress)
     units = units_of_rings(rings, settings.held)
     ordering = Ordering(problem, units.options, units.precedence, None, rule, settings.seed, progress)
     with ThreadPoolExecutor(2) as pool:
@@ -43,7 +38,7 @@ def cut_rings_anywhere(
     problem: AirProblem, rings: Rings, settings: Settings, rule: Stopping, progress: Progress
 ) -> Result:
     """Search and bound run on samples of the rings that need a call. The entries then slide."""
-    _load(rule.clock, progress)
+    load_contour_kernels(rule.clock, progress)
     machine, graph = problem.machine, problem.graph
     calls = Calls(rings, machine.origin, settings.held)
     count = len(calls.called)
@@ -93,7 +88,7 @@ def cut_rings_among_lines(
     problem: AirProblem, rings: Rings, free: Result, settings: Settings, rule: Stopping, progress: Progress
 ) -> Result:
     """From a path that may visit rings several times, whose bound holds here too."""
-    _load(rule.clock, progress)
+    load_contour_kernels(rule.clock, progress)
     units = units_of_path(rings, free.steps, settings.held, settings.direction)
     ordering = Ordering(
         problem, units.options, units.precedence, units.first_order, rule, settings.seed, progress
@@ -149,35 +144,3 @@ def _branch(ordering: Ordering, branching: Branching, share: float, pool: Execut
     nodes = share * ordering.rule.iterations_left(0) / CONTOURS.iterations_a_node
     if not ordering.proven and nodes:
         ordering.branch(branching, ordering.rule.share(share), max(nodes, CONTOURS.fewest_nodes), pool)
-
-
-def _load(clock: Clock, progress: Progress) -> None:
-    load_kernels(clock, progress, (exercise_search, exercise_proof))
-
-
-def _two_points() -> tuple[Options, np.ndarray]:
-    points = np.array([1, 2j])
-    return Options(np.arange(3), points, points), np.empty((0, 2), np.int64)
-
-
-@cache
-def exercise_search() -> None:
-    """For `load_kernels`."""
-    annealer = Annealer(*_two_points(), Machine(), 0)
-    tour = annealer.with_best_options(np.arange(2))
-    with ThreadPoolExecutor(1) as pool:
-        annealer.cool(tour, [Round(1.0, 1, Clock(np.inf), True)], pool)
-
-
-@cache
-def exercise_proof() -> None:
-    """For `load_kernels`."""
-    options, precedence = _two_points()
-    annealer = Annealer(options, precedence, Machine(), 0)
-    tour = annealer.with_best_options(np.arange(2))
-    # These are here since the search takes longer to compile.
-    annealer.patched(tour, tour)
-    beside = neighbours_in(annealer.holding(tour.order))
-    assemble(beside, beside, np.zeros(3, complex), False, np.zeros(1, np.uint64))
-    with ThreadPoolExecutor(1) as pool:
-        Branching(entries_of(options.starts, np.ones((3, 3)), precedence)).advance(np.inf, 1, pool)
