@@ -5,22 +5,14 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from cpdp.check import check_toolpath
 from cpdp.dialects import DIALECTS
 from cpdp.errors import InputError
 from cpdp.files import write_file
 from cpdp.profile import Profile
-from cpdp.segments import Segments
 from cpdp.toolpath import Job, Operation, Toolpath, toolpath_of
 from cpdp.toolpath.moves import Kind, Run
-
-DECIMALS = 4
-# Arcs flatter than this are written as lines: rounding could turn a very short one into a full circle.
-FLATTEST_ARC = 2e-4
-# GRBL reads eight digits of a number, so an arc about a centre farther off than this is written as lines.
-LARGEST_RADIUS = 9999.0
+from cpdp.writers.motions import Motions, number, words
 
 
 def write_gcode(plan: Job, profile: Profile, path: str | os.PathLike[str]) -> list[Path]:
@@ -67,15 +59,16 @@ def _program(whole: Toolpath, profile: Profile, head: int) -> Iterator[str]:
 def _body(toolpath: Toolpath, profile: Profile) -> Iterator[str]:
     """Each change of operation is named, unless all is plain cutting."""
     named = None if toolpath.operation.any() else toolpath.operations[0]
+    motions = Motions(toolpath)
     rapids: list[str] = []
     for run in toolpath.runs():
         if run.operation != named:
             named = run.operation
             yield _comment(profile, named.name)
         if not run.lit:
-            rapids += [_rapid(profile, end) for end in toolpath.moves.end[run.rows].tolist()]
+            rapids += [_rapid(profile, end) for end in motions.ends[run.rows]]
             continue
-        if lines := _cut(toolpath, run, profile):
+        if lines := _cut(toolpath, motions, run, profile):
             yield from (*rapids, *lines)
             rapids = []
         elif not toolpath.sheet.process.avoid_loose:  # nothing is left of it at four decimals
@@ -83,22 +76,25 @@ def _body(toolpath: Toolpath, profile: Profile) -> Iterator[str]:
     yield from rapids
 
 
-def _cut(toolpath: Toolpath, run: Run, profile: Profile) -> list[str]:
+def _cut(toolpath: Toolpath, motions: Motions, run: Run, profile: Profile) -> list[str]:
     """From the pierce to the beam going off."""
     dialect, operation = DIALECTS[profile.dialect], run.operation
-    moves, feed = toolpath.moves[run.rows], float(toolpath.feed[run.rows.start])
-    overcuts = np.flatnonzero((toolpath.kind[run.rows] == Kind.OVERCUT) & bool(dialect.dark_overcut))
-    lines = _feed_moves(moves[: overcuts[0]] if len(overcuts) else moves)
+    first, last = run.rows.start, run.rows.stop
+    feed = float(toolpath.feed[first])
+    dark_from = last
+    if dialect.dark_overcut and (overcut := toolpath.kind[run.rows] == Kind.OVERCUT).any():
+        dark_from = first + int(overcut.argmax())
+    lines = motions.cuts(first, dark_from)
     if not lines:
         return []
     slowing, restoring = [], []
     if dialect.feed_percent and feed != operation.speed:
-        slowing = [dialect.feed_percent.format(_number(100 * feed / operation.speed))]
+        slowing = [dialect.feed_percent.format(number(100 * feed / operation.speed))]
         restoring = [dialect.feed_percent.format(0)]
         feed = operation.speed
     lines[0] += _feed(feed)
-    if dialect.dark_overcut and len(overcuts):
-        lines += [dialect.dark_overcut[0], *_feed_moves(moves[overcuts[0] :])]
+    if dialect.dark_overcut and dark_from < last:
+        lines += [dialect.dark_overcut[0], *motions.cuts(dark_from, last)]
         restoring.append(dialect.dark_overcut[1])
     if operation.marks and dialect.scribe:
         return [dialect.scribe[0], *lines, dialect.scribe[1]]
@@ -108,52 +104,25 @@ def _cut(toolpath: Toolpath, run: Run, profile: Profile) -> list[str]:
 def _pierce(profile: Profile, operation: Operation) -> Iterator[str]:
     dialect = DIALECTS[profile.dialect]
     power = operation.power or (profile.mark_power if operation.marks else None) or profile.power
-    beam_on = profile.beam_on.replace("{power}", _number(power))
+    beam_on = profile.beam_on.replace("{power}", number(power))
     piercing = beam_on
     if operation.dwell and dialect.dark_after_rapid:
         yield "G1" + _feed(operation.speed)
         piercing = re.sub(r"(?i)M0?4(?!\d)", "M3", beam_on)  # M4 is dark at rest
     yield piercing
     if operation.dwell and dialect.dwell_units:
-        yield f"G4 P{_number(operation.dwell * dialect.dwell_units)}"
+        yield f"G4 P{number(operation.dwell * dialect.dwell_units)}"
     if piercing != beam_on:
         yield beam_on
 
 
-def _feed_moves(trail: Segments) -> list[str]:
-    huge = (trail.bulge != 0) & (np.abs(trail.centre - trail.start) > LARGEST_RADIUS)
-    if huge.any():
-        counts = np.ceil(np.sqrt(np.abs(trail.sagitta) / (FLATTEST_ARC / 2)))
-        trail, _ = trail.divide(np.where(huge, counts, 1).astype(int))
-    # The centre comes from the ends as printed, so the two radii agree to the last digit.
-    printed = Segments(np.round(trail.start, DECIMALS), np.round(trail.end, DECIMALS), trail.bulge)
-    printed = printed[printed.start != printed.end]
-    moves = []
-    for end, offset, sagitta in zip(
-        printed.end.tolist(), (printed.centre - printed.start).tolist(), printed.sagitta.tolist(), strict=True
-    ):
-        if abs(sagitta) < FLATTEST_ARC:
-            moves.append(f"G1 {_words('XY', end)}")
-        else:
-            moves.append(f"G{3 if sagitta > 0 else 2} {_words('XY', end)} {_words('IJ', offset)}")
-    return moves
-
-
 def _rapid(profile: Profile, point: complex) -> str:
     feed = _feed(profile.air_speed) if DIALECTS[profile.dialect].rapid_needs_feed else ""
-    return f"G0 {_words('XY', complex(np.round(point, DECIMALS)))}{feed}"
+    return f"G0 {words('XY', point)}{feed}"
 
 
 def _feed(speed: float) -> str:
-    return f" F{_number(speed * 60)}"
-
-
-def _words(letters: str, point: complex) -> str:
-    return f"{letters[0]}{_number(point.real)} {letters[1]}{_number(point.imag)}"
-
-
-def _number(value: float) -> str:
-    return f"{value:z.{DECIMALS}f}".rstrip("0").rstrip(".")
+    return f" F{number(speed * 60)}"
 
 
 def _comment(profile: Profile, text: str) -> str:
