@@ -144,6 +144,7 @@ class ContourParams(NamedTuple):
     slide_seconds: float = 0.03  # what sliding the entries takes, plus
     slide_seconds_a_ring: float = 6e-5
     bound_seconds_a_vertex: float = 6e-5  # what setting up a bound takes
+    quick_bound_seconds_a_vertex: float = 5e-6  # several times what the quick one takes
     clearance_seconds_a_piece: float = 1e-4  # several times what measuring clearances takes
     resampling_seconds: float = 0.3
     # Entries anywhere.

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
-from cpdp import Layout, Settings
+from cpdp import Layout, Machine, Settings
 from cpdp.api import solve_graph
 from cpdp.clock import Clock
+from cpdp.engine.contours.apart import shortest_hops
 from cpdp.engine.contours.ordering import Ordering
 from cpdp.engine.contours.subsets import bound_on
 from cpdp.engine.contours.units import units_of_rings
@@ -60,6 +61,22 @@ def test_the_bound_on_some_of_the_rings_holds_for_all(seed, machine):
     subset = np.random.default_rng(seed).permutation(len(rings)) <= seed % len(rings)
     bound = bound_on(ordering, subset, rule.clock)
     assert bound > 0 and problem.objective(bound) <= best_whole_contours(rings, machine, False) * (1 + 1e-9)
+
+
+@given(seeds, machines)
+def test_the_shortest_hops_are_a_bound(seed, machine):
+    rings = nested_triangles(seed)
+    graph = graph_of(rings)
+    air = shortest_hops(units_of_rings(find_rings(graph), held=False).options, machine)
+    bound = machine.time(graph.lengths(machine.metric).sum(), air, len(rings))
+    assert bound <= best_whole_contours(rings, machine, False) * (1 + 1e-9)
+
+
+def test_the_shortest_hops_of_specks_round_a_circle_are_nearly_the_path():
+    places = [100 * cmath.exp(2j * cmath.pi * turn / 30) - 100 for turn in range(1, 30)]
+    graph = graph_of([box(at.real, at.imag, at.real + 0.1, at.imag + 0.1) for at in places])
+    air = shortest_hops(units_of_rings(find_rings(graph), held=False).options, Machine())
+    assert air == pytest.approx(29 * abs(places[0]), rel=0.01)
 
 
 @given(graphs(20), machines)

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from cpdp.arrays import ranges
+from cpdp.engine.contours.units import Options
+from cpdp.engine.tuning import CONTOURS
 from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.nearness import as_linestrings
@@ -43,6 +46,26 @@ def distances_between(
     across, up = np.maximum(across, across.T), np.maximum(up, up.T)
     apart = np.maximum(across, up) if machine.metric == "chebyshev" else np.sqrt(across * across + up * up)
     return np.r_[0, np.cumsum(kept)], apart
+
+
+def shortest_hops(options: Options, machine: Machine) -> float:
+    """A quick bound on the air length: each ring has half of a hop to each of two others, or the origin."""
+    if len(options) < 2:
+        return 0.0
+    xy = as_xy(np.r_[options.enter, machine.origin])
+    listed = min(CONTOURS.probe_neighbours, len(xy))
+    norm = np.inf if machine.metric == "chebyshev" else 2
+    apart, near = cKDTree(xy, balanced_tree=False).query(xy[:-1], listed, p=norm, workers=2)
+    ring = np.r_[options.unit, -1][near]
+    rows = np.arange(len(ring))
+    allowed = ring != options.unit[:, None]
+    both = np.zeros(len(ring))
+    for _ in range(2):
+        allowed[:, -1] = True  # the last that is listed stands for all beyond it
+        nearest = allowed.argmax(axis=1)
+        both += apart[rows, nearest]
+        allowed &= ring != ring[rows, nearest, None]
+    return float(np.minimum.reduceat(both, options.starts[:-1]).sum() / 2)
 
 
 class Clearances(NamedTuple):

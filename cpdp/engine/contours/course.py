@@ -11,7 +11,7 @@ from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.exercises import load_contour_kernels
 from cpdp.engine.contours.ordering import Leeway, Ordering
 from cpdp.engine.contours.sampling import Samples, sample
-from cpdp.engine.contours.subsets import bound_on, innermost, out_of_the_way
+from cpdp.engine.contours.subsets import bound_on, bound_quickly, innermost, out_of_the_way
 from cpdp.engine.contours.units import units_of_path, units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
@@ -110,6 +110,7 @@ def _reason_to_stop(ordering: Ordering) -> str:
 
 def _search_and_bound(ordering: Ordering, pool: Executor) -> None:
     rule, count = ordering.rule, len(ordering.options)
+    bound_quickly(ordering)
     ordering.search(rule.share(CONTOURS.first_search_share if count < CONTOURS.shared_from else 0), pool, 1)
     branching = _branching_on_options(ordering) if count <= CONTOURS.most_branched else None
     if branching:

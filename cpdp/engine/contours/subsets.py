@@ -1,7 +1,7 @@
-"""The Lagrangian bound on some of the rings. Leaving a ring out of a path never lengthens it.
+"""Bounds on some of the rings. Leaving a ring out of a path never lengthens it.
 
-That bound asks for a tree of the shapes, in which a large ring joins distant neighbours at no cost. Without
-the large rings that a path passes anyway, it is far tighter and settles sooner.
+The Lagrangian bound asks for a tree of the shapes, in which a large ring joins distant neighbours at no cost.
+Without the large rings that a path passes anyway, it is far tighter and settles sooner.
 """
 
 from dataclasses import replace
@@ -11,6 +11,7 @@ import numpy as np
 from cpdp.clock import Clock
 from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.compiling import load_kernels
+from cpdp.engine.contours.apart import shortest_hops
 from cpdp.engine.contours.ordering import Ordering
 from cpdp.engine.contours.units import Options
 from cpdp.engine.problem import AirProblem
@@ -40,6 +41,14 @@ def out_of_the_way(ordering: Ordering) -> np.ndarray:
         )
         stays[place] = there + onward - straight > CONTOURS.least_detour * widths[place - 1]
     return stays[1:-1][np.argsort(best.order)]
+
+
+def bound_quickly(ordering: Ordering) -> None:
+    """Offer a first bound, which on the largest sheets is the only one that there is time for."""
+    problem, options = ordering.problem, ordering.options.only(innermost(ordering))
+    if ordering.rule.affords(CONTOURS.quick_bound_seconds_a_vertex * len(options.enter)):
+        pierces = problem.pierce * (len(ordering.options) + 1)
+        ordering.offer_bound(shortest_hops(options, problem.machine) + pierces)
 
 
 def bound_on(ordering: Ordering, subset: np.ndarray, clock: Clock) -> float:
