@@ -55,6 +55,10 @@ def contours_row(contours: int, seconds: float, shaped: bool) -> dict[str, Any]:
     """Whole contours, from the layout to the checked program; if `shaped`, with kerf and leads."""
     layout = as_layout(generate("holes", round(contours * EDGES_A_CONTOUR)))
     profile = load_profile("grbl", **({"kerf": 0.2, "lead_in": 2} if shaped else {}))
+    cpdp.solve(as_layout(generate("holes", 300)), profile=profile, iterations=100)  # loads the code
+    started = time.perf_counter()
+    first_air = cpdp.solve(layout, profile=profile, time_limit=1e-3).air_length
+    to_first = time.perf_counter() - started
     started = time.perf_counter()
     plan = cpdp.solve(layout, profile=profile, time_limit=seconds)
     programs(plan, profile)
@@ -62,6 +66,9 @@ def contours_row(contours: int, seconds: float, shaped: bool) -> dict[str, Any]:
         "contours": len(layout.contour_starts()),
         "kerf and leads": shaped,
         "pierces": plan.pierces,
+        "layout to first path s": to_first,
+        "its air": first_air,
+        "air": plan.air_length,
         "solve s": plan.seconds,
         "all else s": time.perf_counter() - started - plan.seconds,
         "air gap %": plan.air_gap,
