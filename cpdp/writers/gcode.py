@@ -79,12 +79,12 @@ def _body(toolpath: Toolpath, profile: Profile) -> Iterator[str]:
 def _cut(toolpath: Toolpath, motions: Motions, run: Run, profile: Profile) -> list[str]:
     """From the pierce to the beam going off."""
     dialect, operation = DIALECTS[profile.dialect], run.operation
-    first, last = run.rows.start, run.rows.stop
-    feed = float(toolpath.feed[first])
-    dark_from = last
-    if dialect.dark_overcut and (overcut := toolpath.kind[run.rows] == Kind.OVERCUT).any():
-        dark_from = first + int(overcut.argmax())
-    lines = motions.cuts(first, dark_from)
+    rows = run.rows
+    feed = float(toolpath.feed[rows.start])
+    dark_from = rows.stop
+    if dialect.dark_overcut and (overcut := toolpath.kind[rows] == Kind.OVERCUT).any():
+        dark_from = rows.start + int(overcut.argmax())
+    lines = motions.cuts(rows.start, dark_from)
     if not lines:
         return []
     slowing, restoring = [], []
@@ -93,8 +93,8 @@ def _cut(toolpath: Toolpath, motions: Motions, run: Run, profile: Profile) -> li
         restoring = [dialect.feed_percent.format(0)]
         feed = operation.speed
     lines[0] += _feed(feed)
-    if dialect.dark_overcut and dark_from < last:
-        lines += [dialect.dark_overcut[0], *motions.cuts(dark_from, last)]
+    if dialect.dark_overcut and dark_from < rows.stop:
+        lines += [dialect.dark_overcut[0], *motions.cuts(dark_from, rows.stop)]
         restoring.append(dialect.dark_overcut[1])
     if operation.marks and dialect.scribe:
         return [dialect.scribe[0], *lines, dialect.scribe[1]]

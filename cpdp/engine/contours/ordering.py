@@ -71,9 +71,14 @@ class Ordering:
         return self.problem.meets(self.best.cost, self.bound)
 
     @property
+    def pierces(self) -> float:
+        """What they add to the cost of any path of whole rings."""
+        return self.problem.pierce * (len(self.options) + 1)
+
+    @property
     def air_gap(self) -> float:
         """As a share of the best path's air, for these options."""
-        air = self.best.cost - self.problem.pierce * (len(self.options) + 1)
+        air = self.best.cost - self.pierces
         return (self.best.cost - self.bound) / air if air > 0 else 0.0
 
     @property
@@ -195,15 +200,14 @@ class Ordering:
 
     def branch(self, branching: Branching, clock: Clock, most_nodes: float, pool: Executor) -> None:
         """Go on branching, for its bound and its orders."""
-        pierces = self.problem.pierce * (len(self.options) + 1)
         batch = 16
         while branching.can_go_on and not clock.expired and most_nodes > 0:
             before = clock.elapsed
-            expanded = branching.advance(self.best.cost - pierces, int(min(batch, most_nodes)), pool)
+            expanded = branching.advance(self.best.cost - self.pierces, int(min(batch, most_nodes)), pool)
             most_nodes -= expanded
             pace = expanded / (clock.elapsed - before)
             batch = 1000 if self.rule.repeatable else max(16, int(pace * min(SECONDS_A_BATCH, clock.left)))
             if branching.best_order is not None:
                 self.offer(branching.best_order)
                 branching.best_order = None
-            self.offer_bound(branching.bound + pierces)
+            self.offer_bound(branching.bound + self.pierces)

@@ -47,8 +47,7 @@ def bound_quickly(ordering: Ordering) -> None:
     """Offer a first bound, which on the largest sheets is the only one that there is time for."""
     problem, options = ordering.problem, ordering.options.only(innermost(ordering))
     if ordering.rule.affords(CONTOURS.quick_bound_seconds_a_vertex * len(options.enter)):
-        pierces = problem.pierce * (len(ordering.options) + 1)
-        ordering.offer_bound(shortest_hops(options, problem.machine) + pierces)
+        ordering.offer_bound(shortest_hops(options, problem.machine) + ordering.pierces)
 
 
 def bound_on(ordering: Ordering, subset: np.ndarray, clock: Clock) -> float:
@@ -58,15 +57,14 @@ def bound_on(ordering: Ordering, subset: np.ndarray, clock: Clock) -> float:
     if ordering.proven or not has_time or not rule.iterations_left(0):
         return 0.0
     load_kernels(clock, ordering.progress)
-    pierces = problem.pierce * (len(subset) + 1)
     # Whole rings take a fixed number of moves, so a bound at any pierce holds. A dear one is tighter.
-    feigned_pierces = CONTOURS.feigned_pierce * (ordering.best.cost - pierces)
+    feigned_pierces = CONTOURS.feigned_pierce * (ordering.best.cost - ordering.pierces)
     polygons = AirProblem.of(_polygons(options, problem.graph.tolerance), problem.machine)
     neighbours = Neighbours(replace(polygons, pierce=feigned_pierces / (len(options) + 1)))
     bounds = [0.0]
 
     def report(bound: float) -> None:
-        bounds.append(bound - feigned_pierces + pierces)
+        bounds.append(bound - feigned_pierces + ordering.pierces)
         ordering.offer_bound(bounds[-1])
 
     raise_bound(neighbours, clock, rule.bound_steps(), not rule.repeatable, report)
