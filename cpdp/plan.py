@@ -33,7 +33,7 @@ class Plan:
     routes: Routes = ()
     bound: float | None = None
     seconds: float = 0.0
-    stop: str = "proof"  # or: time limit, no improvement, iteration limit, interrupted, infeasible
+    stop: str = "proof"  # or: time limit, no improvement, iteration limit, interrupted, infeasible, too large
     reason: str = ""  # why there is no path
     solver: str = ""
     solver_version: str = ""

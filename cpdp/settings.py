@@ -8,13 +8,16 @@ from cpdp.units import check_number
 # Each module has `solve(graph, machine, settings, progress) -> Plan`, and loads on first use.
 MODELS = {
     "auto": "cpdp.engine.anytime",
+    "engine": "cpdp.engine.anytime",
     "parity": "cpdp.engine.anytime",
     "tsp": "cpdp.models.tsp",
+    "tsp-integer": "cpdp.models.tsp_integer",
     "tsp-cuts": "cpdp.models.tsp_cuts",
     "gtsp": "cpdp.models.gtsp",
+    "gtsp-rounds": "cpdp.models.gtsp_rounds",
     "ecvrp": "cpdp.models.ecvrp",
 }
-ENGINE_MODELS = ("auto", "parity")
+ENGINE_MODELS = ("auto", "engine", "parity")
 DASHED = ("dashes", "solid", "skip")
 ORDERS = ("held", "free")
 SOLVERS = ("highs", "scip", "cplex", "gurobi")
@@ -34,9 +37,17 @@ _CHOICES = {
 }
 
 
+def usual_name(model: str) -> str:
+    """`parity` is another name for `engine`."""
+    return "engine" if model == "parity" else model
+
+
 @dataclass(frozen=True)
 class Settings:
-    """`solver` and `start` apply to the Pyomo models, `iterations` to the engine."""
+    """`solver` and `start` apply to the Pyomo models, `iterations` to the engine.
+
+    `gtsp` is not built if it needs more than `memory_gb`; None is all that the computer has.
+    """
 
     model: str = "auto"
     order: str = "held"
@@ -50,6 +61,7 @@ class Settings:
     visits: str = "any"
     entry: str = "vertices"
     direction: str = "any"
+    memory_gb: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -67,7 +79,7 @@ class Settings:
                 raise InputError(f"{name} must be a whole number from {least} on, not {value!r}")
         if self.capacity is not None:
             check_number("the capacity", self.capacity)
-        if self.splits and self.model in ("tsp", "tsp-cuts", "gtsp"):
+        if self.splits and self.model not in (*ENGINE_MODELS, "ecvrp"):
             raise InputError(f"{self.model} has one head and no capacity: use the model ecvrp or auto")
 
     @property

@@ -72,6 +72,8 @@ def solve(params: Params) -> State[Any]:
 
 
 def _solve_all(waiting: list[tuple[Row, solving.Job]]) -> None:
+    # The longest first, so that no worker is left alone with one at the end.
+    waiting = sorted(waiting, key=lambda pair: (-pair[1].settings.time_limit, -pair[0]["edges"]))
     futures = {solve_one.submit(row["instance"], _title(row), job): (row, job) for row, job in waiting}
     for count, future in enumerate(as_completed(list(futures)), start=1):
         row, job = futures.pop(future)

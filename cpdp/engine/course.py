@@ -109,7 +109,7 @@ def _search_with_bound_and_proof(search: "Search") -> str:
     proving = aside.submit(_prove_beside, search, proof_clock)
     try:
         stop = search.run()
-        # `parity` spends its whole limit on the proof; `auto` no more than the search took.
+        # `engine` spends its whole limit on the proof; `auto` no more than the search took.
         if best.settings.model == "auto":
             proof_clock.limit = min(proof_clock.limit, 2 * proof_clock.elapsed)
         _await(best, bounding, proving, proof_clock)
@@ -147,7 +147,7 @@ def _prove_beside(search: "Search", clock: Clock) -> None:
         return
     only_rings = exact.fits_rooted(problem) and not problem.pierce
     most_shapes = COURSE.provable_rings if only_rings else COURSE.provable_shapes
-    if best.settings.model == "parity" or problem.shapes <= most_shapes:
+    if best.settings.model != "auto" or problem.shapes <= most_shapes:
         _prove(best, clock, compiled=True)
 
 

@@ -13,7 +13,7 @@ class CourseParams(NamedTuple):
     few_odd_vertices: int = 120  # and with no more of these, before any path
     early_proof_share: float = 0.2  # of the time, for that proof
     single_shape_proof_share: float = 0.6
-    provable_shapes: int = 40  # with no more, `auto` tries a proof beside its search; `parity` always does
+    provable_shapes: int = 40  # with no more, `auto` tries a proof beside its search; `engine` always does
     provable_rings: int = 100  # the same for closed shapes with no pierce time
     proof_grace: float = 0.1  # the wait for HiGHS to stop
     matching_seconds: float = 0.05  # about what the first matching takes,

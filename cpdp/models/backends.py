@@ -2,6 +2,8 @@
 
 import importlib.metadata
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +27,10 @@ _NODE_COUNT = {"highs": "mip_node_count", "scip": "NNodes", "gurobi": "NodeCount
 # Between solves only rows are added. Looking for other changes would read every variable again.
 _ROWS_ONLY = dict.fromkeys(("update_vars", "update_constraints", "update_named_expressions"), False)
 
+# The error code with which a free licence refuses a model, and the most variables and rows that it takes.
+_FREE_LICENCES = {"cplex": (1016, 1000), "gurobi": (10010, 2000)}
+_CPLEX_TIME_LIMIT_WITHOUT_SOLUTION = 108  # Pyomo takes this status for an error
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -40,6 +46,11 @@ def solver_version(solver: str) -> str:
         return f"{package} {importlib.metadata.version(package)}"
     except importlib.metadata.PackageNotFoundError:
         raise InputError(f"the solver {solver} is not installed: pip install {package}") from None
+
+
+def _error_codes(error: Exception) -> tuple[Any, ...]:
+    """Gurobi's is an attribute, and CPLEX's the third argument."""
+    return getattr(error, "errno", None), *error.args[2:3]
 
 
 class Backend:
@@ -72,8 +83,24 @@ class Backend:
     def solve(self, clock: Clock, warm: bool) -> Answer:
         """The model is handed over first, so that the solver gets only the time that is then left."""
         self.solves += 1
-        if self.name == "cplex":
-            return self._solve_cplex(clock, warm)
+        with self._explaining_a_refusal():
+            return self._solve_cplex(clock, warm) if self.name == "cplex" else self._solve(clock, warm)
+
+    @contextmanager
+    def _explaining_a_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # each solver has its own class, in a package that may be absent
+            code, most = _FREE_LICENCES.get(self.name, (None, 0))
+            if not most or code not in _error_codes(error):
+                raise
+            raise InputError(
+                f"the free licence of {self.name} takes at most {most:,} variables and as many rows, and "
+                f"this model has {self.model.nvariables():,} and {self.model.nconstraints():,}: "
+                "get a full licence, or use --solver highs"
+            ) from None
+
+    def _solve(self, clock: Clock, warm: bool) -> Answer:
         if self.solves > 1:
             self.solver.update()
         # SCIP keeps its start from one solve to the next, and has room for only a few.
@@ -107,12 +134,15 @@ class Backend:
         options = {"timelimit": max(clock.left, 0.01), "threads": 1, "randomseed": self.seed}
         self.solver.options.update({**options, "mip_tolerances_mipgap": 0.0})
         results = self.solver.solve(warmstart=warm, load_solutions=False, save_results=False)
+        solution = self.solver._solver_model.solution
+        nodes = solution.progress.get_num_nodes_processed()
+        if solution.get_status() == _CPLEX_TIME_LIMIT_WITHOUT_SOLUTION:
+            return Answer("stopped", False, finite_bound(solution.MIP.get_best_objective()), nodes)
         ended = pyo.TerminationCondition
         states = {ended.optimal: "optimal", ended.maxTimeLimit: "stopped", ended.infeasible: "infeasible"}
         loaded = results.problem.upper_bound is not None and math.isfinite(results.problem.upper_bound)
         if loaded:
             self.solver.load_vars()
-        nodes = self.solver._solver_model.solution.progress.get_num_nodes_processed()
         state = self._state(states, results.solver.termination_condition)
         return Answer(state, loaded, finite_bound(results.problem.lower_bound), nodes)
 

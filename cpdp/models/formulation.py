@@ -1,7 +1,7 @@
 """What every Pyomo model offers to the runner."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -21,6 +21,8 @@ class Formulation(ABC):
 
     One that is built `for_relaxation` leaves its largest family of rows to `add_rows_for_relaxation`.
     """
+
+    highs_options: ClassVar[dict[str, Any]] = {}  # see benchmarks/solver_settings.py
 
     def __init__(
         self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False

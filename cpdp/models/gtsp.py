@@ -4,11 +4,13 @@ Edge 1 is the depot, and edge e has the cities 2e - 2 and 2e - 1, one for each d
 So edge e is the graph's edge e - 2, and city i is its step i - 2.
 """
 
-from functools import partial
+import math
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
+import psutil
 import pyomo.environ as pyo
 
 from cpdp.engine.start.holding import opens
@@ -16,13 +18,13 @@ from cpdp.graph import CutGraph
 from cpdp.machine import Machine
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
 from cpdp.models.precedence import add_holding_rows, assign_last_edges
-from cpdp.models.runner import run
+from cpdp.models.runner import run, without_solving
 from cpdp.models.transform import air_times
-from cpdp.plan import Routes
+from cpdp.plan import Plan, Progress, Routes
 from cpdp.settings import Settings
 
-# Rows (7) go in whole when they take a small part of the time limit, and about 2 GB at most.
-WHOLE_ROWS_A_SECOND, MOST_WHOLE_ROWS = 4000, 500_000
+# What a row (7) takes in Pyomo and HiGHS together: on rco2, 456,456 rows took 1.65 GB.
+BYTES_A_ROW = 4000
 
 
 def cities(edge: int) -> tuple[int, ...]:
@@ -31,7 +33,9 @@ def cities(edge: int) -> tuple[int, ...]:
 
 
 class Gtsp(Formulation):
-    """Equations (1) to (10)."""
+    """Equations (1) to (10), with all rows (7) from the start, as the paper gave them to its solver."""
+
+    highs_options: ClassVar[dict[str, Any]] = {"presolve": "off"}
 
     def __init__(
         self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False
@@ -70,10 +74,8 @@ class Gtsp(Formulation):
         )
         m.eq7_no_triangle = pyo.ConstraintList()
         m.eq8_depot_first = pyo.Constraint(edges, rule=lambda _, e: y[1, e] == 1)
-        most_rows = 0 if for_relaxation else min(WHOLE_ROWS_A_SECOND * settings.time_limit, MOST_WHOLE_ROWS)
-        if (n - 1) * (n - 2) * (n - 3) <= most_rows:
-            for d, e, f in permutations(edges, 3):
-                self._add_triangle(d, e, f)
+        for d, e, f in () if for_relaxation else permutations(edges, 3):
+            self._add_triangle(d, e, f)
         if settings.held:
             add_holding_rows(m, graph, lambda d, e, on: y[d + 2, e + 2] >= on)
 
@@ -110,18 +112,6 @@ class Gtsp(Formulation):
                     self._add_triangle(d, e, f)
         return len(self.model.eq7_no_triangle) - before
 
-    def add_broken_rows(self) -> int:
-        """Rows (7) in which f comes right after e. If they all hold, x is one tour and y is its order."""
-        earlier = self._earlier()
-        successor = {i // 2 + 1: j // 2 + 1 for i, j in chosen(self.model.x)}
-        before = len(self.model.eq7_no_triangle)
-        for e, f in successor.items():
-            if 1 not in (e, f):
-                for d in np.flatnonzero(earlier[:, e] + earlier[f] > 1 + VIOLATION).tolist():
-                    if d not in (1, e, f):
-                        self._add_triangle(d, e, f)
-        return len(self.model.eq7_no_triangle) - before
-
     def assign(self, routes: Routes) -> None:
         tour = (routes[0] + 2).tolist()
         arcs = set(pairwise([0, *tour, 0]))
@@ -140,4 +130,18 @@ class Gtsp(Formulation):
 
 
 FORMULATION = Gtsp
-solve = partial(run, Gtsp)
+
+
+def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
+    """A model that cannot fit the memory is not built. The plan is then the start, if there is one."""
+    rows = math.perm(len(graph), 3)
+    needed_gb = rows * BYTES_A_ROW / 2**30
+    allowed_gb = settings.memory_gb or psutil.virtual_memory().total / 2**30
+    if needed_gb <= allowed_gb:
+        return run(Gtsp, graph, machine, settings, progress)
+    reason = (
+        f"the whole model has {rows:,} rows (7), which need about {needed_gb:,.1f} GB, "
+        f"and there are {allowed_gb:.3g}: use the model gtsp-rounds"
+    )
+    progress(reason)
+    return replace(without_solving(Gtsp, graph, machine, settings), stop="too large", reason=reason)

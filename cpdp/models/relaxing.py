@@ -26,7 +26,10 @@ CORNER = {"solver": "simplex"}
 
 
 def with_lp_bound(plan: Plan) -> Plan:
-    """The plan with its model's `lp_bound`, if HiGHS reaches that in half the plan's time limit."""
+    """The plan with its model's `lp_bound`, if HiGHS reaches that in half the plan's time limit.
+
+    A solver that was stopped early may not have got as far, and then this is also the plan's bound.
+    """
     if plan.effort.variables is None:
         return plan
     kind = importlib.import_module(MODELS[plan.settings.model]).FORMULATION
@@ -34,8 +37,19 @@ def with_lp_bound(plan: Plan) -> Plan:
     seconds = max(SHARE_OF_LIMIT * plan.settings.time_limit, LEAST_SECONDS)
     with suppress(SolverError):  # the solve has its result, and must not be lost for this figure
         bound = run_isolated(_relaxed_optimum, (kind, plan, seconds), deadline, deadline.restart)
-        return replace(plan, effort=replace(plan.effort, lp_bound=bound))
+        plan = replace(plan, effort=replace(plan.effort, lp_bound=bound))
+        if bound is not None and plan.bound is not None and plan.status in ("feasible", "no_solution"):
+            return _at_least(plan, bound, deadline.elapsed)
     return plan
+
+
+def _at_least(plan: Plan, bound: float, seconds: float) -> Plan:
+    if bound <= (plan.bound or 0):
+        return plan
+    plan = plan.with_bound(bound)
+    if plan.status == "optimal":  # then the relaxation was part of the proof, and its time counts
+        plan = replace(plan, seconds=plan.seconds + seconds)
+    return replace(plan, trace=(*plan.trace, plan.moment(plan.seconds)))
 
 
 def _relaxed_optimum(

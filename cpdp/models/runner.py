@@ -35,15 +35,7 @@ def run(
     kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings, progress: Progress
 ) -> Plan:
     """No solver's own limit covers building and hand-over, so all runs in a process that can be ended."""
-    best = Plan(
-        graph,
-        machine,
-        settings,
-        bound=float(graph.lengths(machine.metric).sum()) / machine.cut_speed,
-        stop="time limit",
-        solver=settings.solver,
-        solver_version=solver_version(settings.solver),
-    )
+    best = _before_solving(graph, machine, settings)
     deadline = Clock(STARTUP_SECONDS)
     quiet = Clock(SECONDS_BETWEEN_MESSAGES)
     moments = [best.moment(0.0)]
@@ -67,6 +59,30 @@ def run(
     seconds = deadline.elapsed
     trace = thinned([*moments, best.moment(seconds)])
     return replace(best, graph=graph, seconds=seconds, stop=stop, reason=reason, trace=trace)
+
+
+def without_solving(kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings) -> Plan:
+    """All that is known with no solver: the start, and that every edge must be cut."""
+    return _with_start(kind, _before_solving(graph, machine, settings))
+
+
+def _before_solving(graph: CutGraph, machine: Machine, settings: Settings) -> Plan:
+    return Plan(
+        graph,
+        machine,
+        settings,
+        bound=float(graph.lengths(machine.metric).sum()) / machine.cut_speed,
+        stop="time limit",
+        solver=settings.solver,
+        solver_version=solver_version(settings.solver),
+    )
+
+
+def _with_start(kind: type[Formulation], plan: Plan) -> Plan:
+    if plan.settings.start == "none":
+        return plan
+    started = replace(plan, routes=kind.start(plan.graph, plan.machine, plan.settings))
+    return replace(started, start_objective=started.objective)
 
 
 class _Best:
@@ -108,20 +124,18 @@ def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
     with without_collecting():
         report(None)
         clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))
-        start = kind.start(graph, machine, settings) if settings.start == "greedy" else ()
-        if start:
-            plan = replace(plan, routes=start)
-            plan = replace(plan, start_objective=plan.objective)
-            report(plan)
+        plan = _with_start(kind, plan)
+        report(plan)
         formulation = kind(graph, machine, settings)
         best = _Best(plan, formulation, report)
         best.raise_bound(formulation.tighten(clock), 0)
         best.count_rows()
         before = clock.elapsed
-        backend = Backend(settings.solver, formulation.model, settings.seed, best)
+        options = kind.highs_options if settings.solver == "highs" else None
+        backend = Backend(settings.solver, formulation.model, settings.seed, best, options)
     # Passing a start in and the answer out takes about half as long as the hand-over did.
     clock.limit -= min((clock.elapsed - before) / 2, max(clock.left, 0) / 2)
-    return _solve_in_rounds(best, backend, clock, warm=bool(start))
+    return _solve_in_rounds(best, backend, clock, warm=bool(plan.routes))
 
 
 def _solve_in_rounds(best: _Best, backend: Backend, clock: Clock, warm: bool) -> Plan:

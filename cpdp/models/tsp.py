@@ -16,7 +16,12 @@ from cpdp.settings import Settings
 
 
 class Tsp(Formulation):
-    """Equations (22) to (29)."""
+    """Equations (22) to (29), but that u need not be integer.
+
+    Once x is a tour, rows (25) and bounds (26) leave u no values but 1 to 2R. So the paths are the same.
+    """
+
+    u_domain = pyo.NonNegativeReals
 
     def __init__(
         self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False
@@ -27,7 +32,7 @@ class Tsp(Formulation):
 
         m.x = pyo.Var(list(permutations(nodes, 2)), domain=pyo.Binary)  # (28)
         # (26) and (29). The paper prints 2R - 1 for 2R here and in (25), and then no tour fits.
-        m.u = pyo.Var(customers, domain=pyo.NonNegativeIntegers, bounds=(1, n))
+        m.u = pyo.Var(customers, domain=self.u_domain, bounds=(1, n))
         x, u = m.x, m.u
 
         m.eq22_cost = pyo.Objective(expr=sum(c[i][j] * x[i, j] for i, j in x))

@@ -1,5 +1,6 @@
 """`params.yaml`, checked. A key that is left out has its default, from here or from `cpdp.options`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -11,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    TypeAdapter,
     ValidationError,
     create_model,
     model_validator,
@@ -27,7 +29,7 @@ from cpdp.process import Process
 from cpdp.profile import Profile, built_in_profiles, load_profile
 from cpdp.readers.options import ReadOptions
 from cpdp.readers.placing import parse_place
-from cpdp.settings import ENGINE_MODELS, MODELS, Settings
+from cpdp.settings import ENGINE_MODELS, MODELS, Settings, usual_name
 from cpdp.study import folders
 from cpdp.units import check_number, parse_length, parse_speed
 
@@ -46,12 +48,22 @@ def _no_flag(value: Any) -> Any:
     return value
 
 
+def _edge_limits(value: Any) -> Any:
+    """Checked here, since Pydantic would give one complaint for each form that the value may take."""
+    for limit in value.values() if isinstance(value, dict) else [value]:
+        if limit is not None:
+            TypeAdapter(Count).validate_python(limit)
+    return value
+
+
 Word = Annotated[
     str, BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 ]
 Names = Annotated[list[str], BeforeValidator(_listed)]
 Number = Annotated[float, BeforeValidator(_no_flag)]
 Whole = Annotated[int, BeforeValidator(_no_flag)]
+Count = Annotated[Whole, Field(gt=0)]
+EdgeLimits = Annotated[Count | dict[Word, Count | None] | None, BeforeValidator(_edge_limits)]
 Length = Annotated[float, BeforeValidator(parse_length), Field(gt=0)]
 Speed = Annotated[float, BeforeValidator(parse_speed)]
 _OrEmpty = BeforeValidator(lambda value: value or {})
@@ -174,6 +186,10 @@ class MachineSection(MachineOptions):
         self.machine((0, 0, 1, 1))
 
 
+def _of_model(values: Mapping[str, Any], model: str, default: Any = None) -> Any:
+    return {usual_name(name): value for name, value in values.items()}.get(usual_name(model), default)
+
+
 class Solve(SolveOptions):
     """Which models solve which instances, and within what limits."""
 
@@ -186,7 +202,15 @@ class Solve(SolveOptions):
     limit_factors: Annotated[dict[Word, Number], _OrEmpty] = Field(
         {}, description="for some models, that many times the time limit"
     )
-    most_model_edges: Whole | None = Field(400, gt=0, description="larger instances get the engine alone")
+    most_model_edges: EdgeLimits = Field(
+        400, description="larger instances get the engine alone; one number, or one for each model"
+    )
+
+    def most_edges(self, model: str) -> float:
+        """The size above which that model is not run."""
+        if isinstance(self.most_model_edges, dict):
+            return _of_model(self.most_model_edges, model) or math.inf
+        return math.inf if model in ENGINE_MODELS else self.most_model_edges or math.inf
 
     def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
         """What a model does not use is left at its default, so that changing it solves nothing again."""
@@ -197,7 +221,7 @@ class Solve(SolveOptions):
         values = {option.name: getattr(self, option.name) for option in options_of("solve")}
         values["capacity"] = capacity
         values["seed"] += repeat
-        values["time_limit"] *= self.limit_factors.get(model, 1)
+        values["time_limit"] *= _of_model(self.limit_factors, model, 1)
         Settings(model, **values)
         unused = ("solver", "start") if model in ENGINE_MODELS else ("iterations",)
         return Settings(model, **{name: value for name, value in values.items() if name not in unused})
@@ -265,10 +289,13 @@ class Params(Section):
     def _usable(self) -> Self:
         if self.format > FORMAT:
             raise InputError(f"it is in format {self.format}, from a newer cpdp: upgrade to read it")
-        for model in self.solve.limit_factors.keys() - MODELS.keys():
-            raise unknown("model in solve.limit_factors", model, MODELS)
-        for model in self.solve.models:
-            if self.solve.models.count(model) > 1:
+        for key in ("limit_factors", "most_model_edges"):
+            by_model = getattr(self.solve, key)
+            for model in by_model.keys() - MODELS.keys() if isinstance(by_model, dict) else ():
+                raise unknown(f"model in solve.{key}", model, MODELS)
+        models = list(map(usual_name, self.solve.models))
+        for model in models:
+            if models.count(model) > 1:
                 raise InputError(f"solve.models names {model} twice")
         self.for_file("").check_sheet()
         for section, pattern in self.patterns():
@@ -293,7 +320,8 @@ class Params(Section):
         """For one file, with the machine's rules for the path."""
         given = self.machine.model_dump(include=set(RULES))
         rules = path_rules(self.machine.load_profile(), model, self.clean.split_crossings, **given)
-        return replace(self.solve.settings(model, cut_length, repeat), **rules)
+        memory_gb = self.run.memory_gb if model == "gtsp" else None
+        return replace(self.solve.settings(model, cut_length, repeat), **rules, memory_gb=memory_gb)
 
     def check_sheet(self) -> None:
         """Raise unless the values for one file fit together."""

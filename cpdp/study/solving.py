@@ -36,6 +36,8 @@ NOT_SOLVER_CODE = ("check", "cli", "readers", "study", "writers")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
 LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
+RUN_ALL = "cpdp experiment -S solve.most_model_edges=null"
+NOT_RUN = f"not run: more edges than solve.most_model_edges. To run it: {RUN_ALL}"
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,6 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
         return
     preparation = replace(params.preparation(), mark_layers=entry.mark_layers)
     profile = params.machine.load_profile()
-    too_large = len(graph) > (params.solve.most_model_edges or len(graph))
     for row in rows:
         settings = params.settings(row["model"], float(graph.lengths().sum()), row["repeat"])
         row |= {
@@ -132,9 +133,9 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
         }
         if settings.model not in ENGINE_MODELS:
             row |= {"solver": settings.solver, "start": settings.start}
-            if too_large:
-                yield row | {"status": "skipped", "reason": "more edges than solve.most_model_edges"}, None
-                continue
+        if len(graph) > params.solve.most_edges(settings.model):
+            yield row | {"status": "skipped", "reason": NOT_RUN}, None
+            continue
         code = solver_code(settings.model, settings.solver)
         drawing = stored_drawing(entry) if is_solved_from_drawing(preparation, settings) else b""
         yield (

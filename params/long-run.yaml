@@ -1,0 +1,11 @@
+# All ten of the paper's nests, with no start and 600 s each. About 100 minutes on two cores.
+solve:
+  models: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, engine]
+  instances: ["rco?", "blaz?"]
+  start: none
+  time_limit: 600
+  limit_factors: {tsp-integer: 0.25}
+  most_model_edges: {tsp-integer: 100}
+  files: {}
+run:
+  memory_gb: 5
