@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro paper scip-120 test lint api benchmark constraints
+.PHONY: install repro long-run paper scip-120 test lint api benchmark constraints
 
 install: .venv/installed
 
@@ -15,11 +15,14 @@ install: .venv/installed
 repro: install
 	$(BIN)/cpdp repro $(if $(FRESH),--fresh)
 
+long-run: install
+	$(BIN)/cpdp experiment long-run --keep
+
 paper: install
 	$(BIN)/cpdp experiment paper
 
 scip-120: install
-	$(BIN)/cpdp experiment scip-120 --keep
+	$(BIN)/cpdp experiment scip-120
 
 # The tests start hundreds of processes, which may be forbidden to keep their bytecode.
 test: install

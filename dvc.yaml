@@ -30,7 +30,7 @@ stages:
 
   evaluate:
     cmd: python -m flows.evaluate
-    deps: [data/graphs, data/plans, results/results.parquet, results/traces.parquet, cpdp, flows]
+    deps: [data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet, cpdp, flows]
     params: [evaluate]
     outs:
       - results/report.html
@@ -48,10 +48,10 @@ plots:
   - results/gaps.json:
       template: scatter
       x: edges
-      y: [tsp, gtsp, tsp-cuts, ecvrp, parity, auto]
+      y: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, ecvrp, engine, parity, auto]
       y_label: gap, %
   - results/times.json:
       template: scatter
       x: edges
-      y: [tsp, gtsp, tsp-cuts, ecvrp, parity, auto]
+      y: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, ecvrp, engine, parity, auto]
       y_label: seconds

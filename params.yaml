@@ -56,11 +56,11 @@ machine:
   files: {}
 
 solve:
-  models: [tsp, gtsp, tsp-cuts, parity]  # also ecvrp and auto
+  models: [tsp, gtsp, gtsp-rounds, tsp-cuts, engine]  # also tsp-integer, ecvrp and auto
   instances: ["*"]        # names or patterns
   order: free             # free, or held, which never cuts loose material
   time_limit: 15          # seconds for each instance and model, building included
-  limit_factors: {tsp-cuts: 6}  # for some models, that many times the time limit
+  limit_factors: {}       # for some models, that many times the time limit
   solver: highs           # or scip, cplex, gurobi
   start: none             # as in the paper; or greedy
   seed: 0
@@ -68,17 +68,27 @@ solve:
   iterations: null        # stop the engine's search here, so that it repeats exactly
   heads: null             # for ecvrp and the engine; null: the fewest that fit
   capacity: null          # what one head can cut: a length, or a share such as 60%
-  most_model_edges: 250   # larger instances get the engine alone; null: no limit
-  files: {}
+  most_model_edges:       # a model is not run on larger instances; one number for all but the engine, or null
+    tsp: 100
+    tsp-integer: 100
+    tsp-cuts: 100
+    gtsp: 100
+    gtsp-rounds: 50
+    ecvrp: 250
+  files:
+    rco1: {time_limit: 30}
+    blaz1: {time_limit: 30}
+    rco2: {time_limit: 120}
+    blaz2: {time_limit: 120}
 
 evaluate:
   tolerance: 1.0e-5       # a bound this far above a verified path, relatively, fails the stage
   artifact_pictures: 12   # paths shown in the Prefect UI
 
-# Changing what follows reruns nothing.
+# Changing what follows reruns no stage.
 run:
   workers: null           # solves at a time; null: one a core
-  memory_gb: 4            # for each solve
+  memory_gb: 4            # for each solve; gtsp is not built if it needs more
   dask_address: null      # such as tcp://127.0.0.1:8786
   keep_days: 90           # older folders in runs/ are pruned; null: none is
   keep_runs: 30           # but this many of the newest always stay

@@ -25,7 +25,7 @@ def esicup_row(folder: Path, reference: dict[str, str]) -> dict[str, Any]:
 
 
 def race(name: str, seconds: float) -> dict[str, Any]:
-    engine = cpdp.solve(paper_nest(name), model="parity", order="free")
+    engine = cpdp.solve(paper_nest(name), model="engine", order="free")
     tsp = cpdp.solve(
         paper_nest(name), model="tsp", order="free", solver="scip", start="none", time_limit=seconds
     )
@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--layouts", type=Path, help="a folder with esicup/")
     parser.add_argument("--seconds", type=float, default=300, help="for the TSP model")
     args = parser.parse_args()
-    plans = [cpdp.solve(paper_nest(name), model="parity", order="free") for name in NESTS]
+    plans = [cpdp.solve(paper_nest(name), model="engine", order="free") for name in NESTS]
     proven = sum(plan.status == "optimal" for plan in plans)
     print(f"{proven} paper nests proven in {sum(p.seconds for p in plans):.3f} s\n")
     if args.layouts:

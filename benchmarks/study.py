@@ -28,7 +28,9 @@ def row(count: int) -> dict[str, Any]:
         for seed in range(count):
             save(generate("touching", 40 + seed % 200, seed), study / folders.LAYOUTS / f"nest{seed}.geojson")
         params = study / folders.PARAMS
-        params.write_text(params.read_text().replace("[tsp, gtsp, tsp-cuts, parity]", "[parity]"))
+        params.write_text(
+            params.read_text().replace("[tsp, gtsp, gtsp-rounds, tsp-cuts, engine]", "[engine]")
+        )
         started, peak = time.perf_counter(), 0
         run = psutil.Popen([*DVC, "repro"], cwd=study, env=environment(), stdout=subprocess.DEVNULL)
         while run.poll() is None:

@@ -1,4 +1,4 @@
 # A look at the pipeline in about two minutes.
 solve:
   time_limit: 2
-  limit_factors: {}
+  files: {}

@@ -22,6 +22,7 @@ BACKENDS = {
     "gurobi": ("gurobipy", "gurobi_persistent"),
     "cplex": ("cplex", "cplex_persistent"),
 }
+LEAST_SECONDS = 0.01
 _SEED_OPTION = {"highs": "random_seed", "scip": "randomization/randomseedshift", "gurobi": "Seed"}
 _NODE_COUNT = {"highs": "mip_node_count", "scip": "NNodes", "gurobi": "NodeCount"}
 # Between solves only rows are added. Looking for other changes would read every variable again.
@@ -107,7 +108,7 @@ class Backend:
         warm = warm and (self.name != "scip" or self.solves == 1)
         results = self.solver.solve(
             self.model,
-            time_limit=max(clock.left, 0.01),
+            time_limit=max(clock.left, LEAST_SECONDS),
             threads=1,
             rel_gap=0.0,
             load_solutions=False,
@@ -131,7 +132,7 @@ class Backend:
     def _solve_cplex(self, clock: Clock, warm: bool) -> Answer:
         if self.solves > 1:
             self.solver.set_instance(self.model)
-        options = {"timelimit": max(clock.left, 0.01), "threads": 1, "randomseed": self.seed}
+        options = {"timelimit": max(clock.left, LEAST_SECONDS), "threads": 1, "randomseed": self.seed}
         self.solver.options.update({**options, "mip_tolerances_mipgap": 0.0})
         results = self.solver.solve(warmstart=warm, load_solutions=False, save_results=False)
         solution = self.solver._solver_model.solution

@@ -47,6 +47,7 @@ def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
                 f"{entry.instance}: the stored {row['model']} plan does not cost what its row says"
             )
         found.append((row, plan))
-    row, plan = min(found, key=lambda pair: (pair[0]["status"] != "optimal", pair[0]["objective"]))
+    # Proofs differ only by rounding, so of those the first model's is taken.
+    row, plan = min(found, key=lambda pair: 0 if pair[0]["status"] == "optimal" else pair[0]["objective"])
     warnings = dict.fromkeys([*entry.warnings, *map(in_study_words, plan.drawing["warnings"])])
     return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(warnings)})

@@ -1,6 +1,7 @@
 import importlib.util
 import math
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,8 +14,8 @@ from benchmarks.sheets import as_layout, generate
 from cpdp import InputError, Machine, Settings
 from cpdp.api import solve_graph
 from cpdp.clock import Clock
-from cpdp.effort import Effort
-from cpdp.models import gtsp, runner, tsp
+from cpdp.effort import Effort, Moment
+from cpdp.models import gtsp, gtsp_rounds, tsp, tsp_integer
 from cpdp.models.backends import Backend
 from cpdp.models.relaxing import with_lp_bound
 from tests.oracles import Material, brute_force
@@ -23,8 +24,8 @@ from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, ma
 solvers, starts = st.sampled_from(["highs", "scip"]), st.sampled_from(["none", "greedy"])
 
 
-@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp", "ecvrp"])
-@settings(max_examples=20)
+@pytest.mark.parametrize("model", ["tsp", "tsp-integer", "tsp-cuts", "gtsp", "gtsp-rounds", "ecvrp"])
+@settings(max_examples=15)
 @given(graphs(6), machines, solvers, starts)
 def test_each_model_equals_brute_force_and_the_engine(model, graph, machine, solver, start):
     plan = solve_graph(graph, machine, Settings(model, "free", 120, solver=solver, start=start))
@@ -32,7 +33,7 @@ def test_each_model_equals_brute_force_and_the_engine(model, graph, machine, sol
     assert plan.objective == pytest.approx(solve_graph(graph, machine, Settings(order="free")).objective)
 
 
-@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp"])
+@pytest.mark.parametrize("model", ["tsp", "tsp-cuts", "gtsp", "gtsp-rounds"])
 @settings(max_examples=15)
 @given(graphs(6), machines, solvers, starts)
 def test_the_held_models_equal_brute_force(model, graph, machine, solver, start):
@@ -92,16 +93,43 @@ def test_a_finished_solve_does_not_report_into_the_next_call():
     assert with_lp_bound(replace(plan, settings=replace(plan.settings, time_limit=200))).effort.lp_bound > 0
 
 
-def test_rows_7_in_rounds_reach_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(gtsp, "MOST_WHOLE_ROWS", 0)
-    graph, machine, reports = graph_of([box(1, 1, 2, 2), box(5, 5, 6, 7)]), Machine(), []
-    start = cpdp.Plan(graph, machine, Settings("gtsp", "free", 300, solver="scip", start="none"))
-    plan = runner._rounds(gtsp.Gtsp, start, reports.append)
-    assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(graph, machine)))
-    assert len(reports) > 3
+def test_the_two_forms_of_tsp_differ_only_in_the_domain_of_u():
+    asked = graph_of([box(1, 1, 2, 2)]), Machine(), Settings("tsp", "free")
+    plain, printed = tsp.Tsp(*asked).model, tsp_integer.TspInteger(*asked).model
+    assert all(u.is_continuous() for u in plain.u.values()) and all(
+        u.is_integer() for u in printed.u.values()
+    )
+    rows, printed_rows = (
+        [str(row.expr) for row in model.component_data_objects(pyo.Constraint)] for model in (plain, printed)
+    )
+    assert rows == printed_rows and plain.u[1].bounds == printed.u[1].bounds
 
 
-@pytest.mark.parametrize("model", ["tsp", "gtsp"])
+@pytest.mark.parametrize("limit", [0.01, 3600])
+def test_the_time_limit_does_not_choose_how_rows_7_go_in(limit):
+    asked = graph_of([box(1, 1, 2, 2), box(5, 5, 6, 7)]), Machine(), Settings("gtsp", "free", limit)
+    assert len(gtsp.Gtsp(*asked).model.eq7_no_triangle) == 8 * 7 * 6
+    assert len(gtsp_rounds.GtspRounds(*asked).model.eq7_no_triangle) == 0
+
+
+@pytest.mark.parametrize(("start", "status"), [("none", "no_solution"), ("greedy", "feasible")])
+def test_a_whole_model_that_cannot_fit_the_memory_is_a_result(start, status):
+    graph = cpdp.solve(cpdp.read(RCO1)).graph
+    plan = solve_graph(graph, Machine(), Settings("gtsp", "free", 3600, start=start, memory_gb=0.1))
+    assert (plan.status, plan.stop, plan.start_only) == (status, "too large", start == "greedy")
+    assert "59,280 rows (7)" in plan.reason and "gtsp-rounds" in plan.reason
+
+
+def test_a_bound_is_never_below_the_models_lp_bound():
+    graph = graph_of([box(3, 4, 5, 6), box(9, 9, 12, 11)])
+    solved = solve_graph(graph, Machine(), Settings("tsp-cuts", "free", 60))
+    stopped = replace(solved, routes=(), bound=solved.cut_length, stop="time limit")
+    plan = with_lp_bound(replace(stopped, trace=(Moment(1.0, None, stopped.bound),)))
+    assert solved.cut_length < plan.effort.lp_bound == plan.bound == plan.trace[-1].bound
+    assert with_lp_bound(solved).bound == solved.objective
+
+
+@pytest.mark.parametrize("model", ["tsp", "gtsp-rounds"])
 def test_running_out_of_time_is_a_result(model):
     layout = cpdp.read(LAYOUTS / "blaz5.geojson")
     plan = cpdp.solve(layout, model=model, order="free", time_limit=0.5)
@@ -120,6 +148,27 @@ def test_a_commercial_solver_works_by_name_or_says_that_it_is_missing(solver, pa
     else:
         with pytest.raises(InputError, match=f"pip install {package}"):
             solve_graph(graph, Machine(), asked)
+
+
+@pytest.mark.parametrize(("solver", "package"), [("cplex", "cplex"), ("gurobi", "gurobipy")])
+def test_a_free_licence_that_refuses_a_model_says_so_in_one_line(cli, solver, package):
+    pytest.importorskip(package)
+    code, _, errors = cli("solve", RCO1, "--model", "tsp", "--order", "free", "--solver", solver)
+    if code == 0:
+        pytest.skip(f"{solver} has a full licence here")
+    assert code == 2 and errors.splitlines()[-1].startswith(
+        f"cpdp: the free licence of {solver} takes at most"
+    )
+
+
+def test_cplex_out_of_time_before_a_first_solution_is_no_error():
+    pytest.importorskip("cplex")
+    model = tsp.Tsp(graph_of([box(1, 1, 2, 2), box(5, 5, 6, 7)]), Machine(), Settings("tsp", "free")).model
+    backend = Backend("cplex", model, 0)
+    with patch("cpdp.models.backends.LEAST_SECONDS", 0):
+        answer = backend.solve(Clock(0), warm=False)
+    assert (answer.state, answer.loaded) == ("stopped", False)
+    assert backend.solver._solver_model.solution.get_status() == 108
 
 
 @settings(max_examples=30)

@@ -63,15 +63,16 @@ def test_no_process_outlives_a_killed_run(study, command):
 
 
 def test_a_solver_that_runs_out_of_memory_becomes_a_row(study):
+    study.add("blaz5")
+    study.run("dvc", "repro", "graph")
     study.set(
-        solve={"models": ["gtsp", "parity"], "instances": ["rco2"], "time_limit": 200},
+        solve={"models": ["tsp", "gtsp", "parity"], "instances": ["blaz5"], "time_limit": 200},
         run={"memory_gb": 0.45},
     )
     study.run("flows.solve")
-    assert (
-        "out of memory" in study.rows["rco2", "gtsp"]["reason"]
-        and study.rows["rco2", "parity"]["status"] == "optimal"
-    )
+    assert "out of memory" in study.rows["blaz5", "tsp"]["reason"]
+    assert [row["status"] for row in study.rows.values()] == ["error", "no_solution", "optimal"]
+    assert study.rows["blaz5", "gtsp"]["stop"] == "too large"
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])

@@ -6,7 +6,9 @@ import pytest
 from cpdp.storage.results import decode_rows, decode_traces
 from cpdp.study.reporting import gaps, markup, tables
 from cpdp.study.reporting.charts import draw_charts
+from cpdp.study.reporting.diff import Run, compare
 from cpdp.study.reporting.findings import findings
+from cpdp.study.reporting.paper import PAPER
 from cpdp.study.reporting.report import tables_markdown
 from tests.samples import DATA, ROOT
 from tests.study.rows import row
@@ -38,13 +40,63 @@ def test_the_opposite_outcome_gives_the_opposite_sentences():
 
 
 def test_a_few_nests_settle_nothing():
-    assert "is not settled here, and the run leans for it" in said(race("tsp", "gtsp", nests=3))
+    assert "is supported here, but not settled" in said(race("tsp", "gtsp", nests=3))
+    assert "is contradicted here, but not settled" in said(race("gtsp", "tsp", nests=3))
 
 
-def test_rows_25_are_blamed_only_if_the_cuts_do_better_in_the_same_time():
-    stalled = row(None, 85, "time limit")
-    assert "it is rows (25) that stall" in said([stalled, row(100, 100, model="tsp-cuts", seconds=2.0)])
-    assert "does not show that rows (25)" in said([stalled, row(100, 100, model="tsp-cuts", seconds=60.0)])
+def test_small_nests_do_not_outvote_the_papers():
+    nests = [own | {"instance": nest} for nest in PAPER for own in race("tsp", "gtsp", nests=1)]
+    verdict, *others = findings(gaps.with_true_gaps([*race("gtsp", "tsp", nests=12), *nests], 1e-5))
+    assert "holds here: TSP is ahead on 10 of 10 nests and GTSP on 0" in verdict
+    assert "Apart from the paper's nests, TSP is ahead on 0 of 12 nests and GTSP on 12" in " ".join(others)
+
+
+def test_runs_with_different_limits_give_no_verdict():
+    rows = [row(100, 100, time_limit=600.0), row(None, 85, "time limit", "gtsp")]
+    assert "cannot test the paper's conclusion, that TSP beats GTSP, since their time limits" in said(rows)
+
+
+def test_tables_1_and_2_have_the_papers_columns_and_say_what_was_not_built_or_run():
+    rows = [
+        row(101, 101, instance="rco1", seconds=9.0),
+        row(None, 80, "too large", "gtsp", instance="rco1"),
+        *(
+            row(None, None, None, model, "skipped", instance="rco2", seconds=None)
+            for model in ("tsp", "gtsp")
+        ),
+    ]
+    (table,) = tables.leading_tables(gaps.with_true_gaps(rows, 1e-5))
+    assert table.header == [
+        *("Instance", "Best TSP", "Best GTSP", "Gap % TSP", "Gap % GTSP", "Time s TSP", "Time s GTSP")
+    ]
+    assert table.rows[:3] == [
+        ["rco1", "101.0", "too large", "0.00", "", "9.0", ""],
+        ["paper", "99.7", "99.7", "0.0", "2.6", "3.0", "TL"],
+        ["rco2", "not run", "not run", "", "", "", ""],
+    ]
+    assert "cpdp experiment long-run" in table.note and "run.memory_gb" in table.note
+    assert "on 1 the whole GTSP model is too large to build" in said(rows)
+
+
+def test_a_model_has_one_name_in_tables_metrics_and_diffs():
+    old, new = (gaps.with_true_gaps([row(100, 100, model=name)], 1e-5) for name in ("parity", "engine"))
+    for name, rows in (("parity", old), ("engine", new)):
+        assert f"Best {name}" in tables_markdown(rows) and name in gaps.metrics(rows)
+    (change,) = compare(Run("a", {}, old), Run("b", {}, new))
+    assert (change["model"], change["verdict"]) == ("engine", "same")
+
+
+def test_rows_of_an_earlier_release_are_described_as_they_were_solved():
+    rows = [row(100, 100, model=model, cpdp_version="0.2.0") for model in ("tsp", "gtsp")]
+    tsp, gtsp = (line[1] for line in tables.models_table(rows).rows)
+    assert "u integer" in tsp and "whole or in rounds" in gtsp
+
+
+def test_a_variant_is_compared_within_the_shorter_limit():
+    rows = [row(100, 100, seconds=60.0, time_limit=600.0), row(None, 85, "time limit", "tsp-integer")]
+    assert "Within the same 15 s, TSP proves 0 of 1 nest and TSP-integer 0" in said(rows)
+    rows[0]["seconds"] = 10.0
+    assert "Within the same 15 s, TSP proves 1 of 1 nest and TSP-integer 0" in said(rows)
 
 
 def test_a_start_handed_back_and_a_trivial_bound_are_marked_and_never_counted():
@@ -104,24 +156,48 @@ def test_results_of_the_first_release_report_and_diff_with_the_new_columns_empty
     assert [change["verdict"] for change in json.loads(cli("diff", old, old, "--json")[1])] == ["same"]
 
 
-@pytest.mark.parametrize("folder", ["results", "results/kept/scip-120"])
+@pytest.mark.parametrize("folder", ["results", "results/kept/long-run"])
 def test_every_committed_table_is_what_its_parquet_gives(folder):
     rows = gaps.with_true_gaps(decode_rows((ROOT / folder / "results.parquet").read_bytes()), 1e-5)
     written = (ROOT / folder / "tables.md").read_text(encoding="utf-8")
     assert all(section in written for section in tables_markdown(rows).split("\n## "))
 
 
-def test_the_committed_study_separates_the_models():
-    rows = decode_rows((ROOT / "results" / "results.parquet").read_bytes())
+def committed(folder):
+    """Its rows by model and instance, once every proof is checked against the engine's and its own trace."""
+    rows = decode_rows((ROOT / folder / "results.parquet").read_bytes())
     proofs = [row for row in rows if row["status"] == "optimal"]
-    proven = {
-        model: {row["instance"] for row in proofs if (row["model"], row["start"]) == (model, "none")}
-        for model in ("tsp", "gtsp", "tsp-cuts")
-    }
-    assert len(proven["tsp"] & proven["gtsp"]) >= 4 and proven["tsp-cuts"] >= tables.PAPER.keys()
-    assert proven["tsp-cuts"] - proven["tsp"] - proven["gtsp"]
-    optima = {row["instance"]: row["objective"] for row in proofs if row["model"] == "parity"}
+    optima = {row["instance"]: row["objective"] for row in proofs if row["model"] == "engine"}
     assert all(row["objective"] == pytest.approx(optima[row["instance"]], rel=1e-6) for row in proofs)
-    traces = decode_traces((ROOT / "results" / "traces.parquet").read_bytes())
+    assert all(row["bound"] >= row["lp_bound"] * (1 - 1e-6) for row in rows if row["lp_bound"])
+    assert all(row["start"] == "none" for row in rows if row["model"] != "engine")
+    traces = decode_traces((ROOT / folder / "traces.parquet").read_bytes())
     last = {(moment["instance"], moment["model"]): moment["objective"] for moment in traces}
     assert all(last[row["instance"], row["model"]] == row["objective"] for row in proofs)
+    return {(row["model"], row["instance"]): row for row in rows}
+
+
+def test_the_committed_study_proves_four_nests_and_names_the_command_for_the_rest():
+    rows = committed("results")
+    assert {rows["tsp", nest]["status"] for nest in ("rco1", "rco2", "blaz1", "blaz2")} == {"optimal"}
+    assert all(row["status"] != "no_solution" for (model, _), row in rows.items() if model == "tsp")
+    assert "cpdp experiment" in rows["tsp", "rco5"]["reason"]
+
+
+def test_the_long_run_gives_both_models_the_same_time_on_all_ten_nests():
+    rows = committed("results/kept/long-run")
+    for nest in PAPER:
+        (limit,) = {rows[model, nest]["time_limit"] for model in ("tsp", "gtsp", "gtsp-rounds")}
+        assert limit >= 600
+
+
+def test_the_reports_first_screen_has_the_verdict_and_both_tables(cli, page, tmp_path):
+    cli("report", ROOT / "results" / "kept" / "long-run", "--html", tmp_path / "report.html")
+    page.set_viewport_size({"width": 1280, "height": 660})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert "The paper's conclusion" in page.locator("h1 + p").inner_text()
+    boxes = [table.bounding_box() for table in page.locator("#tables table").all()]
+    assert len(boxes) == 2 and all(box["y"] + box["height"] <= 660 for box in boxes)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+    links = [link.get_attribute("href") for link in page.locator("nav a").all()]
+    assert len(links) > 4 and all(page.locator(link).count() == 1 for link in links)

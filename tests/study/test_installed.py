@@ -59,8 +59,9 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
         assert [model for (_, model), row in study.rows.items() if row["objective"]] == [
             "tsp",
             "gtsp",
+            "gtsp-rounds",
             "tsp-cuts",
-            "parity",
+            "engine",
         ]
     else:
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")

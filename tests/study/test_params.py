@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -77,6 +78,9 @@ def test_an_untouched_form_changes_nothing(monkeypatch):
         ("machine: {profile: ../mine.toml}", "a file in machines/"),
         ("solve: {files: {a: {time_limit: -1}}}", "solve.files: a: the time limit"),
         ("format: 2", "newer"),
+        ("solve: {models: [engine, parity]}", "names engine twice"),
+        ("solve: {most_model_edges: {gstp: 50}}", "did you mean 'gtsp'"),
+        ("solve: {most_model_edges: {gtsp: 0}}", "solve.most_model_edges: Input should be greater than 0"),
     ],
 )
 def test_bad_parameters_get_one_message_and_exit_2(cli, tmp_path, monkeypatch, text, cause):
@@ -88,11 +92,18 @@ def test_bad_parameters_get_one_message_and_exit_2(cli, tmp_path, monkeypatch, t
 
 def test_every_named_set_is_usable_and_changes_something(monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert named_sets() == ["heads", "held", "paper", "quick", "scip-120", "seeds", "thick-plate"]
+    assert named_sets() == ["heads", "held", "long-run", "paper", "quick", "scip-120", "seeds", "thick-plate"]
     for name in named_sets():
         assert Params.model_validate(changed_params(load_set(name))) != load_params()
     with pytest.raises(InputError, match="did you mean 'quick'"):
         load_set("quik")
+
+
+def test_one_edge_limit_spares_the_engine_and_each_model_may_have_its_own():
+    one, each = (Params(solve={"most_model_edges": limit}).solve for limit in (50, {"GTSP": 9, "parity": 70}))
+    models = ("tsp", "gtsp", "engine")
+    assert list(map(one.most_edges, models)) == [50, 50, math.inf]
+    assert list(map(each.most_edges, models)) == [math.inf, 9, 70]
 
 
 def test_some_files_can_be_read_with_their_own_options():

@@ -49,8 +49,8 @@ def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
     page.goto((study.folder / "results" / "report.html").as_uri())
     assert page.get_by_role("cell", name=ODD_NAME, exact=True).count() and page.locator("b").count() == 0
     figures = {path.name for path in (study.folder / "results" / "figures").iterdir()}
-    assert (2 * page.locator(".charts svg").count(), len(requested)) == (len(figures), 1)
-    assert {"time-to-proof.svg", "progress.pdf"} <= figures
+    assert (2 * page.locator(".charts svg, .nests svg").count(), len(requested)) == (len(figures), 1)
+    assert {"time-to-proof.svg", "progress.pdf", "nests.svg"} <= figures
     assert page.locator("h1 + *").inner_text().startswith("FAILED")
     page.locator("summary", has_text="rco2").click()
     page.locator("details", has_text="rco2").get_by_text(

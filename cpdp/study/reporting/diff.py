@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from statistics import fmean
 from typing import Any
 
+from cpdp.settings import usual_name
 from cpdp.storage.plans import machine_of, price_on
 from cpdp.storage.results import Row
 from cpdp.study.reporting.gaps import by_instance
@@ -29,17 +30,18 @@ def compare(a: Run, b: Run) -> list[Change]:
     """What `cpdp diff --json` prints. Of several seeds, the middle runs are compared."""
     before, after = (
         {
-            (instance, model): row
+            (instance, usual_name(model)): row
             for instance, own in by_instance(run.rows).items()
             for model, row in own.items()
         }
         for run in (a, b)
     )
     parameters = changed_parameters(a, b)
+    names = {key[1]: row["model"] for side in (before, after) for key, row in side.items()}
     return [
         {
             "instance": instance,
-            "model": model,
+            "model": names[model],
             **_change(before.get((instance, model), {}), after.get((instance, model), {})),
             "parameters": parameters,
         }

@@ -2,45 +2,61 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean, geometric_mean, median
+from statistics import fmean, geometric_mean
 
-from cpdp.plan import PROOF_TOLERANCE
 from cpdp.storage.results import Row
+from cpdp.study.reporting.duels import Pair, duel
 from cpdp.study.reporting.outcomes import (
     Outcome,
     Outcomes,
     attempts,
     label,
+    limits_text,
     models_of,
     outcomes_of,
     pyomo_models_of,
     start_only,
     trivial_bound,
 )
+from cpdp.study.reporting.paper import PAPER, PAPER_MODELS
 
-# Two proofs tie unless one is faster by this factor and by this many seconds.
-FASTER, SOONER = 1.25, 0.1
 SIGNIFICANT = 0.05
 SAME_RELAXATION = 1e-4  # relative; the relaxations are solved to about a tenth of this
 
-Pair = tuple[Outcome, ...]
-
 
 def findings(rows: list[Row]) -> list[str]:
-    """From rows that `with_true_gaps` has completed."""
+    """The conclusion and all the rest, from rows that `with_true_gaps` has completed."""
+    return list(filter(None, [conclusion(rows), *further_findings(rows)]))
+
+
+def further_findings(rows: list[Row]) -> list[str]:
+    """Each comparison is between runs of one study, on the same nests and within the same time."""
     outcomes = outcomes_of(rows)
-    pairs = attempts(outcomes, "tsp", "gtsp")
+    main = _main_nests(outcomes)
+    others = {instance: own for instance, own in outcomes.items() if instance not in main}
+    pairs = duel(outcomes, *PAPER_MODELS).pairs
     sentences = [
-        _conclusion(pairs),
-        _proofs(outcomes),
+        _proofs(main, "Proven optimal on the paper's nests" if others else "Proven optimal"),
+        _too_large(main),
+        _score(main, "tsp", "gtsp-rounds", "With rows (7) in rounds, "),
+        _score(main, "gtsp-rounds", "gtsp", "Of the two forms of GTSP, "),
+        _proofs_in_equal_time(main, "tsp-integer", "They differ only in the domain of u."),
+        _proofs_in_equal_time(main, "tsp-cuts"),
+        _score(others, *PAPER_MODELS, "Apart from the paper's nests, "),
+        _proofs(others, "Proven optimal apart from the paper's nests"),
         _speed(pairs),
         _relaxations(outcomes),
-        _without_rows_25(outcomes),
         _reach(outcomes),
         _too_short(pairs),
         _borrowed(rows),
     ]
     return list(filter(None, sentences))
+
+
+def _main_nests(outcomes: Outcomes) -> Outcomes:
+    """The paper's nests, if its models were run on any: smaller ones must not outvote them."""
+    nests = {instance: own for instance, own in outcomes.items() if instance in PAPER}
+    return nests if attempts(nests, *PAPER_MODELS) else outcomes
 
 
 def _count(number: int, noun: str = "nest") -> str:
@@ -51,63 +67,80 @@ def _listing(parts: Sequence[str]) -> str:
     return ", ".join(parts[:-1]) + " and " + parts[-1] if len(parts) > 1 else parts[0]
 
 
-def _name(model: str) -> str:
-    return "the engine" if model == "parity" else label(model)
-
-
 def _sizes(found: Sequence[Outcome]) -> str:
     least, most = min(outcome.edges for outcome in found), max(outcome.edges for outcome in found)
     return f"{least} edges" if least == most else f"{least} to {most} edges"
 
 
-def _lead(first: Outcome, second: Outcome) -> int:
-    """1 or -1 for the side that proves, or proves sooner, or else has the better path; 0 for neither."""
-    if first.proven or second.proven:
-        a, b = first.proof_seconds, second.proof_seconds
-        decisive = max(a, b) > max(FASTER * min(a, b), min(a, b) + SOONER)
-    else:
-        a, b = first.own("objective").median, second.own("objective").median
-        decisive = not math.isclose(a, b, rel_tol=PROOF_TOLERANCE)
-    return (1 if a < b else -1) if decisive else 0
-
-
-def _sign_test(wins: int, losses: int) -> float:
-    """The chance of so uneven a count, either way, between equal models."""
-    total = wins + losses
-    return min(1.0, 2 * sum(math.comb(total, few) for few in range(min(wins, losses) + 1)) / 2**total)
-
-
-def _conclusion(pairs: list[Pair]) -> str:
-    if not pairs:
+def conclusion(rows: list[Row]) -> str:
+    """The verdict on the paper's claim, in one sentence; empty unless both its models were run."""
+    nests = _main_nests(outcomes_of(rows))
+    if not attempts(nests, *PAPER_MODELS):
         return ""
-    leads = [_lead(*pair) for pair in pairs]
-    wins, losses = leads.count(1), leads.count(-1)
+    result = duel(nests, *PAPER_MODELS)
     claim = "paper's conclusion, that TSP beats GTSP,"
-    if not wins and not losses:
-        return f"This run cannot test the {claim} since neither is ahead on any of {_count(len(pairs))}."
-    chance = _sign_test(wins, losses)
-    if chance < SIGNIFICANT:
-        verdict = f"The {claim} {'holds' if wins > losses else 'does not hold'} here"
-    elif wins == losses:
-        verdict = f"The {claim} is not settled here"
-    else:
-        verdict = (
-            f"The {claim} is not settled here, and the run leans {'for' if wins > losses else 'against'} it"
+    if not result.pairs:
+        return f"This run cannot test the {claim} since their time limits differ."
+    if not result.wins and not result.losses:
+        return (
+            f"This run cannot test the {claim} since neither is ahead on any of {_count(len(result.pairs))}."
         )
+    agrees = result.wins > result.losses
+    if result.chance < SIGNIFICANT:
+        verdict = "holds here" if agrees else "does not hold here"
+    elif result.wins == result.losses:
+        verdict = "is not settled here"
+    else:
+        verdict = f"is {'supported' if agrees else 'contradicted'} here, but not settled"
+    unbuilt = sum(gtsp.too_large for _, gtsp in result.pairs)
+    remark = f", and on {unbuilt} the whole GTSP model is too large to build" if unbuilt else ""
+    return f"The {claim} {verdict}: {_score(nests, *PAPER_MODELS).removesuffix('.')}{remark}."
+
+
+def _score(outcomes: Outcomes, first: str, second: str, opening: str = "") -> str:
+    result = duel(outcomes, first, second)
+    if not result.pairs:
+        return ""
     return (
-        f"{verdict}: TSP is ahead on {wins} of {_count(len(pairs))} and GTSP on {losses}, "
-        f"by a proof, a sooner proof or a shorter path (sign test, p = {chance:.2g})."
+        f"{opening}{label(first)} is ahead on {result.wins} of {_count(len(result.pairs))} "
+        f"and {label(second)} on {result.losses}, by a proof, a sooner proof or a shorter path "
+        f"(sign test, p = {result.chance:.2g})."
     )
 
 
-def _proofs(outcomes: Outcomes) -> str:
+def _proofs(outcomes: Outcomes, opening: str) -> str:
     parts = []
     for model in models_of(outcomes):
         if tried := [outcome for (outcome,) in attempts(outcomes, model)]:
             proven = sum(outcome.proven for outcome in tried)
-            limit = max(outcome.typical["time_limit"] for outcome in tried)
-            parts.append(f"{proven} of {len(tried)} by {_name(model)} within {limit:g} s")
-    return f"Proven optimal: {_listing(parts)}." if parts else ""
+            name = f"the {model}" if model == "engine" else label(model)
+            parts.append(f"{proven} of {len(tried)} by {name} within {limits_text(tried)}")
+    return f"{opening}: {_listing(parts)}." if parts else ""
+
+
+def _too_large(outcomes: Outcomes) -> str:
+    unbuilt = [outcome for (outcome,) in attempts(outcomes, "gtsp") if outcome.too_large]
+    if not unbuilt:
+        return ""
+    least, most = (f"{math.perm(outcome.edges, 3):,}" for outcome in (unbuilt[0], unbuilt[-1]))
+    return (
+        f"On {_count(len(unbuilt))}, of {_sizes(unbuilt)}, the whole GTSP model is not built: its "
+        f"{least if least == most else f'{least} to {most}'} rows (7) would not fit in run.memory_gb."
+    )
+
+
+def _proofs_in_equal_time(outcomes: Outcomes, variant: str, remark: str = "") -> str:
+    """A variant of TSP against TSP, within the shorter of their limits."""
+    pairs = attempts(outcomes, "tsp", variant)
+    if not pairs:
+        return ""
+    shorter = [min(pair, key=lambda outcome: outcome.limit) for pair in pairs]
+    plain, varied = (
+        sum(outcome.proof_seconds <= budget.limit for outcome, budget in zip(side, shorter, strict=True))
+        for side in zip(*pairs, strict=True)
+    )
+    sentence = f"Within the same {limits_text(shorter)}, TSP proves {plain} of {_count(len(pairs))}"
+    return f"{sentence} and {label(variant)} {varied}. {remark}".strip()
 
 
 def _speed(pairs: list[Pair]) -> str:
@@ -156,22 +189,6 @@ def _relaxation(outcomes: Outcomes, first: str, second: str) -> str:
     return sentence + "."
 
 
-def _without_rows_25(outcomes: Outcomes) -> str:
-    """On TSP's own budget, whatever time TSP-cuts was given."""
-    pairs = attempts(outcomes, "tsp", "tsp-cuts")
-    stalled = [(tsp, cuts) for tsp, cuts in pairs if not tsp.proven]
-    if not stalled:
-        return ""
-    rescued = [cuts.proof_seconds for tsp, cuts in stalled if cuts.proof_seconds <= tsp.typical["time_limit"]]
-    opening = f"Of the {_count(len(stalled))} that TSP does not prove, TSP-cuts proves"
-    if not rescued:
-        return f"{opening} none in the same time, so this run does not show that rows (25) are the cause."
-    sentence = f"{opening} {len(rescued)} in the same time, the median in {median(rescued):.2g} s"
-    if 2 * len(rescued) <= len(stalled):
-        return f"{sentence}, so rows (25) explain only a part."
-    return f"{sentence}: the 2R+1 transformation is sound, and it is rows (25) that stall the solver."
-
-
 def _reach(outcomes: Outcomes) -> str:
     sentences = []
     for model in pyomo_models_of(outcomes):
@@ -191,17 +208,18 @@ def _reach(outcomes: Outcomes) -> str:
 
 
 def _too_short(pairs: list[Pair]) -> str:
-    empty = [pair[0] for pair in pairs if all(side.own("objective").median == math.inf for side in pair)]
+    built = [pair for pair in pairs if not pair[1].too_large]
+    empty = [pair[0] for pair in built if all(side.own("objective").median == math.inf for side in pair)]
     if not empty:
         return ""
     return (
         f"On {_count(len(empty))}, of {_sizes(empty)}, neither TSP nor GTSP finds a path of its own in "
-        f"{empty[0].typical['time_limit']:g} s: there the run is too short to rank them."
+        f"{limits_text(empty)}: there the run is too short to rank them."
     )
 
 
 def _borrowed(rows: list[Row]) -> str:
-    starts, bounds = sum(map(start_only, rows)), sum(map(trivial_bound, rows))
+    starts, bounds = sum(map(start_only, rows)), sum(trivial_bound(row) for row in rows if row["objective"])
     parts = [f"{_count(starts, 'path')} no better than the start"] if starts else []
     parts += [f"{_count(bounds, 'bound')} no better than the cutting itself"] if bounds else []
     return f"Marked, and not counted as results: {_listing(parts)}." if parts else ""

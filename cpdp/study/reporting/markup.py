@@ -23,6 +23,7 @@ class Table:
     columns: list[tuple[str, str]]  # a group and a label
     rows: list[list[str]]
     note: str = ""
+    paired: bool = False  # every second row is there for comparison with the row above it
 
     @property
     def header(self) -> list[str]:

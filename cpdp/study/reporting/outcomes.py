@@ -5,7 +5,7 @@ A start that came back unchanged, and a bound that is only the cutting, are not 
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -18,8 +18,9 @@ _FROM_THE_BOUND = ("bound", "gap", "air_gap")
 
 
 def label(model: str) -> str:
-    """A model's name in tables and sentences."""
-    return {"parity": "engine", "auto": "auto", "tsp-cuts": "TSP-cuts"}.get(model, model.upper())
+    """A model's name in tables and sentences: the one that it was run by, with the paper's capitals."""
+    formulation, dash, variant = model.partition("-")
+    return model if model in ENGINE_MODELS else formulation.upper() + dash + variant
 
 
 def start_only(row: Row) -> bool:
@@ -79,6 +80,16 @@ class Outcome:
         return self.typical["status"] not in ("skipped", "error")
 
     @property
+    def too_large(self) -> bool:
+        """Whether the model was not built, as it would not fit the memory."""
+        return bool(self.typical["stop"] == "too large")
+
+    @property
+    def limit(self) -> float:
+        """In seconds."""
+        return float(self.typical["time_limit"])
+
+    @property
     def edges(self) -> int:
         return int(self.typical["edges"] or 0)
 
@@ -102,6 +113,12 @@ class Outcome:
 
 
 Outcomes = dict[str, dict[str, Outcome]]  # by instance, and then by model
+
+
+def limits_text(tried: Sequence[Outcome]) -> str:
+    """Their time limit, or its range."""
+    least, most = min(outcome.limit for outcome in tried), max(outcome.limit for outcome in tried)
+    return f"{least:g} s" if least == most else f"{least:g} to {most:g} s"
 
 
 def outcomes_of(rows: list[Row]) -> Outcomes:

@@ -8,14 +8,18 @@ from typing import Any
 import pyarrow as pa
 
 from cpdp.files import write_file
+from cpdp.plan import Plan
 from cpdp.settings import MODELS
+from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.parquet import encode
 from cpdp.storage.results import Row, decode_rows, decode_traces
 from cpdp.study import folders
 from cpdp.study.index import read_index, read_notes
 from cpdp.study.reporting import gaps, markup, tables
-from cpdp.study.reporting.findings import findings
+from cpdp.study.reporting.findings import conclusion, findings, further_findings
 from cpdp.study.reporting.outcomes import label, own, start_only
+from cpdp.study.reporting.paper import PAPER
+from cpdp.study.solving import stored_drawing
 from cpdp.study.stored import best_plans
 from cpdp.writers.player import PAGES, player_data
 
@@ -27,12 +31,13 @@ def write_evaluation(tolerance: float) -> list[Row]:
     rows = gaps.with_true_gaps(decode_rows(folders.ROWS.read_bytes()), tolerance)
     failures, notes = failures_of_study(rows), notes_of_study()
     traces = decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else []
-    layouts = _layouts(rows)
+    best = list(best_plans(rows))
+    nests = _nests_figure(best)
     charts = draw_charts(rows, traces)
     records = tables.table_records(rows)
     latex = map(markup.as_latex, tables.all_tables(rows))
     files: dict[str, str | bytes] = {
-        folders.REPORT.name: report_page(rows, charts, failures, notes, layouts),
+        folders.REPORT.name: report_page(rows, charts, failures, notes, _layouts(best), nests),
         "tables.md": tables_markdown(rows, failures, notes),
         "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(latex),
         "tables.csv": markup.as_csv(records),
@@ -44,7 +49,7 @@ def write_evaluation(tolerance: float) -> list[Row]:
     for name, content in files.items():
         write_file(folders.RESULTS / name, content)
     folders.FIGURES.mkdir(exist_ok=True)
-    for chart in charts:
+    for chart in filter(None, [nests, *charts]):
         write_file(folders.FIGURES / f"{chart.name}.svg", chart.svg)
         write_file(folders.FIGURES / f"{chart.name}.pdf", chart.pdf)
     return rows
@@ -65,25 +70,40 @@ def notes_of_study() -> list[str]:
 
 
 def opening_markdown(rows: list[Row], failures: Sequence[str], notes: Sequence[str]) -> list[str]:
-    """The sections before the tables."""
-    sections = {
-        "FAILED": [f"Instance {line}" for line in failures],
-        "Findings": findings(rows),
-        "Files": notes,
-    }
+    """The failures, all the findings and the notes, as sections."""
     return [
-        f"## {title}\n\n" + "".join(f"- {markup.markdown_text(line)}\n" for line in lines)
-        for title, lines in sections.items()
-        if lines
+        *_failed_section(failures),
+        *_list_section("Findings", findings(rows)),
+        *_list_section("Files", notes),
     ]
+
+
+def _failed_section(failures: Sequence[str]) -> list[str]:
+    return _list_section("FAILED", [f"Instance {line}" for line in failures])
+
+
+def _list_section(title: str, lines: Sequence[str]) -> list[str]:
+    if not lines:
+        return []
+    return [f"## {title}\n\n" + "".join(f"- {markup.markdown_text(line)}\n" for line in lines)]
 
 
 def tables_markdown(rows: list[Row], failures: Sequence[str] | None = None, notes: Sequence[str] = ()) -> str:
     """The content of `tables.md`, from rows that `with_true_gaps` has completed."""
-    opening = opening_markdown(rows, gaps.failures(rows) if failures is None else failures, notes)
+    verdict = markup.markdown_text(conclusion(rows))
     method = markup.markdown_text(f"{tables.settings_line(rows)} {tables.LEGEND}")
-    shown = map(markup.as_markdown, tables.all_tables(rows))
-    return "\n".join(["# Results\n", *opening, f"## Settings\n\n{method}\n", *shown])
+    sections = [
+        "# Results\n",
+        *_failed_section(gaps.failures(rows) if failures is None else failures),
+        verdict and f"## Verdict\n\n{verdict}\n",
+        *map(markup.as_markdown, tables.leading_tables(rows)),
+        *_list_section("Findings", further_findings(rows)),
+        *map(markup.as_markdown, [*tables.further_tables(rows), tables.sizes_table(rows)]),
+        f"## Settings\n\n{method}\n",
+        *map(markup.as_markdown, [tables.models_table(rows), tables.host_table(rows)]),
+        *_list_section("Files", notes),
+    ]
+    return "\n".join(filter(None, sections))
 
 
 def _plot(rows: list[Row], measure: str) -> str:
@@ -96,16 +116,33 @@ def _plot(rows: list[Row], measure: str) -> str:
     return "[\n" + ",\n".join(map(json.dumps, points)) + "\n]\n"
 
 
-def _layouts(rows: list[Row]) -> list[dict[str, Any]]:
+def _source(row: Row) -> str:
+    return "the start alone" if start_only(row) else label(row["model"])
+
+
+def _nests_figure(best: list[tuple[Row, Plan]]) -> Any:
+    from cpdp.study.reporting.nests import Nest, draw_nests
+
+    entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
+    return draw_nests(
+        [
+            Nest(row["instance"], decode_layout(stored_drawing(entries[row["instance"]])), plan, _source(row))
+            for row, plan in best
+            if row["instance"] in PAPER
+        ]
+    )
+
+
+def _layouts(best: list[tuple[Row, Plan]]) -> list[dict[str, Any]]:
     entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
     return [
         {
             "row": row,
-            "source": "the start alone" if start_only(row) else label(row["model"]),
+            "source": _source(row),
             "path": player_data(plan),
             "entry": replace(entries[row["instance"]], warnings=tuple(plan.drawing["warnings"])),
         }
-        for row, plan in best_plans(rows)
+        for row, plan in best
     ]
 
 
@@ -115,15 +152,22 @@ def report_page(
     failures: Sequence[str],
     notes: Sequence[str] = (),
     layouts: Sequence[dict[str, Any]] = (),
+    nests: Any = None,
 ) -> str:
     """The report, as one file that needs nothing else."""
     return PAGES.get_template("report.html").render(
         failures=failures,
-        findings=findings(rows),
-        notes=notes,
-        settings=tables.settings_line(rows),
-        legend=tables.LEGEND,
-        tables=tables.all_tables(rows),
+        verdict=conclusion(rows),
+        leading_tables=tables.leading_tables(rows),
+        nests=nests,
+        findings=further_findings(rows),
+        further_tables=tables.further_tables(rows),
+        sizes=tables.sizes_table(rows),
         charts=charts,
         layouts=layouts,
+        settings=tables.settings_line(rows),
+        legend=tables.LEGEND,
+        models=tables.models_table(rows),
+        hosts=tables.host_table(rows),
+        notes=notes,
     )

@@ -1,34 +1,42 @@
-"""The paper's Tables 1 and 2, with our models as columns; and the details of every solve."""
+"""The paper's Tables 1 and 2, the tables that go beyond them, and the details of every solve."""
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from cpdp.settings import ENGINE_MODELS
 from cpdp.storage.results import Row
+from cpdp.study.reporting.cells import (
+    BOUND_MARK,
+    LEGEND,
+    MARKS_LEGEND,
+    NOT_RUN,
+    START_MARK,
+    cell,
+    legend_for,
+    marks_on,
+)
 from cpdp.study.reporting.markup import Table, figure
-from cpdp.study.reporting.outcomes import Outcome, label, models_of, outcomes_of, start_only, trivial_bound
+from cpdp.study.reporting.outcomes import (
+    Outcome,
+    Outcomes,
+    attempts,
+    label,
+    limits_text,
+    models_of,
+    outcomes_of,
+    start_only,
+    trivial_bound,
+)
+from cpdp.study.reporting.paper import CAVEAT, FAMILIES, PAPER, PAPER_MODELS, family
+from cpdp.study.solving import RUN_ALL
 
-# Silva, Oliveira and Toledo: best, gap and seconds, for TSP and then GTSP. None is the limit of 3600 s.
-PAPER = {
-    "rco1": ((99.7, 0.0, 3.0), (99.7, 2.6, None)),
-    "rco2": ((192.8, 0.0, 15.9), (925.6, 82.0, None)),
-    "rco3": ((281.0, 0.0, 134.7), (1413.0, 82.5, None)),
-    "rco4": ((373.3, 0.0, 757.4), (2799.4, 88.5, None)),
-    "rco5": ((471.4, 0.4, None), (4069.7, 90.3, None)),
-    "blaz1": ((103.7, 0.0, 3.1), (106.2, 5.6, None)),
-    "blaz2": ((200.1, 0.0, 23.4), (890.9, 80.1, None)),
-    "blaz3": ((297.3, 0.0, 216.7), (1978.0, 86.6, None)),
-    "blaz4": ((401.3, 2.0, None), (3324.7, 89.4, None)),
-    "blaz5": ((491.1, 1.2, None), (4643.9, 90.4, None)),
-}
-LADDER = {f"{nest}-{parts}parts" for nest in ("rco1", "blaz1") for parts in range(2, 7)}
-FAMILIES = {
-    "ladder": "The ladder: the lowest 2 to 6 parts of a nest",
-    "rco": "Table 1: RCO",
-    "blaz": "Table 2: BLAZEWICZ",
-    "": "Other layouts",
-}
+__all__ = ["BOUND_MARK", "LEGEND", "MARKS_LEGEND", "START_MARK", "marks_on"]
+
 MEASURES = {"objective": "Best", "gap": "Gap %", "air_gap": "Air gap %", "seconds": "Time s"}
+PAPER_MEASURES = ("objective", "gap", "seconds")
 DETAILS = {
     "bound": "Bound",
     "lp_bound": "LP bound",
@@ -38,110 +46,131 @@ DETAILS = {
     "nodes": "Nodes",
 }
 UNITS = {"length": "length", "seconds": "s"}  # of the objective; a length is in the drawing's
-START_MARK, BOUND_MARK = "*", "\N{DAGGER}"
-MARKS_LEGEND = (
-    f"{START_MARK} The path is only the start, handed back unchanged. "
-    f"{BOUND_MARK} The bound is only the cutting itself. Neither counts as the model's result."
+# On the paper's nests: a table's title, the models that it is about, and the one that they are set beside.
+_VARIANTS = (
+    ("GTSP with rows (7) in rounds", ("gtsp-rounds",), "gtsp"),
+    ("TSP with u integer, as printed", ("tsp-integer",), "tsp"),
+    ("Other methods on the paper's nests", ("tsp-cuts", "ecvrp", *ENGINE_MODELS), None),
 )
-LEGEND = (
-    "Gap is (best - bound) / best. Air gap is the same difference over the part of the cost that an order "
-    "can change. Above optimum is the true distance from the optimum, where some model proved it. "
-    f"TL: stopped by the time limit. Over several seeds, a cell is the median and the range. {MARKS_LEGEND}"
-)
-CAVEAT = (
-    "These nests are stand-ins for the paper's: comparable with its figures, not equal to them. "
-    "The paper's are lengths in the free order, by CPLEX 12.6 with no start and 3600 s."
-)
-_HOST = {"processor": "Processor", "cores": "Cores", "memory_gb": "Memory GB", "platform": "System"}
-_DIGITS = {
-    "objective": 1,
-    "bound": 1,
-    "lp_bound": 1,
-    "variables": 0,
-    "constraints": 0,
-    "nodes": 0,
-    "pierces": 0,
+_MEANINGS = {
+    "tsp": "(22) to (29), with u continuous",
+    "tsp-integer": "(22) to (29), with u integer",
+    "tsp-cuts": "(22) to (28), with subtour rows in rounds in place of (25)",
+    "gtsp": "(1) to (10), with rows (7) whole; HiGHS runs without presolve",
+    "gtsp-rounds": "(1) to (10), with rows (7) in rounds",
+    "ecvrp": "(14) to (19), with rows (16) in rounds",
+    **dict.fromkeys(ENGINE_MODELS, "cpdp's own search and bounds"),
 }
-
-
-def family(instance: str) -> str:
-    """The key of its table in `FAMILIES`."""
-    return instance[:-1] if instance in PAPER else "ladder" if instance in LADDER else ""
+_MEANINGS_UP_TO_0_2 = {
+    "tsp": _MEANINGS["tsp-integer"],
+    "gtsp": "(1) to (10), with rows (7) whole or in rounds, as the time limit allowed",
+}
+_HOST = {"processor": "Processor", "cores": "Cores", "memory_gb": "Memory GB", "platform": "System"}
 
 
 def settings_line(rows: list[Row]) -> str:
-    """What was solved, and by what."""
+    """What was solved."""
     solved = [row for row in rows if row["solver_version"]]
     if not solved:
         return "Nothing was solved."
     problem = "{objective_unit}, {order} order, {metric} metric, speeds {cut_speed:g} and {air_speed:g}, "
     problem += "pierce {pierce_time:g} s"
-    solver = " by {solver} ({solver_version}), start {start}, limit {time_limit:g} s"
     problems = dict.fromkeys(problem.format(**row) for row in solved)
-    solvers = dict.fromkeys(label(row["model"]) + solver.format(**row) for row in solved)
     seeds = len({row["repeat"] for row in solved})
     repeats = f" Each with {seeds} seeds." if seeds > 1 else ""
-    return f"Objective: {'; or, by file, '.join(problems)}. {'; '.join(solvers)}.{repeats}"
+    return f"Objective: {'; or, by file, '.join(problems)}.{repeats}"
 
 
-def marks_on(row: Row, measure: str) -> str:
-    """The marks for a figure that rests on the start or on the trivial bound."""
-    on_path = measure in ("objective", "gap", "air_gap", "above_optimum") and start_only(row)
-    on_bound = measure in ("bound", "gap", "air_gap") and trivial_bound(row)
-    return START_MARK * on_path + BOUND_MARK * on_bound
+def _of_papers_nests(rows: list[Row]) -> Outcomes:
+    outcomes = outcomes_of(rows)
+    return {nest: outcomes[nest] for nest in PAPER if nest in outcomes}
 
 
-def cell(outcome: Outcome, measure: str) -> str:
-    """One figure, with its marks; of several seeds, the median and the range."""
-    typical = outcome.typical
+def _columns(models: Sequence[str], measures: Sequence[str]) -> list[tuple[str, str]]:
+    return [(MEASURES[measure], label(model)) for measure in measures for model in models]
 
-    def value(row: Row) -> float | None:
-        return None if measure == "seconds" and row["stop"] == "time limit" else row.get(measure)
 
-    def text(number: float) -> str:
-        if number < math.inf:
-            seconds_digits = 3 if number < 1 else 1
-            return figure(number, seconds_digits if measure == "seconds" else _DIGITS.get(measure, 2))
-        if measure == "objective":
-            return {"error": "FAILED", "skipped": "skipped", "infeasible": "infeasible"}.get(
-                typical["status"], "none"
-            )
-        return "TL" if measure == "seconds" and outcome.attempted else ""
+def _cells(own: dict[str, Outcome], models: Sequence[str], measures: Sequence[str]) -> list[str]:
+    return [cell(own[model], measure) if model in own else "" for measure in measures for model in models]
 
-    spread = outcome.spread(value)
-    marks = "".join(sorted({mark for row in outcome.rows for mark in marks_on(row, measure)}))
-    middle, least, most = map(text, (spread.median, spread.least, spread.most))
-    if least == most:
-        return middle + marks
-    return f"{middle or 'none'} ({least} to {most or 'none'}){marks}"
+
+def leading_tables(rows: list[Row]) -> list[Table]:
+    """Tables 1 and 2 in the paper's seven columns, with its own line under each of ours."""
+    outcomes = _of_papers_nests(rows)
+    if not set(PAPER_MODELS) & set(models_of(outcomes)):
+        return []
+    lines: dict[str, list[list[str]]] = {}
+    for nest, own in outcomes.items():
+        reported = [figure(side[column]) or "TL" for column in range(3) for side in PAPER[nest]]
+        lines.setdefault(family(nest), []).extend(
+            [[nest, *_cells(own, PAPER_MODELS, PAPER_MEASURES)], ["paper", *reported]]
+        )
+    columns = [("", "Instance"), *_columns(PAPER_MODELS, PAPER_MEASURES)]
+    # One note serves both, since they are read together.
+    note = _leading_note(outcomes, [line for own_lines in lines.values() for line in own_lines])
+    return [Table(FAMILIES[name], columns, own_lines, note, paired=True) for name, own_lines in lines.items()]
+
+
+def _leading_note(outcomes: Outcomes, lines: list[list[str]]) -> str:
+    tried = [outcome for model in PAPER_MODELS for (outcome,) in attempts(outcomes, model)]
+    ways = dict.fromkeys("{solver_version}, start {start}".format(**outcome.typical) for outcome in tried)
+    sentences = [f"Ours: {' or '.join(ways)}, {limits_text(tried)}."] if tried else []
+    sentences += [CAVEAT, legend_for(lines)]
+    if any(NOT_RUN in line for line in lines):
+        sentences.append(
+            "Not run: left out by solve.most_model_edges. To run all ten: cpdp experiment long-run"
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _comparison(title: str, outcomes: Outcomes, models: Sequence[str], measures: Sequence[str]) -> Table:
+    """A model that was run on none of these instances has a note in place of its columns."""
+    skipped = {
+        model: [own[model].typical["status"] == "skipped" for own in outcomes.values() if model in own]
+        for model in models
+    }
+    shown = [model for model in models if not all(skipped[model])]
+    lines = [
+        [instance, str(next(iter(own.values())).edges or ""), *_cells(own, shown, measures)]
+        for instance, own in outcomes.items()
+    ]
+    note = legend_for(lines)
+    if left_out := [label(model) for model in models if any(skipped[model])]:
+        note += f" Not run above solve.most_model_edges: {', '.join(left_out)}. To run them: {RUN_ALL}"
+    return Table(title, [("", "Instance"), ("", "Edges"), *_columns(shown, measures)], lines, note.strip())
+
+
+def further_tables(rows: list[Row]) -> list[Table]:
+    """What the paper does not have: other methods on its nests, and other instances."""
+    tables = []
+    nests = _of_papers_nests(rows)
+    for title, subjects, beside in _VARIANTS:
+        if models := [model for model in models_of(nests) if model in subjects]:
+            models = [model for model in models_of(nests) if model == beside] + models
+            table = _comparison(title, nests, models, PAPER_MEASURES)
+            limits = [
+                f"{label(model)} has {limits_text(tried)}."
+                for model in models
+                if (tried := [outcome for (outcome,) in attempts(nests, model)])
+            ]
+            table = replace(table, note=" ".join([*limits, table.note]).strip())
+            tables.append(table if beside else _with_papers_best(table))
+    for name, measures in (("ladder", PAPER_MEASURES), ("", tuple(MEASURES))):
+        if members := {
+            instance: own for instance, own in outcomes_of(rows).items() if family(instance) == name
+        }:
+            tables.append(_comparison(FAMILIES[name], members, models_of(members), measures))
+    return tables
+
+
+def _with_papers_best(table: Table) -> Table:
+    lines = [[*line, figure(PAPER[line[0]][0][0])] for line in table.rows]
+    return Table(table.title, [*table.columns, ("", "Paper's best")], lines, f"{table.note} {CAVEAT}".strip())
 
 
 def paper_tables(rows: list[Row]) -> list[Table]:
-    """One for each family of instances, with the paper's figures where it has any."""
-    outcomes = outcomes_of(rows)
-    models = models_of(outcomes)
-    tables = []
-    for name, title in FAMILIES.items():
-        in_paper = name in ("rco", "blaz")
-        columns = [("", "Instance"), ("", "Edges")]
-        columns += [(group, label(model)) for group in MEASURES.values() for model in models]
-        if in_paper:
-            groups = ("Paper's best", "Paper's gap %", "Paper's time s")
-            columns += [(group, model) for group in groups for model in ("TSP", "GTSP")]
-        lines = []
-        for instance, own in outcomes.items():
-            if family(instance) == name:
-                cells = [cell(own[model], measure) for measure in MEASURES for model in models]
-                paper = [figure(side[what]) or "TL" for what in range(3) for side in PAPER.get(instance, ())]
-                lines.append([instance, str(own[models[0]].edges or ""), *cells, *paper])
-        if lines:
-            marked = any(
-                mark in text for line in lines for text in line[2:] for mark in (START_MARK, BOUND_MARK)
-            )
-            tables.append(
-                Table(title, columns, lines, f"{CAVEAT * in_paper} {MARKS_LEGEND * marked}".strip())
-            )
-    return tables
+    """All the tables of results."""
+    return [*leading_tables(rows), *further_tables(rows)]
 
 
 def solves_table(rows: list[Row], title: str, measures: dict[str, str]) -> Table:
@@ -156,6 +185,32 @@ def solves_table(rows: list[Row], title: str, measures: dict[str, str]) -> Table
     return Table(title, [("", text) for text in ("Instance", "Model", *shown.values())], lines, MARKS_LEGEND)
 
 
+def sizes_table(rows: list[Row]) -> Table:
+    """The bounds, and what each model gave its solver."""
+    return solves_table(rows, "Bounds and model sizes", DETAILS)
+
+
+def models_table(rows: list[Row]) -> Table:
+    """What each name stands for, and how it was solved."""
+    outcomes = outcomes_of(rows)
+    lines = []
+    for model in models_of(outcomes):
+        if tried := [outcome for (outcome,) in attempts(outcomes, model)]:
+            ways = (
+                (_meaning(own.typical), own.typical["solver_version"], own.typical["start"]) for own in tried
+            )
+            described = (" or ".join(dict.fromkeys(map(str, column))) for column in zip(*ways, strict=True))
+            lines.append([label(model), *described, limits_text(tried)])
+    return Table(
+        "Models", [("", text) for text in ("Model", "What it is", "Solver", "Start", "Limit")], lines
+    )
+
+
+def _meaning(row: Row) -> str:
+    earlier = _MEANINGS_UP_TO_0_2 if row["cpdp_version"].startswith(("0.1.", "0.2.")) else {}
+    return (_MEANINGS | earlier).get(row["model"], "")
+
+
 def host_table(rows: list[Row]) -> Table:
     """The computers behind the rows. Cached solves keep the one that made them."""
     hosts = Counter(tuple(row[name] for name in (*_HOST, "versions")) for row in rows if row["processor"])
@@ -168,7 +223,7 @@ def host_table(rows: list[Row]) -> Table:
 
 def all_tables(rows: list[Row]) -> list[Table]:
     """In the order of the report."""
-    return [*paper_tables(rows), solves_table(rows, "Bounds and model sizes", DETAILS), host_table(rows)]
+    return [*paper_tables(rows), sizes_table(rows), models_table(rows), host_table(rows)]
 
 
 def table_records(rows: list[Row]) -> list[dict[str, Any]]:
@@ -181,7 +236,7 @@ def table_records(rows: list[Row]) -> list[dict[str, Any]]:
         record |= {"edges": first["edges"], "optimum": first["optimum"]}
         for model, outcome in own.items():
             record |= {f"{model}_{name}": value for name, value in _figures(outcome, several_seeds).items()}
-        for model, side in zip(("tsp", "gtsp"), PAPER.get(instance, ((None,) * 3,) * 2), strict=True):
+        for model, side in zip(PAPER_MODELS, PAPER.get(instance, ((None,) * 3,) * 2), strict=True):
             for name, value in zip(("best", "gap", "seconds"), side, strict=True):
                 record[f"paper_{model}_{name}"] = value
         records.append({**record, "note": CAVEAT if instance in PAPER else ""})

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 from cpdp.errors import InputError
 from cpdp.files import write_file
@@ -13,11 +14,13 @@ from cpdp.study.running.tools import DVC, git_identity, output_of
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
 MACHINES_NOTE = folders.MACHINES / "README.md"
+# The checkout's own values fit its nests into ten minutes.
+ANY_STUDY = {"solve": {"most_model_edges": 250, "files": {}}}
 # A shop's study plans as `cpdp solve` does: one sheet at a time, since the engine uses both cores.
 SHOP = {
     "ingest": {"unitless_as_mm": True},
     "machine": dict.fromkeys(SPEEDS),
-    "solve": {"models": ["auto"], "order": "held", "time_limit": 10, "limit_factors": {}},
+    "solve": {"models": ["auto"], "order": "held", "time_limit": 10},
     "run": {"workers": 1},
 }
 
@@ -30,6 +33,7 @@ def create_study(folder: Path, machine: str | None = None) -> None:
         load_profile(machine)
     for path in (folders.PARAMS, MACHINES_NOTE):
         write_file(folder / path, (template() / path).read_bytes())
+    _set_params(folder, ANY_STUDY)
     if machine is None:
         write_file(folder / EXAMPLE, (template() / EXAMPLE).read_bytes())
         shutil.copytree(template() / folders.SETS, folder / folders.SETS)
@@ -51,9 +55,13 @@ def _set_up_shop(folder: Path, machine: str) -> None:
     profile = folders.MACHINES / source.with_suffix(".toml").name
     write_file(folder / profile, source.read_bytes())
     write_file(folder / folders.LAYOUTS / ".gitkeep", "")
+    _set_params(folder, SHOP)
+    _set_params(folder, {"machine": {"profile": profile.as_posix()}})
+
+
+def _set_params(folder: Path, sections: dict[str, Any]) -> None:
     yaml = round_trip_yaml()
     values = yaml.load(folder / folders.PARAMS)
-    for section, keys in SHOP.items():
+    for section, keys in sections.items():
         values[section].update(keys)
-    values["machine"]["profile"] = profile.as_posix()
     yaml.dump(values, folder / folders.PARAMS)

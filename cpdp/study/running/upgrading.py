@@ -15,6 +15,7 @@ from cpdp.study.running.starting import MACHINES_NOTE
 from cpdp.study.running.tools import output_of
 
 _IGNORE_FILE = Path(".gitignore")
+_MODELS_SINCE_0_1 = ("tsp-cuts", "gtsp-rounds", "tsp-integer", "engine")
 
 
 def upgrade_study() -> list[str]:
@@ -106,9 +107,11 @@ def _add_plotted_models(own: Any, current: Any, added: list[str]) -> None:
     for plot in own:
         name = _entry_name(plot)
         plotted = (plot[name] or {}).get("y") if isinstance(plot, dict) and name in series else None
-        if isinstance(plotted, list) and "tsp" in plotted and "tsp-cuts" not in plotted:
-            plotted.append("tsp-cuts")
-            added.append(f"{folders.STAGES}: {name}: tsp-cuts")
+        if isinstance(plotted, list) and "tsp" in plotted:
+            for model in _MODELS_SINCE_0_1:
+                if model not in plotted:
+                    plotted.append(model)
+                    added.append(f"{folders.STAGES}: {name}: {model}")
 
 
 def _upgraded_params(added: list[str]) -> str:
