@@ -10,7 +10,7 @@ from typing import Any
 import cpdp
 from benchmarks.outside import scored
 from benchmarks.table import print_table
-from cpdp.profile import load_profile
+from cpdp.job.profile import load_profile
 
 PROVABLE = 56  # contours
 

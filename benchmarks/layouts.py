@@ -8,8 +8,8 @@ import shapely
 
 import cpdp
 from benchmarks.sheets import as_layout
-from cpdp.layout import Layout
-from cpdp.segments import Segments, as_xy
+from cpdp.core.layout import Layout
+from cpdp.core.segments import Segments, as_xy
 
 PAPER = Path(__file__).parent.parent / "data" / "layouts"
 NESTS = [f"{family}{size}" for family in ("rco", "blaz") for size in range(1, 6)]

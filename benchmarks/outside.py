@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import cpdp
-from cpdp.profile import Profile
+from cpdp.job.profile import Profile
 from cpdp.writers.gcode import write_gcode
 
 

@@ -13,7 +13,7 @@ import cpdp
 from benchmarks.outside import scored
 from benchmarks.sheets import generate, save
 from benchmarks.table import print_table
-from cpdp.profile import load_profile
+from cpdp.job.profile import load_profile
 
 # A built-in profile, and what is set besides.
 CASES: dict[str, tuple[str, dict[str, Any]]] = {

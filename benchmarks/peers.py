@@ -18,11 +18,11 @@ from benchmarks.sheets import as_layout, generate
 from benchmarks.table import print_table
 from cpdp import Layout, Machine, Plan, Settings
 from cpdp.api import solve_graph
-from cpdp.clock import Clock
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.geometry.retracing import with_retraced_slits
-from cpdp.worker import Overdue, run_isolated
+from cpdp.support.clock import Clock
+from cpdp.support.worker import Overdue, run_isolated
 
 LIMIT, RETRACE = 5.0, 1.0
 GROUPS = {"touching": Machine(), "spaced": Machine(), "pierce": Machine(20, 200, 1)}

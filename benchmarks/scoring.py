@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
-from cpdp.segments import as_xy
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import as_xy
+from cpdp.job.machine import Machine
 
 Trails = list[np.ndarray]
 REACH = 0.03  # a cut this near counts as on the line, and an air move this short as none

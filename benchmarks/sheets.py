@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from cpdp.layout import Layout, LayoutBuilder
+from cpdp.core.layout import Layout, LayoutBuilder
 
 PART_SIZE, GAP = 60.0, 4.0
 # What one part adds to the cut graph, on average.

@@ -9,10 +9,10 @@ from unittest.mock import patch
 
 import cpdp
 from benchmarks.layouts import paper_nest
-from cpdp.clock import Clock
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.models import gtsp, gtsp_rounds, runner, tsp
+from cpdp.support.clock import Clock
 
 MODELS = {"tsp": tsp.Tsp, "gtsp": gtsp.Gtsp, "gtsp-rounds": gtsp_rounds.GtspRounds}
 CANDIDATES: dict[str, dict[str, Any]] = {

@@ -1,14 +1,14 @@
 """Shortest cutting paths for nested sheets: `solve(read("sheet.dxf")).summary()`."""
 
 from cpdp.api import solve
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.plan import Plan
 from cpdp.errors import InputError
-from cpdp.graph import CutGraph
-from cpdp.layout import Layout
-from cpdp.machine import Machine
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.moved import forward_old_names
-from cpdp.plan import Plan
 from cpdp.readers import read
-from cpdp.settings import Settings
 from cpdp.version import VERSION
 
 __version__ = VERSION

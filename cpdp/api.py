@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.plan import Plan, Progress
+from cpdp.core.verify import verify
 from cpdp.errors import InputError
-from cpdp.graph import CutGraph
-from cpdp.layout import Layout
-from cpdp.machine import Machine, Origin, locate_origin
-from cpdp.plan import Plan, Progress
-from cpdp.process import Process
-from cpdp.profile import Profile, load_profile
-from cpdp.settings import ENGINE_MODELS, MODELS, Settings
+from cpdp.job.machine import Machine, Origin, locate_origin
+from cpdp.job.process import Process
+from cpdp.job.profile import Profile, load_profile
+from cpdp.job.settings import ENGINE_MODELS, MODELS, Settings
+from cpdp.job.units import parse_length, parse_speed
 from cpdp.toolpath import toolpath_of
-from cpdp.units import parse_length, parse_speed
-from cpdp.verify import verify
 
 if TYPE_CHECKING:
-    from cpdp.preparation import Preparation
+    from cpdp.geometry.preparation import Preparation
 
 Length = float | str | None
 
@@ -69,7 +69,7 @@ def solve(
     What is left at None has the value of the `profile`, which is what `--machine` names. Without one,
     both speeds are 1.
     """
-    from cpdp.preparation import Preparation
+    from cpdp.geometry.preparation import Preparation
 
     if not isinstance(layout, Layout):
         raise InputError(f"solve takes a Layout, not {type(layout).__name__}: use cpdp.read(path)")
@@ -157,8 +157,8 @@ def solve_layout(
     progress: Progress | None = None,
 ) -> Plan:
     """`solve`, once its arguments are sorted."""
-    from cpdp.inspection import as_drawn, describe
-    from cpdp.preparation import prepare
+    from cpdp.geometry.inspection import as_drawn, describe
+    from cpdp.geometry.preparation import prepare
 
     check_fit(preparation, settings)
     anywhere = settings.entry == "anywhere"

@@ -8,23 +8,40 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 
-def _into(new_package: str, old_package: str, names: str) -> dict[str, str]:
-    return {f"cpdp.{old_package}.{name}": f"cpdp.{new_package}.{name}" for name in names.split()}
+def _into(new_package: str, old_prefix: str, names: str) -> dict[str, str]:
+    return {f"cpdp.{old_prefix}{name}": f"cpdp.{new_package}.{name}" for name in names.split()}
 
 
 MOVED = {
-    "cpdp.engine.clock": "cpdp.clock",
-    "cpdp.geometry.faces": "cpdp.faces",
-    "cpdp.writers.dialects": "cpdp.dialects",
+    **_into("job", "", "dialects limits machine options process profile settings units"),
+    **_into("core", "", "colours effort faces graph layout nearness plan rings segments sheet verify"),
+    **_into("support", "", "arrays clock collector files host lifeline worker"),
+    **_into("geometry", "", "inspection preparation"),
+    "cpdp.geometry.faces": "cpdp.core.faces",
+    "cpdp.geometry.rings": "cpdp.geometry.polygons",
+    "cpdp.geometry.sheet": "cpdp.geometry.borders",
+    **_into("readers.common", "readers.", "dashes editing fills foreign pen placing trimming xml"),
+    **_into("readers.dxf", "readers.dxf_", "blocks document lines pens plane shapes"),
+    **_into("readers.geo", "readers.", "geodata geojson geoparquet"),
+    **_into("readers.research", "readers.", "edge_list esicup"),
+    **_into("readers.svg", "readers.svg_", "drawing exporters frames page paint shapes style tree"),
+    "cpdp.readers.options": "cpdp.job.reading",
     "cpdp.engine.capacity": "cpdp.engine.heads.sharing",
+    "cpdp.engine.clock": "cpdp.support.clock",
+    "cpdp.engine.contours.course": "cpdp.engine.contours.strategy",
+    "cpdp.engine.contours.entries": "cpdp.engine.contours.best_options",
+    "cpdp.engine.contours.units": "cpdp.engine.contours.cutting_units",
+    "cpdp.engine.course": "cpdp.engine.strategy",
     "cpdp.engine.neighbours": "cpdp.engine.space.neighbours",
-    **_into("engine.start", "engine", "first_moves holding matching"),
-    **_into("engine.search", "engine", "anneal crossover polish"),
-    **_into("engine.bounds", "engine", "lagrange priced_sets"),
-    **_into("engine.proofs", "engine", "exact flow_cuts program relaxation rooted separation"),
-    **_into("storage", "study", "geofiles parquet results"),
-    **_into("study.running", "study", "experiment server starting tools"),
-    **_into("study.reporting", "study", "charts diff gaps markup report tables"),
+    "cpdp.engine.search.gaps": "cpdp.engine.search.insertion_gaps",
+    **_into("engine.bounds", "engine.", "lagrange priced_sets"),
+    **_into("engine.proofs", "engine.", "exact flow_cuts program relaxation rooted separation"),
+    **_into("engine.search", "engine.", "anneal crossover polish"),
+    **_into("engine.start", "engine.", "first_moves holding matching"),
+    **_into("storage", "study.", "geofiles parquet results"),
+    **_into("study.reporting", "study.", "charts diff gaps markup report tables"),
+    **_into("study.running", "study.", "experiment server starting tools"),
+    "cpdp.writers.dialects": "cpdp.job.dialects",
 }
 
 
@@ -41,4 +58,8 @@ class _Forwarder(MetaPathFinder, Loader):
 
 
 def forward_old_names() -> None:
+    """For imports, and for `cpdp.plan.Plan` after no more than `import cpdp`."""
     sys.meta_path.append(_Forwarder())
+    for old, new in MOVED.items():
+        if new in sys.modules and old.rpartition(".")[0] in sys.modules:
+            importlib.import_module(old)

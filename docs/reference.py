@@ -13,12 +13,12 @@ from typing import Any
 PAGE = Path(__file__).with_name("api.md")
 SECTIONS = {
     "Reading and solving": "cpdp.read cpdp.solve cpdp.InputError cpdp.Layout cpdp.Plan",
-    "Machines and programs": "cpdp.profile.load_profile cpdp.profile.Profile cpdp.process.Process "
+    "Machines and programs": "cpdp.job.profile.load_profile cpdp.job.profile.Profile cpdp.job.process.Process "
     "cpdp.writers.gcode.write_gcode cpdp.writers.gcode.programs cpdp.writers.write_preview "
     "cpdp.writers.write_paths",
     "Step by step": "cpdp.geometry.clean.clean cpdp.geometry.cutgraph.build_graph cpdp.CutGraph cpdp.Machine "
     "cpdp.Settings cpdp.api.solve_graph cpdp.toolpath.toolpath_of cpdp.toolpath.Toolpath "
-    "cpdp.check.check_toolpath cpdp.segments.Segments",
+    "cpdp.check.check_toolpath cpdp.core.segments.Segments",
     "A study's files": "cpdp.study.params.load_params cpdp.storage.results.decode_rows "
     "cpdp.storage.results.decode_traces",
 }

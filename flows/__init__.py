@@ -2,8 +2,8 @@
 
 import sys
 
-from cpdp.collector import collect_seldom
 from cpdp.study.running.server import configure_prefect
+from cpdp.support.collector import collect_seldom
 
 if sys.argv[:1] == ["-m"]:  # a stage is starting
     collect_seldom()

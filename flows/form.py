@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from cpdp.errors import unknown
-from cpdp.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
-from cpdp.process import operation_text
-from cpdp.settings import MODELS, Settings
+from cpdp.job.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
+from cpdp.job.process import operation_text
+from cpdp.job.settings import MODELS, Settings
 from cpdp.study.params import Params, named_sets
 
 _OF_THE_STUDY = (

@@ -21,10 +21,10 @@ from prefect.utilities.callables import ParameterSchema
 from pydantic import ValidationError
 
 from cpdp.errors import InputError
-from cpdp.lifeline import with_this_owner
 from cpdp.study import folders
 from cpdp.study.params import Schedule, load_params
 from cpdp.study.running.server import own_server
+from cpdp.support.lifeline import with_this_owner
 from flows.form import form_schema
 from flows.study import study
 

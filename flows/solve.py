@@ -12,13 +12,13 @@ from prefect.futures import as_completed
 from prefect.states import State
 
 from cpdp.errors import InputError
-from cpdp.files import write_file
 from cpdp.storage.results import Row, encode_rows, encode_traces
 from cpdp.study import folders, solving
 from cpdp.study.index import read_index, write_notes
 from cpdp.study.params import Params
 from cpdp.study.reporting import gaps
-from cpdp.worker import RETRIES, WorkerLost
+from cpdp.support.files import write_file
+from cpdp.support.worker import RETRIES, WorkerLost
 from flows.stage import ending, ending_workers_on_failure, idle_patterns, local_pool, run_stage, say
 
 

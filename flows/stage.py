@@ -20,15 +20,15 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.states import Completed, Failed, Pending, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from cpdp import worker
 from cpdp.errors import InputError, SolverError, VerificationError
-from cpdp.files import printable
-from cpdp.host import usable_cores
-from cpdp.lifeline import end_with, inherited_owners
 from cpdp.study.index import Entry, write_index, write_notes
 from cpdp.study.params import Params, load_params, matches_file
 from cpdp.study.preparing import Step, attempt
 from cpdp.study.running.server import any_server, dvc_process
+from cpdp.support import worker
+from cpdp.support.files import printable
+from cpdp.support.host import usable_cores
+from cpdp.support.lifeline import end_with, inherited_owners
 from flows.subflows import create_stage_run
 
 FILES_A_TASK, MOST_WARNINGS, MOST_FAILURES = 25, 5, 5

@@ -12,7 +12,6 @@ from prefect.runtime import flow_run
 from prefect.settings import PREFECT_API_URL
 from prefect.states import State
 
-from cpdp.lifeline import end_with, inherited_owners
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
 from cpdp.study.params import load_params, load_set
@@ -20,6 +19,7 @@ from cpdp.study.reporting.report import failures_of_study
 from cpdp.study.running.experiment import experiment
 from cpdp.study.running.pipeline import stage_names
 from cpdp.study.running.runs import prune
+from cpdp.support.lifeline import end_with, inherited_owners
 from flows.artifacts import publish
 from flows.form import FIELDS, changes_in
 from flows.stage import ending, say

@@ -8,11 +8,11 @@ import pytest
 
 import cpdp
 from cpdp import Layout, Plan
+from cpdp.core.segments import Segments
+from cpdp.core.verify import verify
 from cpdp.errors import VerificationError
-from cpdp.profile import load_profile
-from cpdp.segments import Segments
+from cpdp.job.profile import load_profile
 from cpdp.toolpath import Kind, toolpath_of
-from cpdp.verify import verify
 from cpdp.writers.gcode import programs
 from tests.samples import box, graph_of
 

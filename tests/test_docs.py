@@ -1,6 +1,6 @@
 import re
 
-from cpdp.options import OPTIONS
+from cpdp.job.options import OPTIONS
 from docs.reference import PAGE, reference
 from tests.samples import ROOT
 

@@ -6,9 +6,9 @@ import shapely
 from hypothesis import given
 
 import cpdp
+from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
-from cpdp.layout import Layout, LayoutBuilder
 from tests.samples import box, cut_length, graph_of, random_shapes, seeds
 
 

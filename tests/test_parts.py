@@ -13,10 +13,10 @@ from benchmarks.parts import plate_grid
 from benchmarks.sheets import as_layout, generate, save
 from cpdp import Layout
 from cpdp.check import check_toolpath
-from cpdp.layout import LayoutBuilder
-from cpdp.nearness import as_linestrings
-from cpdp.profile import load_profile
-from cpdp.segments import as_xy
+from cpdp.core.layout import LayoutBuilder
+from cpdp.core.nearness import as_linestrings
+from cpdp.core.segments import as_xy
+from cpdp.job.profile import load_profile
 from cpdp.toolpath import Kind, toolpath_of
 from cpdp.writers import write_preview
 from cpdp.writers.gcode import write_gcode

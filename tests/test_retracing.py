@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import cpdp
 from cpdp import InputError, Layout
 from cpdp.cli import main
-from cpdp.layout import LayoutBuilder
+from cpdp.core.layout import LayoutBuilder
 from tests.oracles import Material, brute_force
 from tests.samples import box, graph_of, random_shapes, seeds
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 
 from cpdp import Machine, Plan, Settings
+from cpdp.core.verify import verify
 from cpdp.errors import VerificationError
 from cpdp.models.greedy import greedy_path
-from cpdp.verify import verify
 from tests.oracles import Material
 from tests.samples import graphs, machines, seeds
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
-from cpdp.nearness import Lines
-from cpdp.segments import Segments, point_text
 
 SLACK = 3  # weld distances
 SHARES = (0.0, 0.25, 0.5, 0.75)

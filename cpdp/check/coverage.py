@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from cpdp.arrays import components, ranges
+from cpdp.core.layout import Layout
+from cpdp.core.nearness import Lines, as_linestrings
+from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
-from cpdp.layout import Layout
-from cpdp.nearness import Lines, as_linestrings
-from cpdp.segments import Segments, as_xy, point_text
+from cpdp.support.arrays import components, ranges
 
 # In weld distances. Welding moves a point by one, and splitting a line at it bends the line as much again.
 REACH = 4

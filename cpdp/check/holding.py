@@ -3,9 +3,9 @@
 import numpy as np
 import shapely
 
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
-from cpdp.nearness import Lines
-from cpdp.segments import Segments, as_xy, point_text
 
 # In weld distances.
 FLATNESS = 0.25

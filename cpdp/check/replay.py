@@ -7,9 +7,9 @@ import numpy as np
 from cpdp.check.clearance import check_clearance
 from cpdp.check.coverage import check_coverage, check_cut_once, check_on_lines
 from cpdp.check.holding import check_holding
-from cpdp.collector import without_collecting
+from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
-from cpdp.segments import Segments, point_text
+from cpdp.support.collector import without_collecting
 from cpdp.toolpath.moves import Kind, Toolpath
 
 IN_THE_KERF = 0.3  # of a lead-out

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 from cpdp import __version__
 from cpdp.cli import inspect, results, solve, study
-from cpdp.collector import collect_seldom
 from cpdp.errors import InputError, SolverError, VerificationError
-from cpdp.files import printable
-from cpdp.options import OPTIONS, Kind
+from cpdp.job.options import OPTIONS, Kind
+from cpdp.support.collector import collect_seldom
+from cpdp.support.files import printable
 
 _MEASURES = {option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Kind.WIDTH, Kind.LENGTH)}
 

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from cpdp.options import Kind, Option, options_of
+from cpdp.job.options import Kind, Option, options_of
 
 _TYPES = {Kind.WHOLE: int, Kind.NUMBER: float}
 _METAVARS = {Kind.LENGTH: "LENGTH", Kind.WIDTH: "LENGTH", Kind.SPEED: "V"}

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
-from cpdp.units import parse_length
+from cpdp.job.units import parse_length
 
 
 def register(commands: Any) -> None:
@@ -17,7 +17,7 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from cpdp.geometry.clean import clean
     from cpdp.geometry.cutgraph import build_graph
-    from cpdp.inspection import describe
+    from cpdp.geometry.inspection import describe
 
     layout = read_layout(args)
     cuts, _ = layout.split_marks(args.mark_layers)

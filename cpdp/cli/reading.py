@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.cli.flags import add_flags, values_of
-from cpdp.files import printable
-from cpdp.layout import Layout, counts_text
+from cpdp.core.layout import Layout, counts_text
+from cpdp.job.units import parse_length
 from cpdp.readers import read
-from cpdp.units import parse_length
+from cpdp.support.files import printable
 
 MOST_WARNINGS = 8
 

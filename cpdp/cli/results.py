@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.cli.flags import add_command
-from cpdp.files import write_file
+from cpdp.support.files import write_file
 
 RUN = "a run in runs/, a git revision, a DVC experiment, workspace, or a results file"
 

@@ -10,10 +10,10 @@ from cpdp import api
 from cpdp.cli.flags import add_flags, values_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
 from cpdp.errors import InputError
-from cpdp.machine import locate_origin
-from cpdp.options import PROCESS, PROFILE_ONLY, SPEEDS
-from cpdp.profile import Profile, load_profile
-from cpdp.settings import MODELS
+from cpdp.job.machine import locate_origin
+from cpdp.job.options import PROCESS, PROFILE_ONLY, SPEEDS
+from cpdp.job.profile import Profile, load_profile
+from cpdp.job.settings import MODELS
 from cpdp.toolpath import toolpath_of
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from cpdp.cli.flags import add_command
 from cpdp.errors import InputError
-from cpdp.files import printable
+from cpdp.support.files import printable
 
 FRESH = "solve and time everything afresh, whatever is cached"
 SET = "a named set in params/"

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from cpdp.clock import Clock
-from cpdp.effort import thinned
-from cpdp.engine.course import improve
+from cpdp.core.effort import thinned
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, Progress
+from cpdp.core.rings import find_rings
 from cpdp.engine.heads.fleet import choose_fleet, fleet_bound
 from cpdp.engine.heads.planning import share_among_heads
 from cpdp.engine.incumbent import Incumbent
@@ -12,12 +13,11 @@ from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
 from cpdp.engine.start.first_moves import first_moves
 from cpdp.engine.stopping import Stopping, stopping_rule
+from cpdp.engine.strategy import improve
 from cpdp.engine.tuning import CONTOURS, COURSE
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
-from cpdp.plan import Plan, Progress
-from cpdp.rings import find_rings
-from cpdp.settings import Settings
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
+from cpdp.support.clock import Clock
 from cpdp.version import VERSION
 
 
@@ -56,7 +56,7 @@ def _one_head(problem: AirProblem, settings: Settings, rule: Stopping, progress:
     rings = find_rings(problem.graph, settings.direction) if settings.whole or directed else None
     if settings.whole and rings and rings.are_all:
         with rule.clock.paused():
-            from cpdp.engine.contours.course import cut_rings, cut_rings_anywhere
+            from cpdp.engine.contours.strategy import cut_rings, cut_rings_anywhere
         return (cut_rings_anywhere if anywhere else cut_rings)(problem, rings, settings, rule, progress)
     if anywhere:
         return _from_more_entries(problem, settings, rule, progress)
@@ -64,7 +64,7 @@ def _one_head(problem: AirProblem, settings: Settings, rule: Stopping, progress:
         return _any_visits(problem, settings, rule, progress)
     free = _any_visits(problem, settings, rule.part(CONTOURS.free_path_share), progress)
     with rule.clock.paused():
-        from cpdp.engine.contours.course import cut_rings_among_lines
+        from cpdp.engine.contours.strategy import cut_rings_among_lines
     return cut_rings_among_lines(problem, rings, free, settings, rule, progress)
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from cpdp.arrays import ranges
+from cpdp.core.graph import CutGraph, Split
+from cpdp.core.nearness import as_linestrings
+from cpdp.core.segments import as_xy
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph, Split
-from cpdp.machine import Machine
-from cpdp.nearness import as_linestrings
-from cpdp.segments import as_xy
+from cpdp.job.machine import Machine
+from cpdp.support.arrays import ranges
 
 CELLS_A_REACH = 3
 

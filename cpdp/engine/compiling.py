@@ -9,7 +9,9 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
-from cpdp.clock import Clock
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Progress
+from cpdp.core.segments import Segments
 from cpdp.engine.bounds.lagrange import Lagrangian
 from cpdp.engine.jit import random_states
 from cpdp.engine.problem import AirProblem
@@ -18,11 +20,9 @@ from cpdp.engine.search.anneal import anneal_moves, space_of
 from cpdp.engine.search.polish import Polisher
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.tuning import BOUND
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
-from cpdp.plan import Progress
-from cpdp.segments import Segments
-from cpdp.worker import start_python
+from cpdp.job.machine import Machine
+from cpdp.support.clock import Clock
+from cpdp.support.worker import start_python
 
 NOTICE = "compiling the search, once for this install: about 15 s, outside the time limit"
 

@@ -4,13 +4,13 @@ import threading
 
 import numpy as np
 
-from cpdp.clock import Clock
-from cpdp.effort import Moment
+from cpdp.core.effort import Moment
+from cpdp.core.plan import PROOF_TOLERANCE, Progress
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.start.holding import walk
 from cpdp.engine.tuning import COURSE, WALK
-from cpdp.plan import PROOF_TOLERANCE, Progress
-from cpdp.settings import Settings
+from cpdp.job.settings import Settings
+from cpdp.support.clock import Clock
 
 ROUNDING = PROOF_TOLERANCE / 2  # the matching's bound has its lengths rounded down
 

@@ -2,7 +2,7 @@
 
 import importlib
 
-from cpdp.clock import Clock
+from cpdp.support.clock import Clock
 
 
 def load_modules(clock: Clock, *names: str) -> None:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.job.machine import Machine
 
 
 @dataclass(frozen=True, eq=False)

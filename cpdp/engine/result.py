@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpdp.effort import Moment
-from cpdp.graph import CutGraph
+from cpdp.core.effort import Moment
+from cpdp.core.graph import CutGraph
 
 
 class Result(NamedTuple):

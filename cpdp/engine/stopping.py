@@ -4,9 +4,9 @@ import copy
 import math
 from abc import ABC, abstractmethod
 
-from cpdp.clock import Clock
 from cpdp.engine.tuning import BOUND
-from cpdp.settings import Settings
+from cpdp.job.settings import Settings
+from cpdp.support.clock import Clock
 
 
 class Stopping(ABC):

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from cpdp import limits
-from cpdp.arrays import components, inherit
-from cpdp.collector import without_collecting
+from cpdp.core.layout import SPECK, Layout
+from cpdp.core.segments import Segments, as_xy, point_text, points_text
 from cpdp.errors import InputError
 from cpdp.geometry.noding import Arrangement, renumber
-from cpdp.geometry.rings import find_overlaps, repair_rings
-from cpdp.layout import SPECK, Layout
-from cpdp.segments import Segments, as_xy, point_text, points_text
-from cpdp.units import check_number
+from cpdp.geometry.polygons import find_overlaps, repair_rings
+from cpdp.job import limits
+from cpdp.job.units import check_number
+from cpdp.support.arrays import components, inherit
+from cpdp.support.collector import without_collecting
 
 # Two loose ends this close, relative to the length of the line that they end, look like a gap.
 GAP = 0.1

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cpdp.arrays import components
+from cpdp.core.graph import CutGraph
 from cpdp.geometry.clean import CleanLayout, with_entries
 from cpdp.geometry.noding import renumber
 from cpdp.geometry.retracing import with_retraced_slits
-from cpdp.graph import CutGraph
+from cpdp.support.arrays import components
 
 
 def graph_for_cutting(

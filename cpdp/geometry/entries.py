@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp.arrays import components, inherit
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import point_text
 from cpdp.geometry.clean import CleanLayout
-from cpdp.nearness import Lines
-from cpdp.segments import point_text
+from cpdp.support.arrays import components, inherit
 
 ON_A_LINE = 10  # weld distances; points are often rounded more coarsely than lines are
 

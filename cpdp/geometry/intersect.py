@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from cpdp import limits
-from cpdp.nearness import boxes_round
-from cpdp.segments import Segments
+from cpdp.core.nearness import boxes_round
+from cpdp.core.segments import Segments
+from cpdp.job import limits
 
 PAIRS_AT_ONCE = 500_000  # which bounds the memory that their arithmetic takes
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.nearness import Lines, as_linestrings, boxes_round
+from cpdp.core.segments import Segments, as_xy, inner_places
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import meetings
 from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots
 from cpdp.geometry.lead_room import frames_at_steps
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.refitting import with_arcs_restored
-from cpdp.graph import CutGraph
-from cpdp.layout import Layout
-from cpdp.nearness import Lines, as_linestrings, boxes_round
-from cpdp.segments import Segments, as_xy, inner_places
 
 FLATNESS = 0.2  # weld distances, for Shapely
 # Mitres give a clean T where common lines meet. Those of corners sharper than a right angle are cut short.

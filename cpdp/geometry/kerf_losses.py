@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments, as_xy, point_text
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments, as_xy, point_text
 
 UNREACHED = 2.0  # half kerfs: a drawn point this far from the beam's line is in a slot that it cannot enter
 

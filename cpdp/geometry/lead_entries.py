@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cpdp.arrays import ranges
+from cpdp.core.graph import CutGraph
+from cpdp.core.rings import find_rings
 from cpdp.geometry.lead_room import FITS, Room, frames_at_steps
-from cpdp.graph import CutGraph
-from cpdp.rings import find_rings
+from cpdp.support.arrays import ranges
 
 MOST_TRIED_CLOSELY = 24  # entries of a contour on which no whole lead fits
 SAMPLES_A_RING = 24  # where cuts may begin anywhere

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cpdp.arrays import ranges
-from cpdp.faces import next_round_face
+from cpdp.core.faces import next_round_face
+from cpdp.core.graph import CutGraph
+from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import meetings
-from cpdp.graph import CutGraph
-from cpdp.nearness import as_linestrings, boxes_round
-from cpdp.segments import Segments, as_xy
+from cpdp.support.arrays import ranges
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
 SHORTENINGS = np.array([1, 0.75, 0.5, 0.3, 0.15, 0.06])

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cpdp.arrays import ranges
-from cpdp.faces import next_round_face
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments, as_xy
+from cpdp.core.faces import next_round_face
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments, as_xy
+from cpdp.support.arrays import ranges
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from cpdp.graph import CutGraph
-from cpdp.layout import Layout
-from cpdp.rings import find_rings
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.rings import find_rings
 
 
 def find_material(graph: CutGraph, drawn: Layout) -> np.ndarray:

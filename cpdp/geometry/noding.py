@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import cKDTree
 
-from cpdp import limits
-from cpdp.arrays import distinct, inherit, renumber
+from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
-from cpdp.segments import Segments, as_xy, point_text
+from cpdp.job import limits
+from cpdp.support.arrays import distinct, inherit, renumber
 
 # Splitting bends a segment by up to the tolerance, which can make new contacts. Real drawings settle in five.
 MAX_ROUNDS = 60

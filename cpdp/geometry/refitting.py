@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from cpdp.nearness import Lines
-from cpdp.segments import Segments
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments
 
 SIMPLIFYING = 0.01  # Shapely may leave out a dent of this share of the offset
 

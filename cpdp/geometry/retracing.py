@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpdp.arrays import by_owner
+from cpdp.core.graph import CutGraph
 from cpdp.geometry.noding import renumber
-from cpdp.graph import CutGraph
-from cpdp.units import check_number
+from cpdp.job.units import check_number
+from cpdp.support.arrays import by_owner
 
 
 def with_retraced_slits(graph: CutGraph, longest: float) -> tuple[CutGraph, int]:

@@ -5,9 +5,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from cpdp.faces import swept_areas
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments, as_xy
+from cpdp.core.faces import swept_areas
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments, as_xy
 
 PROBE = 1.5  # weld distances
 

@@ -11,9 +11,9 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from cpdp.clock import Clock
 from cpdp.errors import InputError, SolverError
 from cpdp.models.watching import WATCHES, Watcher, finite_bound
+from cpdp.support.clock import Clock
 
 # The Python package that brings each solver, and Pyomo's name for it.
 BACKENDS = {

@@ -8,23 +8,23 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.arrays import components
-from cpdp.clock import Clock
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, Progress, Routes
 from cpdp.engine.heads.fleet import NOT_HELD, SLACK, choose_fleet
 from cpdp.engine.heads.sharing import hold_routes, share_best
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.proofs.separation import light_cuts
 from cpdp.engine.start.first_moves import joined_up
 from cpdp.engine.start.holding import walk
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.backends import Backend
 from cpdp.models.formulation import Formulation, chosen, support
 from cpdp.models.greedy import greedy_path
 from cpdp.models.runner import run
 from cpdp.models.transform import node_costs, node_demands, nodes_of, required_pairs, steps_of
-from cpdp.plan import Plan, Progress, Routes
-from cpdp.settings import Settings
+from cpdp.support.arrays import components
+from cpdp.support.clock import Clock
 
 
 class Ecvrp(Formulation):

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.clock import Clock
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Routes
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.greedy import greedy_path
-from cpdp.plan import Routes
-from cpdp.settings import Settings
+from cpdp.support.clock import Clock
 
 VIOLATION = 1e-5  # a row counts as broken beyond this
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.job.machine import Machine
 
 
 def greedy_path(graph: CutGraph, machine: Machine, held: bool) -> np.ndarray:

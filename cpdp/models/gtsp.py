@@ -13,15 +13,15 @@ import numpy as np
 import psutil
 import pyomo.environ as pyo
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, Progress, Routes
 from cpdp.engine.start.holding import opens
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
 from cpdp.models.precedence import add_holding_rows, assign_last_edges
 from cpdp.models.runner import run, without_solving
 from cpdp.models.transform import air_times
-from cpdp.plan import Plan, Progress, Routes
-from cpdp.settings import Settings
 
 # What a row (7) takes in Pyomo and HiGHS together: on rco2, 456,456 rows took 1.65 GB.
 BYTES_A_ROW = 4000

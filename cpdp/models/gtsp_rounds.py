@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.formulation import VIOLATION, chosen
 from cpdp.models.gtsp import Gtsp
 from cpdp.models.runner import run
-from cpdp.settings import Settings
 
 
 class GtspRounds(Gtsp):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.graph import CutGraph
+from cpdp.core.graph import CutGraph
 
 
 def add_holding_rows(model: Any, graph: CutGraph, before: Callable[[int, int, Any], Any]) -> None:

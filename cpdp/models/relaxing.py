@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import pyomo.environ as pyo
 
-from cpdp.clock import Clock
-from cpdp.collector import without_collecting
+from cpdp.core.plan import Plan
 from cpdp.errors import SolverError
+from cpdp.job.settings import MODELS
 from cpdp.models.backends import Answer, Backend
 from cpdp.models.formulation import Formulation
 from cpdp.models.runner import STARTUP_SECONDS
-from cpdp.plan import Plan
-from cpdp.settings import MODELS
-from cpdp.worker import run_isolated
+from cpdp.support.clock import Clock
+from cpdp.support.collector import without_collecting
+from cpdp.support.worker import run_isolated
 
 SHARE_OF_LIMIT = 0.5
 LEAST_SECONDS = 2.0

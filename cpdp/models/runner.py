@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp.clock import Clock
-from cpdp.collector import without_collecting
-from cpdp.effort import Effort, thinned
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.effort import Effort, thinned
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, Progress
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.backends import Backend, solver_version
 from cpdp.models.formulation import Formulation, chosen, follow
-from cpdp.plan import Plan, Progress
-from cpdp.settings import Settings
-from cpdp.worker import Overdue, run_isolated
+from cpdp.support.clock import Clock
+from cpdp.support.collector import without_collecting
+from cpdp.support.worker import Overdue, run_isolated
 
 __all__ = ["Formulation", "chosen", "follow", "run"]
 

@@ -5,8 +5,8 @@ Node 0 is the depot, and node s + 1 is where step s begins.
 
 import numpy as np
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.job.machine import Machine
 
 
 def air_times(graph: CutGraph, machine: Machine) -> np.ndarray:

@@ -5,14 +5,14 @@ from itertools import pairwise, permutations
 
 import pyomo.environ as pyo
 
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Routes
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow
 from cpdp.models.precedence import add_holding_rows, assign_last_edges
 from cpdp.models.runner import run
 from cpdp.models.transform import node_costs, nodes_of, required_pairs, steps_of
-from cpdp.plan import Routes
-from cpdp.settings import Settings
 
 
 class Tsp(Formulation):

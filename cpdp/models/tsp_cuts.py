@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cpdp.arrays import components
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Routes
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.proofs.separation import light_cuts
 from cpdp.engine.start.holding import opens, walk
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.models.formulation import VIOLATION, Formulation, chosen, follow, support
 from cpdp.models.runner import run
 from cpdp.models.transform import node_costs, nodes_of, required_pairs, steps_of
-from cpdp.plan import Routes
-from cpdp.settings import Settings
+from cpdp.support.arrays import components
 
 HELD_WALKS = 20
 

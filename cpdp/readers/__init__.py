@@ -6,25 +6,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cpdp import limits
-from cpdp.collector import without_collecting
+from cpdp.core.layout import Layout, nothing_to_cut
 from cpdp.errors import InputError
-from cpdp.layout import Layout, nothing_to_cut
-from cpdp.readers.foreign import reader_by_content
-from cpdp.readers.options import ReadOptions
-from cpdp.readers.placing import Place, parse_place, placed, with_borders_handled
+from cpdp.job import limits
+from cpdp.job.reading import ReadOptions
+from cpdp.readers.common.foreign import reader_by_content
+from cpdp.readers.common.placing import Place, parse_place, placed, with_borders_handled
+from cpdp.support.collector import without_collecting
 
 READERS = {
     ".dxf": "dxf",
     ".svg": "svg",
     ".svgz": "svg",
-    ".geojson": "geojson",
-    ".json": "geojson",
-    ".xml": "esicup",
-    ".txt": "edge_list",
-    ".parquet": "geoparquet",
-    ".geoparquet": "geoparquet",
-    **dict.fromkeys((".gpkg", ".shp", ".fgb", ".feather", ".gml", ".kml", ".geojsonl", ".zip"), "geodata"),
+    ".geojson": "geo.geojson",
+    ".json": "geo.geojson",
+    ".xml": "research.esicup",
+    ".txt": "research.edge_list",
+    ".parquet": "geo.geoparquet",
+    ".geoparquet": "geo.geoparquet",
+    **dict.fromkeys(
+        (".gpkg", ".shp", ".fgb", ".feather", ".gml", ".kml", ".geojsonl", ".zip"), "geo.geodata"
+    ),
 }
 
 
@@ -54,7 +56,7 @@ def read(
     corner = None if place is None else parse_place(place)
     try:
         _check_file(path)
-        kind = reader_by_content(path) or READERS.get(path.suffix.lower(), "geodata")
+        kind = reader_by_content(path) or READERS.get(path.suffix.lower(), "geo.geodata")
         layout = importlib.import_module(f"cpdp.readers.{kind}").read(path, options)
         if not len(layout):
             raise nothing_to_cut(layout.skipped, layout.warnings)

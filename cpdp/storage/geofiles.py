@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from cpdp.arrays import ranges
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.clean import CleanLayout
-from cpdp.graph import CutGraph
-from cpdp.layout import Layout
-from cpdp.segments import Segments, as_xy
 from cpdp.storage.parquet import decode, encode
+from cpdp.support.arrays import ranges
 
 _SEGMENT = ("x0", "y0", "x1", "y1", "bulge")
 _SIDES = ("material", "tabs")

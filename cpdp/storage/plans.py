@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from cpdp.graph import CutGraph
-from cpdp.host import describe_host
-from cpdp.machine import METRICS, Machine
-from cpdp.plan import Plan, bare_sheet
-from cpdp.process import LayerSettings, Process
-from cpdp.settings import Settings
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, bare_sheet
+from cpdp.job.machine import METRICS, Machine
+from cpdp.job.process import LayerSettings, Process
+from cpdp.job.settings import Settings
 from cpdp.storage.geofiles import decode_graph, encode_graph
 from cpdp.storage.parquet import decode, encode
+from cpdp.support.host import describe_host
 
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 # The columns of a result row that its solve fills.

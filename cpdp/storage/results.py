@@ -4,8 +4,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from cpdp.machine import Machine
-from cpdp.settings import Settings
+from cpdp.job.machine import Machine
+from cpdp.job.settings import Settings
 from cpdp.storage.parquet import decode, encode
 from cpdp.storage.plans import OUTCOME, decode_plan, encode_plan, outcome_of
 

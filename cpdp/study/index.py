@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from cpdp.files import read_text, write_file
 from cpdp.study import folders
+from cpdp.support.files import read_text, write_file
 
 
 @dataclass(frozen=True)

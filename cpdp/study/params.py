@@ -1,4 +1,4 @@
-"""`params.yaml`, checked. A key that is left out has its default, from here or from `cpdp.options`."""
+"""`params.yaml`, checked. A key that is left out has its default, from here or from `cpdp.job.options`."""
 
 import math
 from collections.abc import Mapping
@@ -21,17 +21,17 @@ from ruamel.yaml import YAML, YAMLError
 
 from cpdp.api import check_fit, path_rules
 from cpdp.errors import InputError, unknown
-from cpdp.files import read_text
-from cpdp.machine import Bounds, Machine, locate_origin
-from cpdp.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option, in_study_words, options_of
-from cpdp.preparation import Preparation
-from cpdp.process import Process
-from cpdp.profile import Profile, built_in_profiles, load_profile
-from cpdp.readers.options import ReadOptions
-from cpdp.readers.placing import parse_place
-from cpdp.settings import ENGINE_MODELS, MODELS, Settings, usual_name
+from cpdp.geometry.preparation import Preparation
+from cpdp.job.machine import Bounds, Machine, locate_origin
+from cpdp.job.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option, in_study_words, options_of
+from cpdp.job.process import Process
+from cpdp.job.profile import Profile, built_in_profiles, load_profile
+from cpdp.job.reading import ReadOptions
+from cpdp.job.settings import ENGINE_MODELS, MODELS, Settings, usual_name
+from cpdp.job.units import check_number, parse_length, parse_speed
+from cpdp.readers.common.placing import parse_place
 from cpdp.study import folders
-from cpdp.units import check_number, parse_length, parse_speed
+from cpdp.support.files import read_text
 
 FORMAT = 1
 # The sections that decide a result. Each may hold other values for some files.

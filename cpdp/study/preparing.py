@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from cpdp.clock import Clock
+from cpdp.core.layout import Layout, counts_text
 from cpdp.errors import InputError, SolverError
-from cpdp.files import printable, write_file
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
-from cpdp.layout import Layout, counts_text
-from cpdp.options import in_study_words
+from cpdp.job.options import in_study_words
 from cpdp.readers import read
 from cpdp.storage import geofiles
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
 from cpdp.study.sheets import find_layouts
-from cpdp.worker import RETRIES, WorkerLost, run_isolated
+from cpdp.support.clock import Clock
+from cpdp.support.files import printable, write_file
+from cpdp.support.worker import RETRIES, WorkerLost, run_isolated
 
 __all__ = ["find_layouts", "read_index", "write_index"]
 

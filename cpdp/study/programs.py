@@ -3,12 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
+from cpdp.core.plan import Plan
+from cpdp.core.sheet import Sheet
 from cpdp.errors import InputError, VerificationError
-from cpdp.files import printable
-from cpdp.options import in_study_words
-from cpdp.plan import Plan
-from cpdp.preparation import prepare
-from cpdp.sheet import Sheet
+from cpdp.geometry.preparation import prepare
+from cpdp.job.options import in_study_words
 from cpdp.storage.geofiles import decode_clean, decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
@@ -16,6 +15,7 @@ from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
 from cpdp.study.solving import is_solved_from_drawing, stored_drawing
 from cpdp.study.stored import best_plan, rows_with_paths
+from cpdp.support.files import printable
 from cpdp.toolpath import toolpath_of
 from cpdp.writers import write_preview
 from cpdp.writers.gcode import program_files, write_gcode

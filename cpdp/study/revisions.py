@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.errors import InputError
-from cpdp.files import decode
 from cpdp.storage.results import Row, decode_rows, decode_traces
 from cpdp.study import folders
 from cpdp.study.params import flatten, parse_yaml
+from cpdp.support.files import decode
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from cpdp.errors import InputError
-from cpdp.files import decode, printable, read_text, write_file
 from cpdp.readers import READERS
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
 from cpdp.study.index import Entry
+from cpdp.support.files import decode, printable, read_text, write_file
 
 _OTHER_ENDINGS = {
     "it belongs to another file": ".dvc .dbf .shx .prj .cpg .qix .gfs .xsd",

@@ -11,25 +11,25 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.api import solve_layout, solve_with_marks, with_job_figures
-from cpdp.clock import Clock
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import bare_sheet
 from cpdp.errors import InputError, SolverError
-from cpdp.files import printable, write_file
-from cpdp.graph import CutGraph
-from cpdp.machine import Bounds, Machine
-from cpdp.options import RULES, in_study_words
-from cpdp.plan import bare_sheet
-from cpdp.preparation import Preparation
-from cpdp.process import Process
-from cpdp.profile import Profile
-from cpdp.settings import ENGINE_MODELS, Settings
+from cpdp.geometry.preparation import Preparation
+from cpdp.job.machine import Bounds, Machine
+from cpdp.job.options import RULES, in_study_words
+from cpdp.job.process import Process
+from cpdp.job.profile import Profile
+from cpdp.job.settings import ENGINE_MODELS, Settings
 from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.params import SHEET_SECTIONS, Params, matches
+from cpdp.support.clock import Clock
+from cpdp.support.files import printable, write_file
+from cpdp.support.worker import run_isolated
 from cpdp.version import VERSION
-from cpdp.worker import run_isolated
 
 # The source that a solve cannot reach. All the rest is in its cache key, so that a new module is too.
 NOT_SOLVER_CODE = ("check", "cli", "readers", "study", "writers")

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from cpdp.core.plan import Plan
+from cpdp.core.verify import verify
 from cpdp.errors import VerificationError
-from cpdp.options import in_study_words
-from cpdp.plan import Plan
+from cpdp.job.options import in_study_words
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.plans import decode_plan
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.solving import plan_file, stored_graphs
-from cpdp.verify import verify
 
 
 def best_plans(rows: list[Row]) -> Iterator[tuple[Row, Plan]]:

@@ -6,20 +6,20 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cpdp.arrays import ranges
-from cpdp.collector import without_collecting
+from cpdp.core.plan import Plan, bare_sheet
+from cpdp.core.segments import Segments
+from cpdp.core.sheet import Sheet
+from cpdp.core.verify import verify
 from cpdp.errors import InputError
-from cpdp.plan import Plan, bare_sheet
-from cpdp.process import LayerSettings, Process
-from cpdp.profile import Profile
-from cpdp.segments import Segments
-from cpdp.sheet import Sheet
+from cpdp.job.process import LayerSettings, Process
+from cpdp.job.profile import Profile
+from cpdp.support.arrays import ranges
+from cpdp.support.collector import without_collecting
 from cpdp.toolpath.cuts import Cuts, cuts_of
 from cpdp.toolpath.merging import without_tiny_moves
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 from cpdp.toolpath.passes import with_passes
 from cpdp.toolpath.timing import job_seconds
-from cpdp.verify import verify
 
 Job = Plan | Toolpath  # what a writer is given
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from cpdp.plan import Plan
-from cpdp.segments import Segments
+from cpdp.core.plan import Plan
+from cpdp.core.segments import Segments
 from cpdp.toolpath.moves import Kind
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.nearness import as_linestrings
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.loops import region_shells
-from cpdp.graph import CutGraph
-from cpdp.nearness import as_linestrings
-from cpdp.segments import Segments, as_xy
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 

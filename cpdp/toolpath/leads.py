@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from cpdp.arrays import ranges
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments, as_xy, points_text
 from cpdp.geometry.lead_room import FITS, Frames, Room, frames_at_steps
-from cpdp.graph import CutGraph
-from cpdp.process import Process
-from cpdp.segments import Segments, as_xy, points_text
+from cpdp.job.process import Process
+from cpdp.support.arrays import ranges
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp.segments import Segments
+from cpdp.core.segments import Segments
 from cpdp.toolpath.cuts import Cuts
 
 

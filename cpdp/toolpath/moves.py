@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpdp.machine import Bounds
-from cpdp.segments import Segments
-from cpdp.sheet import Sheet
+from cpdp.core.segments import Segments
+from cpdp.core.sheet import Sheet
+from cpdp.job.machine import Bounds
 
 
 class Kind(IntEnum):

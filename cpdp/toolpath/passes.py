@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp import limits
-from cpdp.arrays import ranges
+from cpdp.job import limits
+from cpdp.support.arrays import ranges
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 

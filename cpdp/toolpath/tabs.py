@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.loops import region_shells
 from cpdp.geometry.sides import holding_tree
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments, point_text
 from cpdp.toolpath.cuts import Cuts
 
 CORNER = np.radians(20)

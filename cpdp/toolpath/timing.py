@@ -6,7 +6,7 @@ stays within the junction deviation of it. The head stops wherever the beam is s
 
 import numpy as np
 
-from cpdp.segments import Segments
+from cpdp.core.segments import Segments
 from cpdp.toolpath.moves import Toolpath
 
 JUNCTION_DEVIATION = 0.01  # mm: GRBL's $11 and $12, as it comes

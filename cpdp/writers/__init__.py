@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from cpdp.errors import InputError
-from cpdp.files import write_file
+from cpdp.support.files import write_file
 from cpdp.toolpath import Job
 
 # File ending to the module and function that render a plan.

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cpdp.check import check_toolpath
-from cpdp.dialects import DIALECTS
 from cpdp.errors import InputError
-from cpdp.files import write_file
-from cpdp.profile import Profile
+from cpdp.job.dialects import DIALECTS
+from cpdp.job.profile import Profile
+from cpdp.support.files import write_file
 from cpdp.toolpath import Job, Operation, Toolpath, toolpath_of
 from cpdp.toolpath.moves import Kind, Run
 from cpdp.writers.motions import Motions, number, words

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpdp.segments import Segments
+from cpdp.core.segments import Segments
 from cpdp.toolpath import Toolpath
 
 DECIMALS = 4

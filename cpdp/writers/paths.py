@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from cpdp.check import check_toolpath
-from cpdp.segments import Segments
+from cpdp.core.segments import Segments
 from cpdp.toolpath import Job, Toolpath, toolpath_of
 
 # For each head in turn: a DXF colour number and the same colour for SVG. Marks are blue.

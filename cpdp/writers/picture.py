@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpdp.segments import as_xy
+from cpdp.core.segments import as_xy
 from cpdp.toolpath import Job
 from cpdp.writers.scene import AIR_COLOUR, KERF_COLOUR, WARNING_COLOUR, Scene, Stroke, compose
 

@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from cpdp.segments import as_xy
+from cpdp.core.segments import as_xy
 from cpdp.toolpath import Job, toolpath_of
 from cpdp.writers.scene import Stroke, compose
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpdp.job.units import NUMBER
 from cpdp.toolpath import Job, Kind, toolpath_of
-from cpdp.units import NUMBER
 
 SIZE, MARGIN = 1000, 24
 AIR_COLOUR, MARK_COLOUR = "#e8590c", "#adb5bd"

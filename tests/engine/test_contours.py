@@ -12,15 +12,15 @@ import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Machine, Settings
 from cpdp.api import solve_graph
-from cpdp.clock import Clock
+from cpdp.core.rings import find_rings
 from cpdp.engine.contours.apart import shortest_hops
+from cpdp.engine.contours.cutting_units import units_of_rings
 from cpdp.engine.contours.ordering import Ordering
 from cpdp.engine.contours.subsets import bound_on
-from cpdp.engine.contours.units import units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Counted
-from cpdp.profile import load_profile
-from cpdp.rings import find_rings
+from cpdp.job.profile import load_profile
+from cpdp.support.clock import Clock
 from cpdp.writers.gcode import programs
 from tests.oracles import Material
 from tests.samples import RCO1, box, graph_of, graphs, machines, nested_triangles, seeds

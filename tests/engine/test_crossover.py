@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 
 from cpdp import Machine
-from cpdp.arrays import components
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.search.crossover import crossed
 from cpdp.engine.start.first_moves import completed
+from cpdp.support.arrays import components
 from tests.samples import box, graph_of, graphs, machines, seeds
 
 

@@ -10,14 +10,14 @@ from numba.core.dispatcher import Dispatcher
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
+from cpdp.core.rings import find_rings
 from cpdp.engine.contours import assembly, entries, resequence, ruins, tour
 from cpdp.engine.contours.annealing import Annealer
+from cpdp.engine.contours.cutting_units import units_of_rings
 from cpdp.engine.contours.relations import first_order, relations_of
-from cpdp.engine.contours.units import units_of_rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.search import anneal, joins, polish, rejoin, reorder, window
 from cpdp.engine.space.neighbours import Neighbours
-from cpdp.rings import find_rings
 from tests.oracles import Material
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the generator's, on purpose

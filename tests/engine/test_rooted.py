@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
-from cpdp.clock import Clock
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.proofs.exact import fits_rooted, prove
 from cpdp.engine.proofs.flow_cuts import one_way_sets, starved_sets
+from cpdp.support.clock import Clock
 from tests.oracles import brute_force
 from tests.samples import machines, seeds, separate_rings
 

@@ -11,7 +11,7 @@ from PIL import Image
 from scipy.spatial import cKDTree
 
 import cpdp
-from cpdp.segments import as_xy
+from cpdp.core.segments import as_xy
 from tests.samples import DATA
 
 PIXELS_A_MM = 5

@@ -7,7 +7,7 @@ import pytest
 import cpdp
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
-from cpdp.readers.dxf_lines import lift_lines
+from cpdp.readers.dxf.lines import lift_lines
 from cpdp.storage.geofiles import encode_layout
 from tests.samples import box, cut_length
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cpdp
-from cpdp import limits
+from cpdp.job import limits
 from tests.samples import box, cut_length
 
 

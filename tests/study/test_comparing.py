@@ -3,8 +3,8 @@ import json
 import pytest
 
 import cpdp
+from cpdp.core.plan import measure
 from cpdp.errors import VerificationError
-from cpdp.plan import measure
 from cpdp.storage.plans import encode_plan, outcome_of, price_on
 from cpdp.study.reporting.diff import Run, compare, diff_tables, verdict
 from cpdp.study.reporting.gaps import with_true_gaps

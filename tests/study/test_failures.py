@@ -19,7 +19,7 @@ def solvers_under(process):
         return [
             member
             for member in family
-            if all("cpdp.worker" in " ".join(p.cmdline()) for p in (member, member.parent()))
+            if all("cpdp.support.worker" in " ".join(p.cmdline()) for p in (member, member.parent()))
         ]
     return []
 

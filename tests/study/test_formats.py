@@ -6,15 +6,15 @@ import pyarrow as pa
 import pytest
 
 import cpdp
+from cpdp.core.layout import LayoutBuilder
+from cpdp.core.verify import verify
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
-from cpdp.layout import LayoutBuilder
-from cpdp.profile import load_profile
+from cpdp.job.profile import load_profile
 from cpdp.storage import geofiles, parquet, results
 from cpdp.study import folders
 from cpdp.study.params import load_params
 from cpdp.toolpath import toolpath_of
-from cpdp.verify import verify
 from tests.samples import DATA, RCO1_OPTIMUM, cut_length
 
 STORED = DATA / "format1"

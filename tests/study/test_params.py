@@ -5,7 +5,7 @@ import pytest
 
 from cpdp import InputError
 from cpdp.cli import main
-from cpdp.options import OPTIONS
+from cpdp.job.options import OPTIONS
 from cpdp.study.params import Params, flatten, load_params, load_set, named_sets, parse_yaml
 from cpdp.study.running.experiment import changed_params
 from flows.form import FIELDS, changes_in, form_schema

@@ -8,8 +8,8 @@ import grimp
 import pytest
 from ruamel.yaml import YAML
 
+from cpdp.job.settings import MODELS
 from cpdp.readers import READERS
-from cpdp.settings import MODELS
 from cpdp.study.solving import solver_files
 from tests.samples import ROOT
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import cpdp
-from cpdp.layout import LayoutBuilder
+from cpdp.core.layout import LayoutBuilder
 from cpdp.writers import write_paths, write_preview
 from cpdp.writers.scene import HEAD_COLOURS
 from tests.samples import RCO1

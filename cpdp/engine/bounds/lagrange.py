@@ -7,13 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cpdp.arrays import distinct
-from cpdp.clock import Clock
 from cpdp.engine.bounds.ascent import ascend
 from cpdp.engine.bounds.priced_sets import Clusters, Loops
 from cpdp.engine.bounds.prices import Candidates, Prices, Sites, Tally
 from cpdp.engine.space.neighbours import TOLL_COLUMNS, Neighbours
 from cpdp.engine.tuning import BOUND
+from cpdp.support.arrays import distinct
+from cpdp.support.clock import Clock
 
 
 def _sites_of(neighbours: Neighbours) -> Sites:

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpdp.clock import Clock
-from cpdp.engine.contours.entries import best_choice, choices_of
+from cpdp.engine.contours.best_options import best_choice, choices_of
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.patches import empty_links, take_patches
 from cpdp.engine.contours.relations import deferred, relations_of
 from cpdp.engine.contours.resequence import Schedule, Stretch, resequence
 from cpdp.engine.contours.tour import empty_tour
-from cpdp.engine.contours.units import Options
 from cpdp.engine.jit import random_states
 from cpdp.engine.tuning import BREEDING, CONTOURS
-from cpdp.machine import Machine
+from cpdp.job.machine import Machine
+from cpdp.support.clock import Clock
 
 LEAST_TEMPERATURE = 1e-12
 FIRST_CALL = 500  # iterations, by which the pace is first measured

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from cpdp.arrays import ranges
-from cpdp.engine.contours.units import Options
+from cpdp.core.graph import CutGraph
+from cpdp.core.nearness import as_linestrings
+from cpdp.core.segments import Segments, as_xy
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
-from cpdp.nearness import as_linestrings
-from cpdp.segments import Segments, as_xy
+from cpdp.job.machine import Machine
+from cpdp.support.arrays import ranges
 
 FLATNESS = 20  # weld distances
 MOST_LINES = 40  # of a shape that is not simplified

@@ -5,13 +5,13 @@ So a path is as short as its *calls* at the other rings allow, and only those ar
 
 import numpy as np
 
+from cpdp.core.rings import Rings
+from cpdp.core.segments import Segments, as_xy
 from cpdp.engine.contours.apart import Clearances, boxes_of
+from cpdp.engine.contours.cutting_units import nesting_of
 from cpdp.engine.contours.outlines import Outlines
 from cpdp.engine.contours.relations import order_by_keys
-from cpdp.engine.contours.units import nesting_of
 from cpdp.geometry.intersect import meetings
-from cpdp.rings import Rings
-from cpdp.segments import Segments, as_xy
 
 THROUGH_A_CORNER = 1e-4  # weld distances
 

@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from cpdp.clock import Clock
+from cpdp.core.plan import Progress
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.annealing import Annealer, Round
 from cpdp.engine.contours.assembly import assemble, neighbours_in
 from cpdp.engine.contours.branching import Branching, entries_of
-from cpdp.engine.contours.units import Options
-from cpdp.machine import Machine
-from cpdp.plan import Progress
+from cpdp.engine.contours.cutting_units import Options
+from cpdp.job.machine import Machine
+from cpdp.support.clock import Clock
 
 
 def load_contour_kernels(clock: Clock, progress: Progress) -> None:

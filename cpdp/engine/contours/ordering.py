@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpdp.clock import Clock
-from cpdp.effort import Moment
+from cpdp.core.effort import Moment
+from cpdp.core.plan import Progress
 from cpdp.engine.contours.annealing import Annealer, Round, Sequence
+from cpdp.engine.contours.best_options import best_choice, choices_of
 from cpdp.engine.contours.branching import Branching
 from cpdp.engine.contours.breeding import SAME, Population
-from cpdp.engine.contours.entries import best_choice, choices_of
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.relations import first_order
-from cpdp.engine.contours.units import Options
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import BREEDING, CONTOURS, COURSE
-from cpdp.plan import Progress
+from cpdp.support.clock import Clock
 
 SECONDS_A_BATCH = 0.1
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cpdp.arrays import ranges
-from cpdp.engine.contours.entries import best_choice, choices_of
-from cpdp.engine.contours.units import Options
+from cpdp.core.graph import CutGraph
+from cpdp.core.rings import Rings
+from cpdp.engine.contours.best_options import best_choice, choices_of
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph
-from cpdp.machine import Machine
-from cpdp.rings import Rings
+from cpdp.job.machine import Machine
+from cpdp.support.arrays import ranges
 
 TRIES = np.array([0, -1, 1, -0.5, 0.5])  # round a station, in steps
 FINEST_STEP = 0.01  # weld distances

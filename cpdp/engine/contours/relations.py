@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from cpdp.arrays import by_owner, ranges
+from cpdp.core.segments import as_xy
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.tour import Relations
-from cpdp.engine.contours.units import Options
 from cpdp.engine.jit import helper, kernel
 from cpdp.engine.tuning import CONTOURS
-from cpdp.segments import as_xy
+from cpdp.support.arrays import by_owner, ranges
 
 CURVE_BITS = 16
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpdp.arrays import ranges
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.outlines import Outlines
-from cpdp.engine.contours.units import Options
 from cpdp.engine.tuning import CONTOURS
+from cpdp.support.arrays import ranges
 
 
 class Samples(NamedTuple):

@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp.clock import Clock
+from cpdp.core.graph import CutGraph
+from cpdp.core.segments import Segments
 from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.contours.apart import shortest_hops
+from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.ordering import Ordering
-from cpdp.engine.contours.units import Options
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.tuning import CONTOURS
-from cpdp.graph import CutGraph
-from cpdp.segments import Segments
+from cpdp.support.clock import Clock
 
 
 def innermost(ordering: Ordering) -> np.ndarray:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.rings import Rings
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.tuning import PROOF
-from cpdp.graph import CutGraph
-from cpdp.rings import Rings
-from cpdp.settings import Settings
+from cpdp.job.settings import Settings
 
 SLACK = 1 + 1e-9
 NOT_HELD = (

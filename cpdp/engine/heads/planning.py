@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpdp.core.graph import CutGraph
+from cpdp.core.plan import Plan, Progress, Routes
+from cpdp.core.rings import find_rings
 from cpdp.engine.heads.fleet import NOT_HELD, NOT_SHARED, Fleet
 from cpdp.engine.heads.sharing import hold_routes, share_best
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.start.holding import walk
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import HEADS, WALK
-from cpdp.graph import CutGraph
-from cpdp.plan import Plan, Progress, Routes
-from cpdp.rings import find_rings
 
 
 def share_among_heads(plan: Plan, fleet: Fleet, rule: Stopping, progress: Progress) -> Plan:

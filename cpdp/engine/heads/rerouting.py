@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from cpdp.core.plan import Progress, Routes
 from cpdp.engine.compiling import load_kernels
 from cpdp.engine.heads.fleet import SLACK
 from cpdp.engine.heads.redeal import Job, Routing, redeal
@@ -13,8 +14,7 @@ from cpdp.engine.jit import random_states
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import HEADS
-from cpdp.plan import Progress, Routes
-from cpdp.settings import Settings
+from cpdp.job.settings import Settings
 
 
 def reroute(

@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
+from cpdp.core.plan import Routes
 from cpdp.engine.heads.fleet import SLACK, Fleet
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.start.holding import last_cuts, opens, order_cuts
-from cpdp.plan import Routes
 
 
 def share_best(problem: AirProblem, paths: list[np.ndarray], fleet: Fleet, held: bool) -> Routes:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from cpdp.clock import Clock
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.proofs.program import Program
 from cpdp.engine.proofs.relaxation import Relaxation
 from cpdp.engine.proofs.separation import is_connected
 from cpdp.engine.tuning import PROOF
+from cpdp.support.clock import Clock
 
 
 class Floors(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpdp.arrays import by_owner
 from cpdp.engine.proofs.flow import Network, push_flow
 from cpdp.engine.proofs.separation import EPSILON, VIOLATION
 from cpdp.engine.tuning import PROOF
+from cpdp.support.arrays import by_owner
 
 
 class _Network:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpdp.arrays import components
+from cpdp.support.arrays import components
 
 EPSILON = 1e-6
 VIOLATION = 1e-4

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpdp.arrays import by_owner, components
 from cpdp.engine.jit import random_states
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.search.rejoin import ROOM, empty_classes, rejoin
@@ -13,6 +12,7 @@ from cpdp.engine.search.window import Space
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.start.first_moves import spanning_choice
 from cpdp.engine.tuning import MOVES, SEARCH
+from cpdp.support.arrays import by_owner, components
 
 
 def space_of(problem: AirProblem, near: np.ndarray, links: np.ndarray) -> Space:

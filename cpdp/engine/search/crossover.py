@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cpdp.arrays import components
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.tuning import SEARCH
+from cpdp.support.arrays import components
 
 
 def crossed(problem: AirProblem, moves: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -4,15 +4,15 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from cpdp.arrays import by_owner
 from cpdp.engine.jit import random_states
 from cpdp.engine.problem import AirProblem
-from cpdp.engine.search.gaps import empty_gaps
+from cpdp.engine.search.insertion_gaps import empty_gaps
 from cpdp.engine.search.linked_path import Sheet, empty_path
 from cpdp.engine.search.reorder import Stretch, empty_units, reorder
 from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.start.holding import last_cuts
 from cpdp.engine.tuning import MOVES, SEARCH
+from cpdp.support.arrays import by_owner
 
 
 class Polisher:

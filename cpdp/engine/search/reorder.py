@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpdp.engine.jit import below, chance, distance, helper, kernel, tolerated_rise
-from cpdp.engine.search.gaps import (
+from cpdp.engine.search.insertion_gaps import (
     NO_GAP,
     NO_HINT,
     Gaps,

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from cpdp.clock import Clock
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.search.anneal import Annealer
 from cpdp.engine.search.crossover import crossed
@@ -15,6 +14,7 @@ from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.start.first_moves import completed
 from cpdp.engine.stopping import Stopping, stopping_rule
 from cpdp.engine.tuning import SEARCH, SearchParams
+from cpdp.support.clock import Clock
 
 # A state, the share of the round that is done and a number of iterations, to the next state.
 Advance = Callable[[np.ndarray, float, int], np.ndarray]

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
-from cpdp.arrays import by_owner, components
+from cpdp.core.segments import as_xy
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.space.spatial import BoxTree, Labels, PairPrices, Partners, cheap_pairs, nearest_groups
 from cpdp.engine.tuning import BOUND
-from cpdp.segments import as_xy
+from cpdp.support.arrays import by_owner, components
 
 LEAF = 8
 TOLL_COLUMNS = BOUND.near + 2

@@ -7,10 +7,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
-from cpdp.arrays import components
+from cpdp.core.segments import as_xy
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.start.matching import pair_greedily, pair_odd_vertices
-from cpdp.segments import as_xy
+from cpdp.support.arrays import components
 
 FEW_VERTICES = 150  # too few to repay SciPy's set-up
 

@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpdp.arrays import by_owner
+from cpdp.core.graph import CutGraph
 from cpdp.engine.tuning import WALK
-from cpdp.graph import CutGraph
+from cpdp.support.arrays import by_owner
 
 # A walk takes the step of the lowest rank.
 OPENS_A_FACE = 0.0

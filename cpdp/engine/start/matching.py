@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.spatial import cKDTree
 
+from cpdp.core.segments import as_xy
 from cpdp.engine.problem import AirProblem
-from cpdp.segments import as_xy
 
 # PyMatching takes whole weights up to this as they are, so rounding them down keeps a bound valid.
 HEAVIEST = 2**24 - 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from cpdp.plan import PROOF_TOLERANCE
+from cpdp.core.plan import PROOF_TOLERANCE
 from cpdp.storage.results import Row
 from cpdp.study.reporting.drawing import Chart, finish, logarithmic, look, new_figure, styled
 from cpdp.study.reporting.outcomes import (

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from statistics import fmean
 from typing import Any
 
-from cpdp.settings import usual_name
+from cpdp.job.settings import usual_name
 from cpdp.storage.plans import machine_of, price_on
 from cpdp.storage.results import Row
 from cpdp.study.reporting.gaps import by_instance

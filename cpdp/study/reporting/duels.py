@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cpdp.plan import PROOF_TOLERANCE
+from cpdp.core.plan import PROOF_TOLERANCE
 from cpdp.study.reporting.outcomes import Outcome, Outcomes, attempts
 
 # Two proofs tie unless one is faster by this factor and by this many seconds.

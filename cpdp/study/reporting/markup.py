@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from cpdp.files import printable
+from cpdp.support.files import printable
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

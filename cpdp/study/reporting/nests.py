@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from cpdp.layout import Layout
-from cpdp.plan import Plan
-from cpdp.segments import as_xy
+from cpdp.core.layout import Layout
+from cpdp.core.plan import Plan
+from cpdp.core.segments import as_xy
 from cpdp.study.reporting.drawing import COLOURS, Chart, finish, new_figure, styled
 from cpdp.study.reporting.paper import PAPER, family
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from cpdp.plan import is_only_the_cutting, is_only_the_start
-from cpdp.settings import ENGINE_MODELS
+from cpdp.core.plan import is_only_the_cutting, is_only_the_start
+from cpdp.job.settings import ENGINE_MODELS
 from cpdp.storage.results import Row
 
 _FROM_THE_PATH = ("objective", "above_optimum", "pierces", "gap", "air_gap")

@@ -7,9 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from cpdp.files import write_file
-from cpdp.plan import Plan
-from cpdp.settings import MODELS
+from cpdp.core.plan import Plan
+from cpdp.job.settings import MODELS
 from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.parquet import encode
 from cpdp.storage.results import Row, decode_rows, decode_traces
@@ -21,6 +20,7 @@ from cpdp.study.reporting.outcomes import label, own, start_only
 from cpdp.study.reporting.paper import PAPER
 from cpdp.study.solving import stored_drawing
 from cpdp.study.stored import best_plans
+from cpdp.support.files import write_file
 from cpdp.writers.player import PAGES, player_data
 
 

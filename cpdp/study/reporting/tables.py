@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from cpdp.settings import ENGINE_MODELS
+from cpdp.job.settings import ENGINE_MODELS
 from cpdp.storage.results import Row
 from cpdp.study.reporting.cells import (
     BOUND_MARK,

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any, NamedTuple
 
-from cpdp.plan import PROOF_TOLERANCE
+from cpdp.core.plan import PROOF_TOLERANCE
 from cpdp.storage.results import Row
 
 MACHINE = ("cut_speed", "air_speed", "pierce_time", "metric", "origin_x", "origin_y")

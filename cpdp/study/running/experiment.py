@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.errors import InputError, SolverError
-from cpdp.files import read_text, write_file
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
 from cpdp.study.params import check_params, parse_yaml
@@ -24,6 +23,7 @@ from cpdp.study.running.pipeline import round_trip_yaml
 from cpdp.study.running.tools import DVC, environment, git_identity, output_of
 from cpdp.study.running.upgrading import missing_program_stage
 from cpdp.study.solving import check_solvers
+from cpdp.support.files import read_text, write_file
 from cpdp.writers.player import PAGES
 
 

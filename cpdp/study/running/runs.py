@@ -8,10 +8,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from cpdp.files import write_file
 from cpdp.study import folders
 from cpdp.study.params import Run
 from cpdp.study.running.tools import output_of
+from cpdp.support.files import write_file
 
 RECORD, PIN = "run.json", "KEEP"
 

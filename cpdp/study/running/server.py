@@ -16,11 +16,11 @@ from pathlib import Path
 import psutil
 
 from cpdp.errors import InputError, SolverError
-from cpdp.files import write_file
-from cpdp.lifeline import end_with
 from cpdp.study import folders
 from cpdp.study.running.tools import NO_TELEMETRY
-from cpdp.worker import start_python
+from cpdp.support.files import write_file
+from cpdp.support.lifeline import end_with
+from cpdp.support.worker import start_python
 
 HOST, STARTUP_SECONDS = "127.0.0.1", 180
 FLUSH_SECONDS = 1.2  # the server writes task records in batches

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.errors import InputError
-from cpdp.files import write_file
-from cpdp.options import SPEEDS
-from cpdp.profile import built_in_profiles, load_profile
+from cpdp.job.options import SPEEDS
+from cpdp.job.profile import built_in_profiles, load_profile
 from cpdp.study import folders
 from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, template
 from cpdp.study.running.tools import DVC, git_identity, output_of
+from cpdp.support.files import write_file
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
 MACHINES_NOTE = folders.MACHINES / "README.md"

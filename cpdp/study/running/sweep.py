@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.errors import InputError
-from cpdp.files import write_file
 from cpdp.study import folders
 from cpdp.study.params import parse_yaml
 from cpdp.study.reporting import markup
@@ -15,6 +14,7 @@ from cpdp.study.revisions import load_run
 from cpdp.study.running import runs
 from cpdp.study.running.experiment import changed_params, check_name, run_experiment
 from cpdp.study.running.server import any_server
+from cpdp.support.files import write_file
 from cpdp.writers.player import PAGES
 
 MOST_SETTINGS = 1000

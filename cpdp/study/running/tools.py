@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from cpdp.errors import InputError
-from cpdp.lifeline import with_this_owner
+from cpdp.support.lifeline import with_this_owner
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

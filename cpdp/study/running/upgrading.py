@@ -7,12 +7,12 @@ from typing import Any
 from ruamel.yaml import YAMLError
 
 from cpdp.errors import InputError
-from cpdp.files import read_text, write_file
 from cpdp.study import folders
 from cpdp.study.params import Params, Section, load_params
 from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, stage_names, template
 from cpdp.study.running.starting import MACHINES_NOTE
 from cpdp.study.running.tools import output_of
+from cpdp.support.files import read_text, write_file
 
 _IGNORE_FILE = Path(".gitignore")
 _MODELS_SINCE_0_1 = ("tsp-cuts", "gtsp-rounds", "tsp-integer", "engine")

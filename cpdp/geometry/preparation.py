@@ -1,0 +1,99 @@
+"""From a drawing to the graph that the beam is to follow."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.sheet import Sheet, operation_of_part
+from cpdp.geometry.clean import CleanLayout, clean
+from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
+from cpdp.geometry.entries import with_given_entries
+from cpdp.geometry.kerf import Offset, offset_by_kerf
+from cpdp.geometry.lead_entries import with_room_for_leads
+from cpdp.geometry.material import find_material
+from cpdp.geometry.sides import material_within, tabs_by_region
+from cpdp.job.process import Process
+from cpdp.support.collector import without_collecting
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """The options that shape the graph. Lengths are in mm."""
+
+    tolerance: float | None = None
+    split_crossings: bool = True
+    entry_spacing: float | None = None
+    retrace: float | None = None
+    entry_layer: str | None = None
+    mark_layers: tuple[str, ...] = ()
+    process: Process = field(default_factory=Process)
+    directed: bool = False  # whether outlines must be cut one way round
+    anywhere: bool = False  # whether cuts may begin anywhere
+
+    @property
+    def needs_drawing(self) -> bool:
+        """Whether more of the drawing matters than its plain graph has."""
+        return self.process.needs_sides or bool(self.process.operations) or self.entry_layer is not None
+
+    @property
+    def needs_sides(self) -> bool:
+        return self.directed or self.process.needs_sides
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`cleaned` tells what was changed in the drawing, and what looks wrong."""
+
+    graph: CutGraph
+    marks: CutGraph | None
+    sheet: Sheet
+    cleaned: CleanLayout
+
+
+@without_collecting()
+def prepare(layout: Layout, options: Preparation) -> Prepared:
+    """Clean it, offset it by the kerf, and choose where cuts may begin."""
+    process = options.process
+    cuts, marked = layout.split_marks(options.mark_layers)
+    beam = max(process.by_layer("kerf"))
+    drawn = clean(cuts, options.tolerance, split_crossings=options.split_crossings, beam=beam)
+    sheet = Sheet(cuts, marked, drawn.tolerance, options.retrace or 0.0, process, bridged=drawn.bridges)
+    cleaned = drawn
+    offset = _offset(drawn, cuts, process) if beam else None
+    if offset:
+        sheet = replace(
+            sheet, cuts=offset.lines, outlines=offset.outlines, clearance=offset.clearance, bridged=None
+        )
+        cleaned = clean(offset.lines, drawn.tolerance, beam=None)
+        cleaned = replace(cleaned, changes=drawn.changes, warnings=(*drawn.warnings, *offset.warnings))
+    if options.entry_layer is not None:
+        cleaned = with_given_entries(cleaned, layout.points_on(options.entry_layer), beam)
+    graph, changes = graph_for_cutting(cleaned, options.entry_spacing, options.retrace)
+    if options.needs_sides:
+        material = material_within(graph, offset.grown) if offset else find_material(graph, cuts)
+        graph = _with_sides(replace(graph, material=material), sheet, options)
+    marks = build_graph(clean(marked, options.tolerance, beam=None)) if marked else None
+    return Prepared(graph, marks, sheet, replace(cleaned, changes=changes))
+
+
+def _offset(drawn: CleanLayout, cuts: Layout, process: Process) -> Offset | None:
+    """None if nothing is closed."""
+    graph = build_graph(drawn)
+    material = find_material(graph, cuts)
+    if not np.not_equal(*material.T).any():
+        return None
+    kerf = graph.values_by_edge(np.array(process.by_layer("kerf"), float)[operation_of_part(cuts, process)])
+    return offset_by_kerf(graph, material, kerf, cuts)
+
+
+def _with_sides(graph: CutGraph, sheet: Sheet, options: Preparation) -> CutGraph:
+    process = sheet.process
+    if process.lead_in:
+        more = "none" if options.entry_layer is not None else "samples" if options.anywhere else "middles"
+        graph = with_room_for_leads(graph, process.lead_in, more)
+    if any(process.by_layer("tabs")):
+        tabs = graph.values_by_edge(np.array(process.by_layer("tabs"))[sheet.operation_of_part(sheet.cuts)])
+        graph = replace(graph, tabs=tabs_by_region(graph, tabs, max(process.by_layer("kerf")))[graph.regions])
+    return graph

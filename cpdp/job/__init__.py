@@ -1,0 +1,1 @@
+"""Every setting of a job: their table, their units and limits, and machine profiles."""

@@ -1,0 +1,132 @@
+"""How the beam must run for the parts to fit: kerf, leads, tabs, passes and air moves. See docs/parts.md."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from cpdp.errors import InputError, unknown
+from cpdp.job import limits
+from cpdp.job.units import check_count, check_number, parse_length, parse_speed
+
+LEAD_STYLES = ("line", "arc")
+LENGTHS = ("kerf", "lead_in", "lead_out", "overcut", "tab_width")
+
+
+@dataclass(frozen=True)
+class LayerSettings:
+    """For one layer or colour. What is None is as for the rest of the sheet."""
+
+    layer: str
+    speed: float | None = None
+    power: float | None = None
+    passes: int | None = None
+    kerf: float | None = None
+    tabs: int | None = None
+
+
+@dataclass(frozen=True)
+class Process:
+    """Lengths are in mm. With these defaults the beam follows the drawn line, once."""
+
+    kerf: float = 0.0
+    lead_in: float = 0.0
+    lead_out: float = 0.0
+    lead_style: str = "line"
+    overcut: float = 0.0
+    tabs: int = 0
+    tab_width: float = 1.0
+    passes: int = 1
+    avoid_loose: bool = False
+    acceleration: float | None = None  # mm/s2 for each axis; None is without limit
+    operations: tuple[LayerSettings, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in LENGTHS:
+            check_number(f"the {name.replace('_', ' ')}", getattr(self, name), zero=name != "tab_width")
+        check_count("tabs", self.tabs, 0, limits.TABS)
+        check_count("passes", self.passes, 1, limits.PASSES)
+        if self.acceleration is not None:
+            check_number("the acceleration", self.acceleration)
+        if self.lead_style not in LEAD_STYLES:
+            raise unknown("lead style", self.lead_style, LEAD_STYLES)
+        if not isinstance(self.avoid_loose, bool):
+            raise InputError(f"avoid_loose must be true or false, not {self.avoid_loose!r}")
+
+    def changed(self, **values: Any) -> "Process":
+        """With these values as people give them, with units and tables. None changes nothing."""
+        given = {name: value for name, value in values.items() if value is not None}
+        for name in given.keys() & LENGTHS:
+            given[name] = parse_length(given[name], f"the {name.replace('_', ' ')}")
+        if "operations" in given:
+            given["operations"] = _merged(self.operations, parse_operations(given["operations"]))
+        return replace(self, **given)
+
+    def by_layer(self, name: str) -> list[Any]:
+        """The kerf, tabs or passes: first the sheet's, and then that of each operation."""
+        own = [getattr(operation, name) for operation in self.operations]
+        return [getattr(self, name) if value is None else value for value in (None, *own)]
+
+    @property
+    def needs_sides(self) -> bool:
+        """Whether it matters which side of a line is the part."""
+        return bool(self.lead_in or self.lead_out or any(self.by_layer("kerf")) or any(self.by_layer("tabs")))
+
+
+NAMES = tuple(field.name for field in fields(Process))
+_KEYS = tuple(field.name for field in fields(LayerSettings))[1:]
+
+
+def parse_operations(given: Any) -> tuple[LayerSettings, ...]:
+    """From a table by layer, or from texts such as `red:speed=10,passes=2`."""
+    if isinstance(given, Mapping):
+        return tuple(_layer_settings(str(layer), values) for layer, values in given.items())
+    if not isinstance(given, Iterable):
+        raise InputError(f"operations must be a table by layer, not {given!r}")
+    items = [given] if isinstance(given, str) else given
+    return tuple(item if isinstance(item, LayerSettings) else _from_text(str(item)) for item in items)
+
+
+def operation_text(operation: LayerSettings) -> str:
+    """As `parse_operations` reads it."""
+    values = (f"{key}={value:.12g}" for key in _KEYS if (value := getattr(operation, key)) is not None)
+    return f"{operation.layer}:{','.join(values)}"
+
+
+def _from_text(text: str) -> LayerSettings:
+    layer, _, settings = text.rpartition(":")
+    pairs = [setting.partition("=") for setting in settings.split(",") if setting.strip()]
+    if not layer or not all(equals for _, equals, _ in pairs):
+        raise InputError(f"an operation is written LAYER:KEY=VALUE,KEY=VALUE, not {text!r}")
+    return _layer_settings(layer, {key.strip(): value.strip() for key, _, value in pairs})
+
+
+def _layer_settings(layer: str, given: Any) -> LayerSettings:
+    if not isinstance(given, Mapping):
+        raise InputError(f"the operation {layer!r} must be a table of {', '.join(_KEYS)}")
+    values: dict[str, Any] = {}
+    for key, value in given.items():
+        key = str(key).lower().removeprefix("cut_")
+        what = f"{key} of the operation {layer!r}"
+        if key not in _KEYS:
+            raise unknown(f"key of the operation {layer!r},", key, _KEYS)
+        if value is None:
+            continue
+        if key in ("tabs", "passes"):
+            values[key] = int(value) if isinstance(value, str) and value.isdecimal() else value
+            check_count(
+                what, values[key], int(key == "passes"), limits.PASSES if key == "passes" else limits.TABS
+            )
+        else:
+            values[key] = parse_speed(value, what) if key == "speed" else parse_length(value, what)
+            check_number(what, values[key], zero=key == "kerf")
+    return LayerSettings(layer, **values)
+
+
+def _merged(old: Iterable[LayerSettings], new: Iterable[LayerSettings]) -> tuple[LayerSettings, ...]:
+    merged = {operation.layer.casefold(): operation for operation in old}
+    for operation in new:
+        given = {key: value for key in _KEYS if (value := getattr(operation, key)) is not None}
+        merged[operation.layer.casefold()] = replace(
+            merged.get(operation.layer.casefold(), operation), **given
+        )
+    return tuple(merged.values())

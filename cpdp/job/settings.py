@@ -1,0 +1,96 @@
+"""Which model solves a graph, and within what limits."""
+
+from dataclasses import dataclass
+
+from cpdp.errors import InputError, unknown
+from cpdp.job.units import check_number
+
+# Each module has `solve(graph, machine, settings, progress) -> Plan`, and loads on first use.
+MODELS = {
+    "auto": "cpdp.engine.anytime",
+    "engine": "cpdp.engine.anytime",
+    "parity": "cpdp.engine.anytime",
+    "tsp": "cpdp.models.tsp",
+    "tsp-integer": "cpdp.models.tsp_integer",
+    "tsp-cuts": "cpdp.models.tsp_cuts",
+    "gtsp": "cpdp.models.gtsp",
+    "gtsp-rounds": "cpdp.models.gtsp_rounds",
+    "ecvrp": "cpdp.models.ecvrp",
+}
+ENGINE_MODELS = ("auto", "engine", "parity")
+DASHED = ("dashes", "solid", "skip")
+ORDERS = ("held", "free")
+SOLVERS = ("highs", "scip", "cplex", "gurobi")
+STARTS = ("greedy", "none")
+VISITS = ("any", "one")
+DIRECTIONS = ("any", "cw", "ccw")
+ENTRIES = ("vertices", "anywhere")
+
+_CHOICES = {
+    "model": tuple(MODELS),
+    "order": ORDERS,
+    "solver": SOLVERS,
+    "start": STARTS,
+    "visits": VISITS,
+    "entry": ENTRIES,
+    "direction": DIRECTIONS,
+}
+
+
+def usual_name(model: str) -> str:
+    """`parity` is another name for `engine`."""
+    return "engine" if model == "parity" else model
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`solver` and `start` apply to the Pyomo models, `iterations` to the engine.
+
+    `gtsp` is not built if it needs more than `memory_gb`; None is all that the computer has.
+    """
+
+    model: str = "auto"
+    order: str = "held"
+    time_limit: float = 10.0
+    seed: int = 0
+    iterations: int | None = None
+    solver: str = "highs"
+    start: str = "greedy"
+    heads: int | None = None
+    capacity: float | None = None
+    visits: str = "any"
+    entry: str = "vertices"
+    direction: str = "any"
+    memory_gb: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise unknown(name, getattr(self, name), choices)
+        for name in ("visits", "entry", "direction"):
+            if getattr(self, name) != _CHOICES[name][0] and self.model not in ENGINE_MODELS:
+                raise InputError(
+                    f"{self.model} cannot solve with --{name} {getattr(self, name)}: use the model auto"
+                )
+        check_number("the time limit", self.time_limit)
+        for name, least in (("seed", 0), ("iterations", 0), ("heads", 1)):
+            value = getattr(self, name)
+            if value is not None and (not isinstance(value, int) or value < least):
+                raise InputError(f"{name} must be a whole number from {least} on, not {value!r}")
+        if self.capacity is not None:
+            check_number("the capacity", self.capacity)
+        if self.splits and self.model not in (*ENGINE_MODELS, "ecvrp"):
+            raise InputError(f"{self.model} has one head and no capacity: use the model ecvrp or auto")
+
+    @property
+    def held(self) -> bool:
+        return self.order == "held"
+
+    @property
+    def whole(self) -> bool:
+        """Whether each closed contour that shares no line is cut from one pierce."""
+        return self.visits == "one"
+
+    @property
+    def splits(self) -> bool:
+        return self.capacity is not None or (self.heads or 1) > 1

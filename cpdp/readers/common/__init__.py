@@ -1,0 +1,1 @@
+"""What the readers share: drawing curves, dashes, fills, clipping and placing."""

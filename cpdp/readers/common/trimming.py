@@ -1,0 +1,120 @@
+"""Keeping only what lies within an area: a clipping path, a viewport or the page."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from cpdp.core.layout import Layout
+from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.segments import Segments, as_xy, points_text
+from cpdp.geometry.intersect import crossings
+from cpdp.readers.common.editing import keeping, split_at, warned
+
+# In mm. Exporters clip to a drawing's own bounds, and the outer half of a stroke is no reason to open it.
+OVERHANG = 0.1
+PAGE_OVERHANG = 1.0
+ON_THE_EDGE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    """What may show. `arcs` are those that its edge was flattened from."""
+
+    area: shapely.Geometry
+    arcs: tuple[Segments, ...] = ()
+
+    def within(self, outer: "Clip | None") -> "Clip":
+        """What both let through."""
+        return self if outer is None else Clip(only_areas(self.area & outer.area), self.arcs + outer.arcs)
+
+
+def only_areas(geometry: shapely.Geometry) -> shapely.Geometry:
+    """Without the lines and points that are left where two areas touch."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def clipped(layout: Layout, clips: Iterable[tuple[Clip, np.ndarray]]) -> Layout:
+    """Each clip comes with the rows that it applies to."""
+    reaching_out = [
+        (clip.area, rows[_reaches_out(layout, rows, clip.area, OVERHANG)]) for clip, rows in clips
+    ]
+    trimmed, count = _trimmed(layout, reaching_out)
+    if not count:
+        return layout
+    return replace(trimmed, skipped={**layout.skipped, "clipped lines": count})
+
+
+def on_the_page(layout: Layout, page: shapely.Geometry) -> Layout:
+    """A closed contour that lies mostly on the page stays whole, as half a part is of no use."""
+    rows = np.flatnonzero(_reaches_out(layout, np.arange(len(layout)), page, PAGE_OVERHANG))
+    if not len(rows):
+        return layout
+    crossing = layout.subset(rows)
+    inside = _trimmed(crossing, [(page, np.arange(len(rows)))], renumber=False)[0]
+    size = layout.contour.max() + 1
+    seen = np.bincount(inside.contour, inside.segments.lengths(), size)
+    whole = np.bincount(crossing.contour, crossing.segments.lengths(), size)
+    stays = (seen > whole / 2)[crossing.contour] & layout.closed()[rows]
+    starts = crossing.contour_starts()
+    if stays.any():
+        places = points_text(crossing.segments.start[starts[stays[starts]]])
+        layout = warned(layout, f"contours that overhang the page are cut whole, at {places}")
+    trimmed, count = _trimmed(layout, [(page, rows[~stays])])
+    if not count:
+        return layout
+    places = points_text(crossing.segments.start[starts[~stays[starts]]])
+    return warned(
+        replace(trimmed, skipped={**layout.skipped, "lines off the page": count}),
+        f"what lies off the page is left out, at {places}; to cut it too, use --page all",
+    )
+
+
+def _reaches_out(layout: Layout, rows: np.ndarray, area: shapely.Geometry, overhang: float) -> np.ndarray:
+    """For each of the rows, whether its contour may leave the area by more than that."""
+    segments = layout.segments[rows]
+    roomy = area.buffer(overhang, join_style="mitre")
+    shapely.prepare(roomy)
+    if not len(rows) or roomy.covers(shapely.box(*segments.bounds())):
+        return np.zeros(len(rows), bool)
+    chords, source = segments.flatten(overhang / 4)
+    outside = source[~shapely.covers(roomy, as_linestrings(chords))]
+    return np.isin(layout.contour[rows], layout.contour[rows[outside]])
+
+
+def _trimmed(
+    layout: Layout, areas: list[tuple[shapely.Geometry, np.ndarray]], renumber: bool = True
+) -> tuple[Layout, int]:
+    """And how many contours lost something."""
+    areas = [(area, rows) for area, rows in areas if len(rows)]
+    if not areas:
+        return layout, 0
+    area_of_contour = np.full(layout.contour.max() + 1, None)
+    places = []
+    for area, rows in areas:
+        shapely.prepare(area)
+        area_of_contour[layout.contour[rows]] = area
+        row, fraction = _meetings(layout.segments[rows], area)
+        places.append((rows[row], fraction))
+    split = split_at(layout, *map(np.concatenate, zip(*places, strict=True)))
+    own_area = area_of_contour[split.contour]
+    keep = shapely.is_missing(own_area)
+    middles = shapely.points(as_xy(split.segments[~keep].at(0.5)))
+    keep[~keep] = shapely.dwithin(own_area[~keep], middles, ON_THE_EDGE)
+    count = len(np.unique(split.contour[~keep]))
+    return keeping(split, keep) if renumber else split.subset(keep), count
+
+
+def _meetings(segments: Segments, area: shapely.Geometry) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and fractions at which the segments cross the area's edge."""
+    xy, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
+    corners = xy @ [1, 1j]
+    within = ring[1:] == ring[:-1]
+    start, end = corners[:-1][within], corners[1:][within]
+    spare = 1e-9 * (end - start)  # so that no line slips through a corner
+    edges = Segments(start - spare, end + spare, np.zeros(len(start)))
+    row, edge = shapely.STRtree(as_linestrings(edges)).query(boxes_round(segments, ON_THE_EDGE))
+    pair, place = crossings(segments[row], edges[edge], ON_THE_EDGE)
+    return row[pair], segments[row[pair]].project(place)[0]

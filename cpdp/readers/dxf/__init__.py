@@ -1,0 +1,173 @@
+"""DXF: the outlines of model space that a plot would show, laid flat."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import ezdxf
+from ezdxf.math import Matrix44, Vec3
+
+from cpdp.core.layout import Layout, LayoutBuilder
+from cpdp.errors import InputError
+from cpdp.job.reading import ReadOptions
+from cpdp.readers.common.dashes import Dashing, with_dashes
+from cpdp.readers.common.editing import warned
+from cpdp.readers.common.fills import Fill, with_fills_outlined
+from cpdp.readers.common.pen import Affine, Pen
+from cpdp.readers.common.trimming import Clip, clipped
+from cpdp.readers.dxf.blocks import Expansion, Item
+from cpdp.readers.dxf.document import Opened, open_dxf
+from cpdp.readers.dxf.lines import Run
+from cpdp.readers.dxf.pens import Pens
+from cpdp.readers.dxf.plane import landmarks_of, laying_flat
+from cpdp.readers.dxf.shapes import HATCHES, SHAPES, flat
+
+# The values of $INSUNITS that a sheet can be drawn in.
+_UNITS = {
+    1: ("inches", 25.4),
+    2: ("feet", 304.8),
+    4: ("mm", 1.0),
+    5: ("cm", 10.0),
+    6: ("metres", 1000.0),
+    8: ("microinches", 25.4e-6),
+    9: ("mils", 0.0254),
+    10: ("yards", 914.4),
+    13: ("microns", 0.001),
+    14: ("decimetres", 100.0),
+}
+# Many programs write inches or metres as the unit, whatever was drawn. A size past this, in mm, hints at it.
+LARGE_SHEET = 3100
+_DAMAGE = (ezdxf.DXFError, ValueError, ArithmeticError, IndexError)
+
+
+def read(path: Path, options: ReadOptions) -> Layout:
+    """All is drawn first. Then fills, dashes and clips each take away what does not show."""
+    opened = open_dxf(path)
+    unit, scale = _unit_of(opened, options)
+    drawing = _Drawing(opened, options, scale)
+    details = (
+        {"units": "mm", "units_note": f"{unit}, as the file's $INSUNITS says"}
+        if unit
+        else options.unit_details
+    )
+    layout = drawing.builder.build(**(details or {"units_note": "the file names no unit"}))
+
+    layout = with_fills_outlined(layout, drawing.fills)
+    layout = with_dashes(layout, drawing.dashings, options.dashed or "skip", bool(options.dashed))
+    layout = clipped(layout, [(clip, layout.rows_of(parts)) for clip, parts in drawing.clipped.items()])
+    if unit and scale > 1 and len(layout) and layout.segments.extent() > LARGE_SHEET:
+        metres = layout.segments.extent() / 1000
+        return warned(layout, f"in {unit} the drawing is {metres:.3g} m long; if it is in mm, use --units mm")
+    if not details and opened.stated("$MEASUREMENT") == 0:
+        hint = "the file names no unit, but its $MEASUREMENT hints at inches"
+        return warned(layout, f"the size is a guess: {hint}; settle it with --units in or mm")
+    return layout
+
+
+def _unit_of(opened: Opened, options: ReadOptions) -> tuple[str, float]:
+    """Its name, if the file decides it, and the mm in it."""
+    code = opened.stated("$INSUNITS")
+    if options.units or not code:
+        return "", options.scale
+    if code not in _UNITS:
+        raise InputError(f"its $INSUNITS of {code} is no unit for a sheet: give --units")
+    return _UNITS[code]
+
+
+class _Drawing:
+    """The dashings, fills and clips are by the number of the contour in the builder."""
+
+    def __init__(self, opened: Opened, options: ReadOptions, scale: float) -> None:
+        self.options = options
+        self.builder = LayoutBuilder()
+        self.builder.warnings += opened.repairs
+        self.dashings: dict[int, Dashing] = {}
+        self.fills: dict[int, Fill] = {}
+        self.clipped: dict[Clip, list[int]] = defaultdict(list)
+        document = opened.document
+        self.dash_scale = document.header.get("$LTSCALE", 1.0)
+        self.expansion = Expansion(Pens(document, options), opened.runs, self.builder)
+        self.expansion.count(document.modelspace(), ())
+        self.expansion.expand(document.modelspace(), Matrix44.scale(scale), self.expansion.pens.model_space)
+        items = self._without_needless_hatches(self.expansion.items)
+        for item in self._laid_flat(items):
+            self._draw(item)
+        for sheet in document.layouts:
+            if not sheet.is_modelspace and (drawn := sum(entity.dxftype() != "VIEWPORT" for entity in sheet)):
+                self.builder.skipped["entities in paper space"] += drawn
+
+    def _is_cut(self, item: Item) -> bool:
+        left_out = item.look.dashes and self.options.dashed in (None, "skip")
+        return self.options.cuts(item.look.names) and not left_out and item.entity.dxftype() != "POINT"
+
+    def _without_needless_hatches(self, items: list[Item]) -> list[Item]:
+        """A hatch counts only where nothing else is to be cut."""
+        lines = [item for item in items if item.entity.dxftype() not in HATCHES]
+        if len(lines) == len(items):
+            return items
+        if not any(map(self._is_cut, lines)):
+            self.builder.warnings.append("there are no lines to cut but hatches, so their outlines are cut")
+            return items
+        self.builder.skipped["hatches"] += len(items) - len(lines)
+        return lines
+
+    def _laid_flat(self, items: list[Item]) -> list[Item]:
+        turn, warning = laying_flat([self._landmarks(item) for item in items if self._is_cut(item)])
+        self.builder.warnings += [warning] * bool(warning)
+        if turn is None:
+            return items
+        if any(item.clip for item in items):
+            self.builder.warnings.append("outside the XY plane, clipped blocks are cut whole")
+        return [item._replace(matrix=item.matrix @ turn, clip=None) for item in items]
+
+    def _landmarks(self, item: Item) -> list[Vec3]:
+        if run := self.expansion.run_of(item.entity):
+            ends = [*run[0], *run[len(run) // 2], *run[-1]]
+            points = [Vec3(end.real, end.imag, item.entity.dxf.start.y) for end in ends]
+            return list(item.matrix.transform_vertices(points))
+        try:
+            return list(item.matrix.transform_vertices(landmarks_of(item.entity)))
+        except _DAMAGE:  # drawing it will say so
+            return []
+
+    def _draw(self, item: Item) -> None:
+        entity, matrix, look, clip = item
+        first = len(self.builder)
+        if entity.dxftype() == "POINT":
+            self.builder.add_point(flat(matrix.transform(entity.dxf.location)), look.layer)
+        elif run := self.expansion.run_of(entity):
+            self._draw_run(run, item)
+        else:
+            self._draw_shape(item)
+        contours = range(first, len(self.builder))
+        if entity.dxftype() in HATCHES:
+            self.fills.update(dict.fromkeys(contours, Fill(even_odd=True, clip=clip, opaque=False)))
+            return
+        if clip:
+            self.clipped[clip] += contours
+        # A bend line is dashed, and one who marks its layer wants it.
+        if look.dashes and (self.options.dashed or not self.options.marks(look.names)):
+            scale = abs(self.dash_scale * entity.dxf.ltscale * matrix.ux.magnitude) or 1.0
+            self.dashings.update(
+                dict.fromkeys(contours, Dashing(look.dashes, place=Affine(scale, 1j * scale)))
+            )
+
+    def _draw_run(self, run: Run, item: Item) -> None:
+        matrix, names = item.matrix, item.look.names
+        place = Affine(flat(matrix.ux), flat(matrix.uy), flat(matrix.uz) * item.entity.dxf.start.y)
+        if place == Affine(place.x.real, 1j * place.x.real):
+            for start, end in run:
+                self.builder.add([start * place.x.real, end * place.x.real], layers=names)
+        else:
+            for start, end in run:
+                self.builder.add([place(start), place(end)], layers=names)
+
+    def _draw_shape(self, item: Item) -> None:
+        kind = item.entity.dxftype()
+        pen = Pen(self.builder, Affine(), item.look.names, self.options.curve_tolerance)
+        try:
+            SHAPES[kind](item.entity, item.matrix, pen)
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(f"a {kind} on layer {item.look.layer!r} is damaged: {error}") from None
+        pen.lift()

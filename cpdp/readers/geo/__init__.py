@@ -1,0 +1,1 @@
+"""GeoJSON, GeoParquet and the other formats of GeoPandas."""

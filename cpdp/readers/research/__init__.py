@@ -1,0 +1,1 @@
+"""The formats of published test instances: ESICUP XML and edge lists."""

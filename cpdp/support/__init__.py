@@ -1,0 +1,1 @@
+"""Clocks, files, arrays and child processes. Nothing here knows of cutting."""
