@@ -1,4 +1,4 @@
-"""The engine as a model: from a graph and settings to a plan, by whichever course suits them."""
+"""The engine as a model: from a graph and settings to a plan, by whichever strategy suits them."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from cpdp.engine.result import Result
 from cpdp.engine.start.first_moves import first_moves
 from cpdp.engine.stopping import Stopping, stopping_rule
 from cpdp.engine.strategy import improve
-from cpdp.engine.tuning import CONTOURS, COURSE
+from cpdp.engine.tuning import CONTOURS, STRATEGY
 from cpdp.job.machine import Machine
 from cpdp.job.settings import Settings
 from cpdp.support.clock import Clock
@@ -36,7 +36,7 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
 
     problem = AirProblem.of(graph, machine)
     with clock.stopping_on_interrupt():
-        result = _one_head(problem, settings, rule.part(COURSE.one_head_share if fleet else 1), progress)
+        result = _one_head(problem, settings, rule.part(STRATEGY.one_head_share if fleet else 1), progress)
         plan = replace(plan, graph=result.graph, routes=(result.steps,), stop=result.stop)
         bound = problem.objective(result.bound)
         moments = result.moments
@@ -51,7 +51,7 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
 
 
 def _one_head(problem: AirProblem, settings: Settings, rule: Stopping, progress: Progress) -> Result:
-    """A direction is kept by the course for whole contours too, but leaves the bound that of any visits."""
+    """A direction is kept by the strategy for whole contours too, but leaves the bound that of any visits."""
     anywhere, directed = settings.entry == "anywhere", settings.direction != "any"
     rings = find_rings(problem.graph, settings.direction) if settings.whole or directed else None
     if settings.whole and rings and rings.are_all:
@@ -85,7 +85,7 @@ def _from_more_entries(problem: AirProblem, settings: Settings, rule: Stopping, 
     bound = moat_bound(problem.graph, machine) + problem.pierce * problem.fewest_moves()
     exact_nearest = not problem.chebyshev  # the point nearest the origin was found by Euclid's metric
     if exact_nearest:
-        bound = max(bound, first_moves(finer, COURSE.first_neighbours)[1])
+        bound = max(bound, first_moves(finer, STRATEGY.first_neighbours)[1])
     fine = _one_head(finer, settings, rule, progress)
     # On a single shape the shortest path needs no other entry than that point.
     if exact_nearest and problem.shapes == 1:

@@ -8,7 +8,7 @@ from cpdp.core.effort import Moment
 from cpdp.core.plan import PROOF_TOLERANCE, Progress
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.start.holding import walk
-from cpdp.engine.tuning import COURSE, WALK
+from cpdp.engine.tuning import STRATEGY, WALK
 from cpdp.job.settings import Settings
 from cpdp.support.clock import Clock
 
@@ -23,7 +23,7 @@ class Incumbent:
         self.bound = problem.pierce * problem.fewest_moves()
         self.walk_seconds = 0.0
         self.moments: list[Moment] = []
-        self._lock, self._next_report = threading.Lock(), COURSE.seconds_between_reports
+        self._lock, self._next_report = threading.Lock(), STRATEGY.seconds_between_reports
 
     @property
     def proven(self) -> bool:
@@ -82,7 +82,7 @@ class Incumbent:
         """Tell of progress, unless that was just done. Short runs stay silent."""
         if self.clock.elapsed >= self._next_report:
             self._next_report = self.clock.elapsed + max(
-                COURSE.seconds_between_reports, self.clock.elapsed / 10
+                STRATEGY.seconds_between_reports, self.clock.elapsed / 10
             )
             best, bound = self.problem.objective(self.cost), self.problem.objective(self.bound)
             self.progress(

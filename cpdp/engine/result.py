@@ -1,4 +1,4 @@
-"""What one of the engine's courses ends with."""
+"""What one of the engine's strategies ends with."""
 
 from typing import NamedTuple
 

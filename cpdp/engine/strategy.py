@@ -1,4 +1,4 @@
-"""The engine's course: a path at once, then search and bound side by side, and a proof if in reach."""
+"""The engine's strategy: a path at once, then search and bound side by side, and a proof if in reach."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -9,7 +9,7 @@ from cpdp.engine.loading import load_modules
 from cpdp.engine.proofs import exact
 from cpdp.engine.start.first_moves import first_moves
 from cpdp.engine.stopping import Stopping
-from cpdp.engine.tuning import BOUND, COURSE
+from cpdp.engine.tuning import BOUND, STRATEGY
 from cpdp.support.clock import Clock
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ SECONDS_BETWEEN_LOOKS = 0.02
 def improve(best: Incumbent, rule: Stopping) -> str:
     """Improve the path and the bound until there is a reason to stop. Returns it, short of a proof."""
     provable = _is_small(best, rule)
-    if not provable or best.problem.odd.sum() > COURSE.few_odd_vertices:
+    if not provable or best.problem.odd.sum() > STRATEGY.few_odd_vertices:
         _find_first_path(best, rule)
     if provable and not best.free_proven:
         _prove_early(best, rule)
@@ -32,19 +32,19 @@ def improve(best: Incumbent, rule: Stopping) -> str:
         return "no improvement"
     if not rule.iterations_left(0):
         return rule.reason()
-    if rule.clock.left < COURSE.search_setting_up:
+    if rule.clock.left < STRATEGY.search_setting_up:
         return "time limit"
     return _search(best, rule)
 
 
 def _is_small(best: Incumbent, rule: Stopping) -> bool:
     """A proof on several shapes must be cut short by the clock, which would not repeat."""
-    return exact.fits(best.problem) and best.problem.shapes <= (1 if rule.repeatable else COURSE.few_shapes)
+    return exact.fits(best.problem) and best.problem.shapes <= (1 if rule.repeatable else STRATEGY.few_shapes)
 
 
 def _is_close_enough(best: Incumbent) -> bool:
     return (
-        best.free_proven and best.problem.shapes == 1 and best.cost < best.bound * (1 + COURSE.close_enough)
+        best.free_proven and best.problem.shapes == 1 and best.cost < best.bound * (1 + STRATEGY.close_enough)
     )
 
 
@@ -52,8 +52,8 @@ def _find_first_path(best: Incumbent, rule: Stopping) -> None:
     """On a single shape the pairing is the whole problem, and its bound can be the proof."""
     problem, clock = best.problem, rule.clock
     odd = int(problem.odd.sum())
-    has_time = rule.affords(COURSE.matching_seconds + odd * COURSE.seconds_an_odd_vertex)
-    neighbours = COURSE.first_neighbours if has_time else 0
+    has_time = rule.affords(STRATEGY.matching_seconds + odd * STRATEGY.seconds_an_odd_vertex)
+    neighbours = STRATEGY.first_neighbours if has_time else 0
     if neighbours and odd:
         load_modules(clock, "pymatching")
     while True:
@@ -64,7 +64,7 @@ def _find_first_path(best: Incumbent, rule: Stopping) -> None:
         if problem.cost(moves) < best.free_cost * (1 - 1e-12):
             best.offer_moves(moves)
         best.report()
-        room = 0 < neighbours < min(odd, COURSE.most_pairs / 3 / (odd + 1))
+        room = 0 < neighbours < min(odd, STRATEGY.most_pairs / 3 / (odd + 1))
         if problem.shapes > 1 or best.free_proven or not rule.affords(next_takes) or not room:
             return
         neighbours *= 3
@@ -72,8 +72,8 @@ def _find_first_path(best: Incumbent, rule: Stopping) -> None:
 
 def _prove_early(best: Incumbent, rule: Stopping) -> None:
     single = best.problem.shapes == 1
-    clock = rule.share(COURSE.single_shape_proof_share if single else COURSE.early_proof_share)
-    if single or clock.left > COURSE.proof_setting_up:
+    clock = rule.share(STRATEGY.single_shape_proof_share if single else STRATEGY.early_proof_share)
+    if single or clock.left > STRATEGY.proof_setting_up:
         _prove(best, clock, compiled=False)
 
 
@@ -93,7 +93,7 @@ def _search(best: Incumbent, rule: Stopping) -> str:
     if clock.expired:
         return "time limit"
     neighbours = Neighbours(best.problem)
-    if not rule.affords(COURSE.threads_setting_up):
+    if not rule.affords(STRATEGY.threads_setting_up):
         return Search(best, neighbours, _OnThisThread(), rule).run()
     with ThreadPoolExecutor(2) as pool:
         stop = _search_with_bound_and_proof(Search(best, neighbours, pool, rule))
@@ -119,7 +119,7 @@ def _search_with_bound_and_proof(search: "Search") -> str:
         aside.shutdown(wait=False)
     bounding.result()
     # HiGHS may not look at the clock for seconds, and is then left to stop by itself.
-    if wait([proving], COURSE.proof_grace).done:
+    if wait([proving], STRATEGY.proof_grace).done:
         proving.result()
     return stop
 
@@ -146,7 +146,7 @@ def _prove_beside(search: "Search", clock: Clock) -> None:
     if search.rule.repeatable or best.free_proven or clock.expired or not exact.fits(problem):
         return
     only_rings = exact.fits_rooted(problem) and not problem.pierce
-    most_shapes = COURSE.provable_rings if only_rings else COURSE.provable_shapes
+    most_shapes = STRATEGY.provable_rings if only_rings else STRATEGY.provable_shapes
     if best.settings.model != "auto" or problem.shapes <= most_shapes:
         _prove(best, clock, compiled=True)
 

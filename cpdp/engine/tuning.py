@@ -6,7 +6,7 @@ They are named tuples so that compiled kernels can read them too. Change one wit
 from typing import NamedTuple
 
 
-class CourseParams(NamedTuple):
+class StrategyParams(NamedTuple):
     """What the engine tries, and when. Times are in seconds."""
 
     few_shapes: int = 8  # with no more, a proof is tried before any search
@@ -37,17 +37,17 @@ class WalkParams(NamedTuple):
 
 
 class SearchParams(NamedTuple):
-    """The rounds of annealing. A heat is a temperature as a share of a typical air move."""
+    """The rounds of annealing. Temperatures are shares of a typical air move."""
 
     first_round: int = 12  # iterations for each air move
     growth: int = 3  # their factor from round to round
     cooling_shares: tuple[float, ...] = (0.0, 0.8, 1.0)  # once so much of a round is done,
-    cooling_heats: tuple[float, ...] = (0.4, 0.02, 0.0005)  # the heat is this
-    mending_heat: float = 0.001  # for the moves that the bound suggests
+    cooling_temperatures: tuple[float, ...] = (0.4, 0.02, 0.0005)  # the temperature is this
+    mending_temperature: float = 0.001  # for the moves that the bound suggests
     # Without pierces the moves settle as short flights there and back, from which no small change leads to
-    # a tour. So each round is repeated with a feigned pierce, in mean moves,
-    feigned_pierce: float = 1.2
-    faded_by: float = 0.4  # that is gone by this share of the round
+    # a tour. So each round is repeated with an artificial pierce cost, in mean moves,
+    artificial_pierce: float = 1.2
+    faded_by: float = 0.4  # which decays to zero by this share of the round
     stall: float = 2e-4  # a round that gains less than this share of the air cost has stalled
     stalled_rounds: int = 2  # so many end a timed search,
     least_iterations: int = 60_000  # once it has made this many
@@ -59,23 +59,23 @@ class SearchParams(NamedTuple):
 
 
 class MoveParams(NamedTuple):
-    """The moves inside the two annealing kernels. A blink overlooks a good choice, for variety."""
+    """The moves inside the two annealing kernels. For variety, a good choice is sometimes skipped."""
 
     window: int = 56  # air moves that `rejoin` works on at a time; at most 62, for its bit masks
     iterations_a_window: int = 100
     most_removed: int = 14  # air moves in one ruin
-    join_blink: float = 0.2
+    join_skip_chance: float = 0.2
     most_units: int = 12  # that `reorder` takes out at a time
     longest_run: int = 10  # edges in a unit that is no ring
     most_gaps: int = 256  # places that it tries for a unit
-    gap_blink: float = 0.04
+    gap_skip_chance: float = 0.04
     most_partners: int = 8  # nearby shapes beside which a ring is tried
 
 
 class BoundParams(NamedTuple):
     """The subgradient ascent on the Lagrangian bound."""
 
-    near: int = 6  # neighbours of a vertex, each with a toll of its own; the search uses them too
+    near: int = 6  # neighbours of a vertex, each with its own exit dual; the search uses them too
     steps: int = 4000
     fewest_steps: int = 800  # under an iteration limit,
     iterations_a_step: int = 100  # which allows one step for this many
@@ -110,24 +110,24 @@ class ProofParams(NamedTuple):
 
 
 class ContourParams(NamedTuple):
-    """The search and the proof for whole contours. A heat is a temperature as a share of the mean hop."""
+    """The search and the proof for whole contours. Temperatures are shares of the mean hop."""
 
     most_single_steps: int = 60  # with no more edges off the rings, each is a unit of its own
     most_neighbours: int = 16  # units beside which one is tried
     probe_neighbours: int = 10  # that are looked up for each centre and option,
     most_probes: int = 60_000  # of which only about so many are used
     most_removed: int = 12  # units in one ruin
-    blink: float = 0.02  # the chance of overlooking a good gap
+    skip_chance: float = 0.02  # the chance of overlooking a good gap
     straightening: float = 0.5  # the chance that entries are chosen again before units are put back
     stretch_moves: float = 0.5  # the share of trials that first try to reverse or swap stretches,
     hopeful_rise: float = 0.5  # if their new moves add no more than this many mean hops
     longest_stretch: int = 150
     shared_from: int = 600  # from this many units on, the two threads each take a part of one tour
-    first_heat: float = 0.5
+    first_temperature: float = 0.5
     reheat: float = 0.2  # for a round that starts from the best tour
-    late_heat: float = 0.02  # which is reached
+    late_temperature: float = 0.02  # which is reached
     late_share: float = 0.9  # when this much of a round is done
-    last_heat: float = 0.001
+    last_temperature: float = 0.001
     first_round: int = 60  # iterations for each unit,
     growth: int = 3  # their factor from round to round,
     longest_round: int = 2000  # and the most
@@ -155,7 +155,7 @@ class ContourParams(NamedTuple):
     slide_shrinking: float = 0.7  # of the step, from one shortest path to the next
     finer_samples: tuple[int, ...] = (2, 3, 5, 8)  # how many times closer, once those before are proven
     # The Lagrangian bound.
-    feigned_pierce: float = 3.0  # in mean hops
+    artificial_pierce: float = 3.0  # in mean hops
     large_ring: float = 1.0  # mean hops across; such a ring may be left out,
     least_detour: float = 0.08  # unless it adds this share of its width to the path
     # The proof.
@@ -164,9 +164,9 @@ class ContourParams(NamedTuple):
     provable_gap: float = 0.045  # with no more it goes on,
     branching_lag: float = 1.4  # or with at most this many times the Lagrangian bound's
     most_entries: int = 2500  # beyond which some merge into boxes, which gives a bound but no proof
-    most_prizes: int = 24
-    least_prize: float = 0.1  # as a share of the first
-    prize_reach: float = 1.5  # calls that add more than this many times all prizes are not followed
+    most_duals: int = 24
+    least_dual: float = 0.1  # as a share of the first
+    dual_reach: float = 1.5  # calls that add more than this many times all duals are not followed
     iterations_a_node: int = 20  # under an iteration limit
     fewest_nodes: int = 500
     batch_share: float = 0.05  # of the open nodes, that the proof expands at a time
@@ -174,7 +174,7 @@ class ContourParams(NamedTuple):
 
 
 class BreedingParams(NamedTuple):
-    """The population of tours of whole contours. Iterations are for each unit; heats are as above."""
+    """The population of tours of whole contours. Iterations are for each unit; temperatures are as above."""
 
     most_units: int = 1500
     fewest_members: int = 4  # with time for no more, one tour is annealed
@@ -183,24 +183,24 @@ class BreedingParams(NamedTuple):
     first_iterations: int = 500  # of the first population; each later one gets
     growth: int = 4  # this many times more
     founding_iterations: int = 5
-    founding_heat: float = 1.0
+    founding_temperature: float = 1.0
     most_cycles: int = 2  # that a child takes from its donor,
     shortest_cycle: int = 8  # of at least this many hops; shorter ones are found by cooling
     iterations_a_change: int = 12  # for a child,
     child_iterations: int = 3  # up to this
-    child_heats: tuple[float, float] = (0.08, 0.7)
-    last_heat: float = 0.008
+    child_temperatures: tuple[float, float] = (0.08, 0.7)
+    last_temperature: float = 0.008
     niche: float = 0.7  # tours that differ in a smaller share of hops compete; it shrinks to nothing
     champion_joins: float = 0.8  # once so much is done, the best of earlier populations joins
     batch: int = 8
     polish_share: float = 0.12  # of a population's iterations, that its best tour gets after it
-    polish_heats: tuple[float, float] = (0.15, 0.05)
+    polish_temperatures: tuple[float, float] = (0.15, 0.05)
     confirmations: int = 2  # populations that must find the best cost again, for the search to stop;
     free_confirmations: int = 1  # fewer without precedence, which makes the deep valleys
 
 
 class HeadParams(NamedTuple):
-    """Sharing a path among heads. A heat is a temperature as a share of the median air move."""
+    """Sharing a path among heads. Temperatures are shares of the median air move."""
 
     most_paths: int = 60  # walks of the same air moves, of which the one that splits best is taken,
     most_walked_edges: int = 20_000  # while they come to no more than this many edges
@@ -208,16 +208,16 @@ class HeadParams(NamedTuple):
     rounds: int = 10
     first_round: int = 2000  # iterations, which double from round to round
     iterations_an_edge: int = 1500  # up to this
-    first_heat: float = 0.3
-    last_heat: float = 0.005
+    first_temperature: float = 0.3
+    last_temperature: float = 0.005
     most_strings: int = 3  # in one ruin
     longest_string: int = 8
     turns: float = 0.3  # the share of trials that reverse a stretch
-    blink: float = 0.05
+    skip_chance: float = 0.05
     price_step: float = 1.01  # by which the price of overload moves in each iteration
 
 
-COURSE = CourseParams()
+STRATEGY = StrategyParams()
 WALK = WalkParams()
 SEARCH = SearchParams()
 MOVES = MoveParams()
@@ -226,3 +226,4 @@ PROOF = ProofParams()
 CONTOURS = ContourParams()
 BREEDING = BreedingParams()
 HEADS = HeadParams()
+CourseParams, COURSE = StrategyParams, STRATEGY  # their names in release 0.2

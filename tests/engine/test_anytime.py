@@ -61,7 +61,7 @@ def test_search_shortens_the_first_path_and_pierce_time_decides_the_visits():
     assert dear.pierces == len(parts) < free.pierces
 
 
-def test_a_feigned_pierce_shortens_the_path_among_scattered_parts(monkeypatch):
+def test_an_artificial_pierce_shortens_the_path_among_scattered_parts(monkeypatch):
     rng, parts = np.random.default_rng(0), []
     while len(parts) < 100:
         (x, y), (width, height) = rng.random(2) * 220, rng.uniform(4, 18, 2)
@@ -72,9 +72,9 @@ def test_a_feigned_pierce_shortens_the_path_among_scattered_parts(monkeypatch):
     def air():
         return cpdp.solve(as_layout(parts), order="free", iterations=100_000, time_limit=300).air_length
 
-    feigned = air()
-    monkeypatch.setattr("cpdp.engine.search.rounds.SEARCH", SearchParams(feigned_pierce=0))
-    assert feigned < air()
+    artificial = air()
+    monkeypatch.setattr("cpdp.engine.search.rounds.SEARCH", SearchParams(artificial_pierce=0))
+    assert artificial < air()
 
 
 def test_it_stops_when_it_stops_improving():

@@ -11,7 +11,7 @@ from numba.core.dispatcher import Dispatcher
 import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp.core.rings import find_rings
-from cpdp.engine.contours import assembly, entries, resequence, ruins, tour
+from cpdp.engine.contours import assembly, best_options, resequence, ruins, tour
 from cpdp.engine.contours.annealing import Annealer
 from cpdp.engine.contours.cutting_units import units_of_rings
 from cpdp.engine.contours.relations import first_order, relations_of
@@ -141,7 +141,7 @@ def test_taking_units_off_a_held_path_and_putting_them_back_cost_what_they_say(w
 def contours(start):
     problem = start[0].problem
     units = units_of_rings(find_rings(problem.graph), held=True)
-    return units, entries.choices_of(units.options, problem.machine), problem.machine
+    return units, best_options.choices_of(units.options, problem.machine), problem.machine
 
 
 @pytest.mark.parametrize("move", ["remove_strings", "reverse_stretch", "swap_stretches"])
@@ -174,7 +174,7 @@ def test_the_entries_for_an_order_are_the_best_of_all(contours):
     order, starts = np.array([3, 0, 2, 1]), units.options.starts
     every = product(*(range(starts[unit], starts[unit + 1]) for unit in order))
     least = min(units.options.cost(machine, np.array(choice)) for choice in every)
-    assert units.options.cost(machine, entries.best_choice(choices, order, 0j)) == pytest.approx(least)
+    assert units.options.cost(machine, best_options.best_choice(choices, order, 0j)) == pytest.approx(least)
 
 
 def hops_of(order):

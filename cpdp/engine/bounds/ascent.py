@@ -20,7 +20,7 @@ class Choice(NamedTuple):
     """What one step's cheapest choice uses."""
 
     degree: np.ndarray  # single moves at each vertex
-    toll_use: np.ndarray  # and under each toll
+    exit_dual_use: np.ndarray  # and under each exit dual
     shape_ends: np.ndarray  # ends of moves on each shape
     leaving: np.ndarray  # flights there and back that are not a shape's first call
     on_link: np.ndarray  # moves on each link
@@ -82,7 +82,7 @@ def _take_single(moves: Candidates, move: int, link: int, choice: Choice, flown:
     choice.on_link[link] += 1
     for side in range(2):
         choice.degree[moves.ends[move, side]] += 1
-        choice.toll_use[moves.slots[move, side]] += 1
+        choice.exit_dual_use[moves.slots[move, side]] += 1
 
 
 @helper
@@ -99,14 +99,14 @@ def _take_doubled(between: np.ndarray, link: int, visit: np.ndarray, choice: Cho
 @helper
 def _choose_at_origin(sites: Sites, prices: Prices, choice: Choice) -> float:
     """Its two cheapest moves, or its flight there and back. Returns the bound so far, with the constants."""
-    width = prices.toll.shape[1]
+    width = prices.exit_dual.shape[1]
     value = sites.pierce
     first = second = 0
     first_cost = second_cost = np.inf
     for vertex in range(len(sites.home)):
         if sites.odd[vertex]:
-            value += prices.rebate[vertex] + prices.fee[sites.component[vertex]] / 2
-        reduced = sites.home[vertex] - prices.rebate[vertex] + prices.toll[vertex, width - 2]
+            value += prices.degree_dual[vertex] + prices.visit_cost[sites.component[vertex]] / 2
+        reduced = sites.home[vertex] - prices.degree_dual[vertex] + prices.exit_dual[vertex, width - 2]
         if reduced < first_cost:
             second = first
             second_cost = first_cost
@@ -116,13 +116,13 @@ def _choose_at_origin(sites: Sites, prices: Prices, choice: Choice) -> float:
             second = vertex
             second_cost = reduced
     nearest_shape = sites.component[sites.nearest]
-    there_and_back = 2 * sites.home[sites.nearest] + prices.fee[nearest_shape]
+    there_and_back = 2 * sites.home[sites.nearest] + prices.visit_cost[nearest_shape]
     if there_and_back < first_cost + second_cost:
         choice.shape_ends[nearest_shape] += 2
     else:
         for vertex in (first, second):
             choice.degree[vertex] += 1
-            choice.toll_use[vertex * width + width - 2] += 1
+            choice.exit_dual_use[vertex * width + width - 2] += 1
     return value + min(there_and_back, first_cost + second_cost)
 
 
@@ -131,9 +131,9 @@ def _choose_gains(
     sites: Sites,
     moves: Candidates,
     prices: Prices,
-    tolls: np.ndarray,
+    exit_duals: np.ndarray,
     surcharge: np.ndarray,
-    link_toll: np.ndarray,
+    cluster_dual: np.ndarray,
     choice: Choice,
     flown: np.ndarray,
     value: float,
@@ -142,7 +142,13 @@ def _choose_gains(
     for link in range(len(moves.between)):
         a = moves.between[link, 0]
         b = moves.between[link, 1]
-        least = moves.doubled[link] + 2 * link_toll[link] + prices.fee[a] + prices.fee[b] + sites.pierce
+        least = (
+            moves.doubled[link]
+            + 2 * cluster_dual[link]
+            + prices.visit_cost[a]
+            + prices.visit_cost[b]
+            + sites.pierce
+        )
         least -= max(prices.visit[a], prices.visit[b])
         choice.link_move[link] = DOUBLED
         choice.on_link[link] = 0
@@ -151,10 +157,10 @@ def _choose_gains(
             _take_doubled(moves.between, link, prices.visit, choice)
             least = 0.0
         for move in range(moves.link_starts[link], moves.link_starts[link + 1]):
-            reduced = moves.length[move] + link_toll[link]
-            reduced -= prices.rebate[moves.ends[move, 0]]
-            reduced -= prices.rebate[moves.ends[move, 1]]
-            reduced += tolls[moves.slots[move, 0]] + tolls[moves.slots[move, 1]]
+            reduced = moves.length[move] + cluster_dual[link]
+            reduced -= prices.degree_dual[moves.ends[move, 0]]
+            reduced -= prices.degree_dual[moves.ends[move, 1]]
+            reduced += exit_duals[moves.slots[move, 0]] + exit_duals[moves.slots[move, 1]]
             if reduced < 0:
                 value += reduced
                 _take_single(moves, move, link, choice, flown)
@@ -226,7 +232,7 @@ def _count_calls(sites: Sites, prices: Prices, choice: Choice, tally: Tally) -> 
         shape = sites.component[vertex]
         choice.shape_ends[shape] += choice.degree[vertex]
         tally.calls[vertex] += choice.degree[vertex] / 2
-        prices.rebate[vertex] += prices.fee[shape] / 2  # until the new fee is known
+        prices.degree_dual[vertex] += prices.visit_cost[shape] / 2  # until the new cost is known
     for link in range(len(choice.on_link)):
         tally.crossings[link] += choice.on_link[link]
 
@@ -235,7 +241,7 @@ def _count_calls(sites: Sites, prices: Prices, choice: Choice, tally: Tally) -> 
 def _reprice_shapes(
     sites: Sites, prices: Prices, clusters: SetPrices, choice: Choice, tally: Tally, step: float, value: float
 ) -> float:
-    """Step the price of calling at each ring, whose old worth is added to `value`, and work out the fees."""
+    """Step the price of calling at each ring, whose old worth is added to `value`, and update visit_cost."""
     for shape in range(len(sites.ring)):
         calls = choice.shape_ends[shape] / 2
         if sites.ring[shape]:
@@ -247,35 +253,35 @@ def _reprice_shapes(
         tally.visits[shape] += calls
         choice.shape_ends[shape] = 0
         choice.leaving[shape] = 0
-        prices.fee[shape] = prices.visit[shape]
+        prices.visit_cost[shape] = prices.visit[shape]
     for row in range(len(clusters.counted)):
-        prices.fee[clusters.counted[row, 1]] -= clusters.sets[clusters.counted[row, 0]].price
+        prices.visit_cost[clusters.counted[row, 1]] -= clusters.sets[clusters.counted[row, 0]].price
     return value
 
 
 @helper
 def _reprice_vertices(sites: Sites, prices: Prices, loops: SetPrices, choice: Choice, step: float) -> None:
-    rebate, toll, drift, _, _, fees = prices
-    width = toll.shape[1]
+    degree_dual, exit_dual, drift, _, _, visit_costs = prices
+    width = exit_dual.shape[1]
     for vertex in range(len(sites.home)):
         degree = choice.degree[vertex]
-        fee = fees[sites.component[vertex]]
+        visit_cost = visit_costs[sites.component[vertex]]
         size = step * sites.scale[vertex]
         if sites.odd[vertex]:
             drift[vertex, 0] = _drifted(drift[vertex, 0], max(1 - degree, -2.0))
-            rebate[vertex] += size * drift[vertex, 0] - fee / 2
+            degree_dual[vertex] += size * drift[vertex, 0] - visit_cost / 2
         else:
             total = 0.0
             for slot in range(width - 1):
-                slope = (choice.toll_use[vertex * width + slot] - degree / 2) / max(1.0, degree / 3)
+                slope = (choice.exit_dual_use[vertex * width + slot] - degree / 2) / max(1.0, degree / 3)
                 drift[vertex, slot] = _drifted(drift[vertex, slot], slope) - NEVER_ZERO
-                toll[vertex, slot] = max(0.0, toll[vertex, slot] + size * drift[vertex, slot])
-                choice.toll_use[vertex * width + slot] = 0
-                total += toll[vertex, slot]
-            rebate[vertex] = (total - fee) / 2
+                exit_dual[vertex, slot] = max(0.0, exit_dual[vertex, slot] + size * drift[vertex, slot])
+                choice.exit_dual_use[vertex * width + slot] = 0
+                total += exit_dual[vertex, slot]
+            degree_dual[vertex] = (total - visit_cost) / 2
         choice.degree[vertex] = 0
     for row in range(len(loops.counted)):
-        rebate[loops.counted[row, 1]] += loops.sets[loops.counted[row, 0]].price / 2
+        degree_dual[loops.counted[row, 1]] += loops.sets[loops.counted[row, 0]].price / 2
 
 
 @kernel
@@ -293,7 +299,7 @@ def ascend(
     links = len(moves.between)
     choice = Choice(
         degree=np.zeros(len(sites.home)),
-        toll_use=np.zeros(prices.toll.size),
+        exit_dual_use=np.zeros(prices.exit_dual.size),
         shape_ends=np.zeros(shapes),
         leaving=np.zeros(shapes),
         on_link=np.zeros(links),
@@ -308,12 +314,12 @@ def ascend(
         live=np.empty(links, np.int64),
         tree=np.empty(shapes, np.int64),
     )
-    tolls = prices.toll.ravel()
+    exit_duals = prices.exit_dual.ravel()
     value = 0.0
     for step in steps:
         value = _choose_at_origin(sites, prices, choice)
         value = _choose_gains(
-            sites, moves, prices, tolls, loops.charge, clusters.charge, choice, tally.flown, value
+            sites, moves, prices, exit_duals, loops.charge, clusters.charge, choice, tally.flown, value
         )
         value = _choose_tree(moves, prices, loops.charge, choice, forest, tally, value)
         value -= _reprice_sets(loops, choice.serves_tree, choice.degree, choice.slopes, step)

@@ -10,7 +10,7 @@ import numpy as np
 from cpdp.engine.bounds.ascent import ascend
 from cpdp.engine.bounds.priced_sets import Clusters, Loops
 from cpdp.engine.bounds.prices import Candidates, Prices, Sites, Tally
-from cpdp.engine.space.neighbours import TOLL_COLUMNS, Neighbours
+from cpdp.engine.space.neighbours import EXIT_DUAL_COLUMNS, Neighbours
 from cpdp.engine.tuning import BOUND
 from cpdp.support.arrays import distinct
 from cpdp.support.clock import Clock
@@ -37,12 +37,12 @@ def _sites_of(neighbours: Neighbours) -> Sites:
 def _first_prices(sites: Sites) -> Prices:
     visit = np.where(sites.ring, 0.0, sites.pierce)
     return Prices(
-        rebate=np.where(sites.odd[:-1], 0.0, -visit[sites.component[:-1]] / 2),
-        toll=np.zeros((len(sites.home), TOLL_COLUMNS)),
-        drift=np.zeros((len(sites.home), TOLL_COLUMNS)),
+        degree_dual=np.where(sites.odd[:-1], 0.0, -visit[sites.component[:-1]] / 2),
+        exit_dual=np.zeros((len(sites.home), EXIT_DUAL_COLUMNS)),
+        drift=np.zeros((len(sites.home), EXIT_DUAL_COLUMNS)),
         visit=visit,
         visit_drift=np.zeros(len(visit)),
-        fee=visit.copy(),
+        visit_cost=visit.copy(),
     )
 
 
@@ -79,12 +79,12 @@ class Lagrangian:
         doubled = np.full(len(links), np.inf)
         doubled[np.searchsorted(links, self._link_of(neighbours.tree))] = 2 * problem.lengths(neighbours.tree)
         matches = neighbours.near_group[ends] == neighbours.group[ends[:, ::-1]][:, :, None]
-        column = np.where(matches.any(axis=2), matches.argmax(axis=2), TOLL_COLUMNS - 1)
+        column = np.where(matches.any(axis=2), matches.argmax(axis=2), EXIT_DUAL_COLUMNS - 1)
         self.ends = ends
         self.key_of_move = self.keys[order]
         self.moves = Candidates(
             ends=np.ascontiguousarray(ends, np.uint32),
-            slots=np.ascontiguousarray(ends * TOLL_COLUMNS + column, np.uint32),
+            slots=np.ascontiguousarray(ends * EXIT_DUAL_COLUMNS + column, np.uint32),
             length=problem.lengths(ends),
             link_starts=np.r_[starts, len(ends)],
             between=np.column_stack(np.divmod(links, problem.shapes)),
@@ -123,7 +123,11 @@ class Lagrangian:
         surcharge = self.loop_prices.charge
         dear = surcharge > 0
         pair_prices = self.neighbours.priced(
-            self.prices.rebate, self.prices.toll, self.ends[dear], surcharge[dear], self.clusters.link_tolls()
+            self.prices.degree_dual,
+            self.prices.exit_dual,
+            self.ends[dear],
+            surcharge[dear],
+            self.clusters.cluster_duals(),
         )
         negative, complete = self.neighbours.negative_pairs(pair_prices)
         charged = self.key_of_move

@@ -42,7 +42,7 @@ class PricedSets:
         row, slot = np.nonzero(self.counts)
         member = self.sets[row, slot]
         self.counted = np.column_stack([row, member])
-        # Sets that overlap move the same rebates, so each takes smaller steps.
+        # Sets that overlap move the same degree duals, so each takes smaller steps.
         crowding = np.bincount(row, np.bincount(member)[member])
         self.state["scale"] = np.bincount(row, self.scale[member]) / np.bincount(row) / np.sqrt(crowding)
 
@@ -108,7 +108,7 @@ class Clusters(PricedSets):
         sets = sets[(sets[:, 1] >= 0) | ~ring[sets[:, 0]]]  # a ring alone has a price of its own
         self._replace_idle(sets, sets >= 0, -1)
 
-    def link_tolls(self) -> csr_array:
+    def cluster_duals(self) -> csr_array:
         """For any two shapes, the sum of the prices of the clusters that hold both."""
         members = self._members()
         return csr_array(members.multiply(self.state["price"]) @ members.T)

@@ -25,7 +25,7 @@ class Candidates(NamedTuple):
     """The listed single moves, sorted by *link*: the pair of shapes that they join."""
 
     ends: np.ndarray
-    slots: np.ndarray  # for each end, the place of its toll in the flattened tolls
+    slots: np.ndarray  # for each end, the place of its dual in the flattened exit duals
     length: np.ndarray
     link_starts: np.ndarray
     between: np.ndarray  # each link's two shapes
@@ -33,17 +33,18 @@ class Candidates(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """A drift is the running mean of a price's slope."""
+    """The Lagrange multipliers. A drift is the running mean of a multiplier's subgradient."""
 
-    rebate: np.ndarray  # comes off each move at a vertex; at an odd one it prices "exactly one move"
-    # Goes on the moves from an even vertex to one group of neighbours, and half of it comes off all its
-    # moves. It prices "a single move in needs a move out to another group". The last two columns are for
-    # the origin and for any other group.
-    toll: np.ndarray
-    drift: np.ndarray  # of the tolls; for an odd vertex, column 0 is its rebate's
-    visit: np.ndarray  # what a call at a shape's even vertex costs: the pierce, less the price of "call once"
+    # Taken off each move at a vertex. At an odd vertex it is the dual of "exactly one move".
+    degree_dual: np.ndarray
+    # The dual of "a single move in needs a move out to another group". It is added to the moves from an even
+    # vertex to one group of neighbours, and half of it is taken off all the vertex's moves. The last two
+    # columns are for the origin and for any other group.
+    exit_dual: np.ndarray
+    drift: np.ndarray  # of the exit duals; for an odd vertex, column 0 is that of its degree dual
+    visit: np.ndarray  # the cost of a call at a shape's even vertex: the pierce, less the dual of "call once"
     visit_drift: np.ndarray
-    fee: np.ndarray  # `visit`, less the prices of the shape's clusters
+    visit_cost: np.ndarray  # `visit`, less the duals of the shape's clusters
 
 
 class SetPrices(NamedTuple):

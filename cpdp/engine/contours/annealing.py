@@ -32,7 +32,7 @@ class Sequence(NamedTuple):
 class Round(NamedTuple):
     """One cooling. It goes faster if the clock would run out first, unless it must repeat."""
 
-    heat: float  # at its start, as a share of the mean hop
+    temperature: float  # at its start, as a share of the mean hop
     iterations: int  # for each thread
     clock: Clock
     repeatable: bool
@@ -76,12 +76,12 @@ class Annealer:
         return deferred(np.ascontiguousarray(order), self.relations.later_starts, self.relations.later)
 
     def quench(
-        self, order: np.ndarray, seeds: np.ndarray, heat: float, iterations: int, state: np.ndarray
+        self, order: np.ndarray, seeds: np.ndarray, temperature: float, iterations: int, state: np.ndarray
     ) -> Sequence:
         """One short cooling round those units, in a single call. It changes the order in place."""
         choice = best_choice(self.choices, order, self.machine.origin)
         hop = self._mean_hop(choice)
-        first, last = (max(LEAST_TEMPERATURE, hop * own) for own in (heat, BREEDING.last_heat))
+        first, last = (max(LEAST_TEMPERATURE, hop * own) for own in (temperature, BREEDING.last_temperature))
         origin = complex(self.machine.origin)
         self._run(
             Stretch(order, choice, origin, origin, seeds), Schedule(first, last, iterations, hop), state
@@ -100,7 +100,8 @@ class Annealer:
             before = clock.elapsed
             reached = min(1.0, done + max(count / round_.iterations, hurry))
             first, last = (
-                max(LEAST_TEMPERATURE, hop * _heat(round_.heat, share)) for share in (done, reached)
+                max(LEAST_TEMPERATURE, hop * _temperature(round_.temperature, share))
+                for share in (done, reached)
             )
             self._advance(
                 order, choice, Schedule(first, last, min(count, round_.iterations), hop), states, pool
@@ -146,6 +147,6 @@ class Annealer:
         resequence(self.choices, self.relations, stretch, empty_tour(len(self.options)), schedule, state)
 
 
-def _heat(first: float, done: float) -> float:
-    heats = first, min(first, CONTOURS.late_heat), CONTOURS.last_heat
-    return float(np.exp(np.interp(done, (0, CONTOURS.late_share, 1), np.log(heats))))
+def _temperature(first: float, done: float) -> float:
+    temperatures = first, min(first, CONTOURS.late_temperature), CONTOURS.last_temperature
+    return float(np.exp(np.interp(done, (0, CONTOURS.late_share, 1), np.log(temperatures))))

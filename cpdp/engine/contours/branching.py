@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from cpdp.engine.contours.insertions import CHILD, expand
-from cpdp.engine.contours.lookahead import NONE_MISSING, Prizes, empty_prizes
+from cpdp.engine.contours.lookahead import NONE_MISSING, Duals, empty_duals
 from cpdp.engine.contours.node import Entries, Node, empty_node
 from cpdp.engine.tuning import CONTOURS
 
@@ -32,7 +32,7 @@ class Branching:
 
     def __init__(self, entries: Entries) -> None:
         self.entries = entries
-        self.rooms = [(empty_node(entries), empty_prizes(entries)) for _ in range(2)]
+        self.rooms = [(empty_node(entries), empty_duals(entries)) for _ in range(2)]
         width = len(entries.must_precede) + 1
         # Untouched pages of this cost no memory.
         self.orders = np.empty((CONTOURS.proof_bytes // (4 * width), width), np.int16)
@@ -81,7 +81,7 @@ class Branching:
         self.open = self.open[ranked[count:]]
         return nodes
 
-    def _children(self, nodes: np.ndarray, first_row: int, room: tuple[Node, Prizes]) -> np.ndarray:
+    def _children(self, nodes: np.ndarray, first_row: int, room: tuple[Node, Duals]) -> np.ndarray:
         children = np.empty(len(nodes) * self.orders.shape[1] + 1, CHILD)
         return children[
             : expand(self.entries, *room, nodes, self.orders, first_row, self.limit * CLOSE, children)

@@ -37,7 +37,9 @@ class Population:
         order = self.annealer.holding(np.random.default_rng(seed).permutation(len(self.annealer.options)))
         iterations = BREEDING.founding_iterations * len(order)
         state = np.array([seed], np.uint64)
-        return self.annealer.quench(order, order, BREEDING.founding_heat, iterations, state), iterations
+        return self.annealer.quench(
+            order, order, BREEDING.founding_temperature, iterations, state
+        ), iterations
 
     def _breed(self, seed: int) -> tuple[Sequence, int]:
         """A child, cooled where it differs from its host, and its iterations."""
@@ -56,8 +58,8 @@ class Population:
             BREEDING.iterations_a_change * (len(changed) + BREEDING.shortest_cycle),
             BREEDING.child_iterations * len(order),
         )
-        heat = float(np.exp(rng.uniform(*np.log(BREEDING.child_heats))))
-        return self.annealer.quench(order, changed, heat, iterations, state), iterations
+        temperature = float(np.exp(rng.uniform(*np.log(BREEDING.child_temperatures))))
+        return self.annealer.quench(order, changed, temperature, iterations, state), iterations
 
     def admit(self, tour: Sequence, done: float) -> None:
         """It competes with the member most like it, if that is in its niche; or else with the worst."""

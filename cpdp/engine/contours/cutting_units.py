@@ -110,12 +110,12 @@ def nesting_of(rings: Rings) -> np.ndarray:
     tree = coo_array((np.ones(len(rings)), tuple(sides.T)), shape=(size, size)).tocsr()
     round_it = breadth_first_order(tree, 0, directed=False)[1]
     inside, outside = np.where((round_it[sides[:, 0]] == sides[:, 1])[:, None], sides, sides[:, ::-1]).T
-    closer = np.zeros(size, np.int64)
-    closer[inside] = np.arange(len(rings))
+    last_unit = np.zeros(size, np.int64)
+    last_unit[inside] = np.arange(len(rings))
     can_come_loose = np.zeros(size, bool)
     can_come_loose[sides] = rings.graph.faces[edges] != 0
     enclosed = np.flatnonzero(can_come_loose[outside])
-    return np.column_stack([enclosed, closer[outside[enclosed]]])
+    return np.column_stack([enclosed, last_unit[outside[enclosed]]])
 
 
 def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) -> Units:
@@ -133,8 +133,8 @@ def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) ->
     precedence = np.empty((0, 2), np.int64)
     closes_a_face = np.zeros(count, bool)
     if held:
-        precedence, closers = _closing_order(graph, unit_of_edge, finished)
-        closes_a_face[closers] = True
+        precedence, last_units = _closing_order(graph, unit_of_edge, finished)
+        closes_a_face[last_units] = True
     ways = [
         _ways(run, closes, wrong_way) for run, closes in zip(runs, closes_a_face[len(rings) :], strict=True)
     ]
@@ -189,8 +189,8 @@ def _closing_order(
         return np.empty((0, 2), np.int64), unit
     by_time = np.argsort(finished[unit], kind="stable")
     starts, in_turn = by_owner(face[by_time], unit[by_time], 0)
-    closer = in_turn[starts[face + 1] - 1]
-    earlier = unit != closer
+    last_unit = in_turn[starts[face + 1] - 1]
+    earlier = unit != last_unit
     return np.column_stack(
-        np.divmod(distinct(unit[earlier] * len(finished) + closer[earlier]), len(finished))
-    ), closer
+        np.divmod(distinct(unit[earlier] * len(finished) + last_unit[earlier]), len(finished))
+    ), last_unit

@@ -8,10 +8,10 @@ import numpy as np
 
 from cpdp.engine.contours.lookahead import (
     NONE_MISSING,
-    Prizes,
-    award_prizes,
+    Duals,
     bound_places,
     choose_dearest,
+    choose_duals,
     guess_extras,
 )
 from cpdp.engine.contours.node import Entries, Node, find_ways
@@ -44,19 +44,19 @@ def _write_order(child: np.void, orders: np.ndarray, row: int, order: np.ndarray
 
 @helper
 def _bound_children(
-    entries: Entries, node: Node, prizes: Prizes, size: int, limit: float, bounds: np.ndarray
+    entries: Entries, node: Node, duals: Duals, size: int, limit: float, bounds: np.ndarray
 ) -> int:
-    """Fill `bounds`, and return how many there are. They place the contour of `prizes`' row 0."""
+    """Fill `bounds`, and return how many there are. They place the contour of `duals`' row 0."""
     length = find_ways(entries, node, size, limit)
-    guess_extras(entries, node, prizes, size, length)
-    dearest = choose_dearest(entries, node, prizes, size, length)
-    if prizes.contour[0] == NONE_MISSING:
+    guess_extras(entries, node, duals, size, length)
+    dearest = choose_dearest(entries, node, duals, size, length)
+    if duals.contour[0] == NONE_MISSING:
         bounds[0] = length
         return 1
     if length + dearest >= limit:
         return 0
-    rows = award_prizes(entries, node, prizes, size, length, dearest)
-    bound_places(entries, node, prizes, rows, size, length, limit, bounds)
+    rows = choose_duals(entries, node, duals, size, length, dearest)
+    bound_places(entries, node, duals, rows, size, length, limit, bounds)
     return size + 1
 
 
@@ -64,7 +64,7 @@ def _bound_children(
 def expand(
     entries: Entries,
     node: Node,
-    prizes: Prizes,
+    duals: Duals,
     parents: np.ndarray,
     orders: np.ndarray,
     first_row: int,
@@ -76,11 +76,11 @@ def expand(
     listed = 0
     for index in range(len(parents)):
         size = _write_order(parents[index], orders, first_row + index, node.order)
-        for place in range(_bound_children(entries, node, prizes, size, limit, bounds)):
+        for place in range(_bound_children(entries, node, duals, size, limit, bounds)):
             child = children[listed]
             child["bound"] = max(parents[index]["bound"], bounds[place])
             child["parent"] = first_row + index
-            child["contour"] = prizes.contour[0]
+            child["contour"] = duals.contour[0]
             child["place"] = place
             listed += child["bound"] < limit
     return listed

@@ -1,8 +1,9 @@
 """What the contours that a node lacks must add to its path.
 
-Some of them get a *prize*, which a path collects by calling there. Every whole path collects all, so its
-length is the prizes plus its length less what it collects. The second term is bounded by a shortest path in
-which each place may call at one of them, and then collects that prize and those of all nearer to the place.
+Some of them get a dual price for the constraint "call here", as in a prize-collecting TSP. A whole path
+calls at all of them, so its length is the sum of the duals, plus its length less the duals that it collects.
+The second term is bounded by a shortest path in which each place may call at one missing contour. That call
+collects the contour's dual, and those of all the contours that are nearer to the place.
 """
 
 from typing import NamedTuple
@@ -25,11 +26,11 @@ from cpdp.engine.tuning import CONTOURS
 NONE_MISSING = -1
 
 
-class Prizes(NamedTuple):
+class Duals(NamedTuple):
     """Row 0 is for the contour to branch on."""
 
     contour: np.ndarray
-    prize: np.ndarray
+    value: np.ndarray
     extra: np.ndarray  # (rows, places): what a call there adds to the node's path; huge if it is not allowed
     collected: np.ndarray  # (rows, places): by a call there
     guessed_extra: np.ndarray  # (contours, places): the same as `extra` if no other entry may change
@@ -38,12 +39,12 @@ class Prizes(NamedTuple):
     backward: np.ndarray
 
 
-def empty_prizes(entries: Entries) -> Prizes:
+def empty_duals(entries: Entries) -> Duals:
     """For one thread."""
-    contours, rows = len(entries.must_precede), CONTOURS.most_prizes + 1
-    return Prizes(
+    contours, rows = len(entries.must_precede), CONTOURS.most_duals + 1
+    return Duals(
         contour=np.empty(rows, np.int64),
-        prize=np.empty(rows),
+        value=np.empty(rows),
         extra=np.empty((rows, contours + 1)),
         collected=np.empty((rows, contours + 1)),
         guessed_extra=np.empty((contours, contours + 1)),
@@ -54,14 +55,14 @@ def empty_prizes(entries: Entries) -> Prizes:
 
 
 @helper
-def guess_extras(entries: Entries, node: Node, prizes: Prizes, size: int, length: float) -> None:
+def guess_extras(entries: Entries, node: Node, duals: Duals, size: int, length: float) -> None:
     """For every missing contour, cheaply, from above."""
-    for contour in range(len(prizes.guess)):
-        prizes.guess[contour] = HUGE
+    for contour in range(len(duals.guess)):
+        duals.guess[contour] = HUGE
     for position in range(1, size + 1):
-        prizes.guess[node.order[position]] = -HUGE
-    for contour in range(len(prizes.guess)):
-        if prizes.guess[contour] < 0:
+        duals.guess[node.order[position]] = -HUGE
+    for contour in range(len(duals.guess)):
+        if duals.guess[contour] < 0:
             continue
         first, last = allowed_places(entries, node, size, contour)
         for place in range(size + 1):
@@ -73,15 +74,15 @@ def guess_extras(entries: Entries, node: Node, prizes: Prizes, size: int, length
                     entries.apart[a], entries.apart[b], entries.starts[contour], entries.starts[contour + 1]
                 )
                 extra = node.forward[a] + through + node.backward[b] - length
-            prizes.guessed_extra[contour, place] = extra
-            prizes.guess[contour] = min(prizes.guess[contour], extra)
+            duals.guessed_extra[contour, place] = extra
+            duals.guess[contour] = min(duals.guess[contour], extra)
 
 
 @helper
 def _work_out_extras(
     entries: Entries,
     node: Node,
-    prizes: Prizes,
+    duals: Duals,
     size: int,
     length: float,
     row: int,
@@ -89,13 +90,13 @@ def _work_out_extras(
     to_beat: float,
 ) -> float:
     """Fill a row, and return its least. It gives up once that is no more than `to_beat`."""
-    prizes.contour[row] = contour
+    duals.contour[row] = contour
     least = HUGE
     for place in range(size + 1):
-        extra = prizes.guessed_extra[contour, place]
+        extra = duals.guessed_extra[contour, place]
         if extra < HUGE:
             extra = with_contour_at(entries, node, node.forward, node.backward, place, contour) - length
-        prizes.extra[row, place] = extra
+        duals.extra[row, place] = extra
         least = min(least, extra)
         if least <= to_beat:
             break
@@ -113,35 +114,35 @@ def _likeliest(guess: np.ndarray, below: float) -> int:
 
 
 @helper
-def choose_dearest(entries: Entries, node: Node, prizes: Prizes, size: int, length: float) -> float:
+def choose_dearest(entries: Entries, node: Node, duals: Duals, size: int, length: float) -> float:
     """Put the missing contour whose cheapest place is dearest in row 0, and return what that place adds."""
-    prizes.contour[0] = NONE_MISSING
+    duals.contour[0] = NONE_MISSING
     dearest = -HUGE
-    contour = _likeliest(prizes.guess, np.inf)
-    while contour >= 0 and prizes.guess[contour] > dearest:
-        least = _work_out_extras(entries, node, prizes, size, length, np.int64(1), contour, dearest)
+    contour = _likeliest(duals.guess, np.inf)
+    while contour >= 0 and duals.guess[contour] > dearest:
+        least = _work_out_extras(entries, node, duals, size, length, np.int64(1), contour, dearest)
         if least > dearest:
             dearest = least
-            prizes.contour[0] = contour
+            duals.contour[0] = contour
             for place in range(size + 1):
-                prizes.extra[0, place] = prizes.extra[1, place]
-        contour = _likeliest(prizes.guess, prizes.guess[contour])
+                duals.extra[0, place] = duals.extra[1, place]
+        contour = _likeliest(duals.guess, duals.guess[contour])
     return dearest
 
 
 @helper
-def _room_for_prize(prizes: Prizes, rows: int, size: int, extras: np.ndarray, enough: float) -> float:
-    """The largest prize with which no call collects more than it adds. It gives up under `enough`."""
+def _room_for_dual(duals: Duals, rows: int, size: int, extras: np.ndarray, enough: float) -> float:
+    """The largest dual with which no call collects more than it adds. It gives up under `enough`."""
     room = HUGE
     for place in range(size + 1):
         own = extras[place]
         if own >= HUGE:
             continue
         for row in range(rows):
-            if prizes.extra[row, place] <= extras[place]:
-                own -= prizes.prize[row]
+            if duals.extra[row, place] <= extras[place]:
+                own -= duals.value[row]
             else:
-                room = min(room, prizes.extra[row, place] - prizes.collected[row, place])
+                room = min(room, duals.extra[row, place] - duals.collected[row, place])
         room = min(room, own)
         if room < enough:
             break
@@ -149,57 +150,55 @@ def _room_for_prize(prizes: Prizes, rows: int, size: int, extras: np.ndarray, en
 
 
 @helper
-def _award(prizes: Prizes, new: int, size: int, prize: float) -> None:
-    prizes.prize[new] = prize
+def _award(duals: Duals, new: int, size: int, dual: float) -> None:
+    duals.value[new] = dual
     for place in range(size + 1):
-        prizes.collected[new, place] = prize
+        duals.collected[new, place] = dual
         for row in range(new):
-            if prizes.extra[row, place] <= prizes.extra[new, place]:
-                prizes.collected[new, place] += prizes.prize[row]
+            if duals.extra[row, place] <= duals.extra[new, place]:
+                duals.collected[new, place] += duals.value[row]
             else:
-                prizes.collected[row, place] += prize
+                duals.collected[row, place] += dual
 
 
 @helper
-def award_prizes(
-    entries: Entries, node: Node, prizes: Prizes, size: int, length: float, dearest: float
-) -> int:
+def choose_duals(entries: Entries, node: Node, duals: Duals, size: int, length: float, dearest: float) -> int:
     """Greedily, from row 0 on. Returns the number of rows."""
-    _award(prizes, np.int64(0), size, max(dearest, 0.0))
-    prizes.guess[prizes.contour[0]] = -HUGE
-    enough = max(CONTOURS.least_prize * dearest, 1e-9 * length)
+    _award(duals, np.int64(0), size, max(dearest, 0.0))
+    duals.guess[duals.contour[0]] = -HUGE
+    enough = max(CONTOURS.least_dual * dearest, 1e-9 * length)
     rows = np.int64(1)  # a plain 1 would compile the helpers a second time
-    while rows < CONTOURS.most_prizes:
-        contour = _likeliest(prizes.guess, np.inf)
-        if contour < 0 or prizes.guess[contour] <= enough:
+    while rows < CONTOURS.most_duals:
+        contour = _likeliest(duals.guess, np.inf)
+        if contour < 0 or duals.guess[contour] <= enough:
             break
-        prizes.guess[contour] = -HUGE
-        if _room_for_prize(prizes, rows, size, prizes.guessed_extra[contour], enough) < enough:
+        duals.guess[contour] = -HUGE
+        if _room_for_dual(duals, rows, size, duals.guessed_extra[contour], enough) < enough:
             continue
-        if _work_out_extras(entries, node, prizes, size, length, rows, contour, enough) <= enough:
+        if _work_out_extras(entries, node, duals, size, length, rows, contour, enough) <= enough:
             continue
-        room = _room_for_prize(prizes, rows, size, prizes.extra[rows], enough)
+        room = _room_for_dual(duals, rows, size, duals.extra[rows], enough)
         if room >= enough:
-            _award(prizes, rows, size, room)
+            _award(duals, rows, size, room)
             rows += 1
     return int(rows)
 
 
 @helper
 def _cross(
-    entries: Entries, node: Node, prizes: Prizes, rows: int, place: int, forwards: bool, slack: float
+    entries: Entries, node: Node, duals: Duals, rows: int, place: int, forwards: bool, slack: float
 ) -> None:
     """Carry the ways over one place. A call that adds `slack` or more is in no path that matters."""
-    ways = prizes.forward if forwards else prizes.backward
+    ways = duals.forward if forwards else duals.backward
     source = place if forwards else place + 1
     target = node.order[place + 1 if forwards else place]
     reach(entries, node, source, ways, target, ways)
     for row in range(rows):
-        if prizes.extra[row, place] < slack:
-            call = prizes.contour[row]
+        if duals.extra[row, place] < slack:
+            call = duals.contour[row]
             reach(entries, node, source, ways, call, node.arriving)
             for entry in range(entries.starts[call], entries.starts[call + 1]):
-                cost = node.arriving[entry] - prizes.collected[row, place]
+                cost = node.arriving[entry] - duals.collected[row, place]
                 relax(ways, entries.apart, entry, cost, entries.starts[target], entries.starts[target + 1])
 
 
@@ -207,7 +206,7 @@ def _cross(
 def bound_places(
     entries: Entries,
     node: Node,
-    prizes: Prizes,
+    duals: Duals,
     rows: int,
     size: int,
     length: float,
@@ -217,22 +216,24 @@ def bound_places(
     """For each place, a bound on the whole paths that have the contour of row 0 there."""
     total = 0.0
     for row in range(rows):
-        total += prizes.prize[row]
-    # A path with a call that adds this much is as long as the prizes could ever show, so those are left out.
-    slack = min(limit - length, CONTOURS.prize_reach * total)
-    home = len(prizes.forward) - 1
-    prizes.forward[home] = 0
-    prizes.backward[home] = 0
+        total += duals.value[row]
+    # A path with a call that adds this much is as long as the duals could ever show, so those are left out.
+    slack = min(limit - length, CONTOURS.dual_reach * total)
+    home = len(duals.forward) - 1
+    duals.forward[home] = 0
+    duals.backward[home] = 0
     for place in range(size):
-        _cross(entries, node, prizes, rows, place, True, slack)
-        _cross(entries, node, prizes, rows, size - place, False, slack)
+        _cross(entries, node, duals, rows, place, True, slack)
+        _cross(entries, node, duals, rows, size - place, False, slack)
     for place in range(size + 1):
         least = length + slack
         for row in range(rows):
-            collects_first = row == 0 or prizes.extra[row, place] >= prizes.extra[0, place]
-            if collects_first and prizes.extra[row, place] < slack:
-                way = with_contour_at(
-                    entries, node, prizes.forward, prizes.backward, place, prizes.contour[row]
-                )
-                least = min(least, total + way - prizes.collected[row, place])
-        bounds[place] = max(least, length + prizes.extra[0, place])
+            collects_first = row == 0 or duals.extra[row, place] >= duals.extra[0, place]
+            if collects_first and duals.extra[row, place] < slack:
+                way = with_contour_at(entries, node, duals.forward, duals.backward, place, duals.contour[row])
+                least = min(least, total + way - duals.collected[row, place])
+        bounds[place] = max(least, length + duals.extra[0, place])
+
+
+# Their names in release 0.2.
+Prizes, empty_prizes, award_prizes = Duals, empty_duals, choose_duals

@@ -16,7 +16,7 @@ from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.relations import first_order
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Stopping
-from cpdp.engine.tuning import BREEDING, CONTOURS, COURSE
+from cpdp.engine.tuning import BREEDING, CONTOURS, STRATEGY
 from cpdp.support.clock import Clock
 
 SECONDS_A_BATCH = 0.1
@@ -63,7 +63,7 @@ class Ordering:
         self.lifetime = BREEDING.first_iterations * len(options)  # of the next population
         self.pace = 0.0  # iterations a second
         self.moments: list[Moment] = []
-        self.quiet = Clock(COURSE.seconds_between_reports)
+        self.quiet = Clock(STRATEGY.seconds_between_reports)
         self._note()
 
     @property
@@ -120,7 +120,7 @@ class Ordering:
         best, bound = (float(self.problem.objective(cost)) for cost in (self.best.cost, self.valid_bound))
         self.moments.append(Moment(self.rule.clock.elapsed, best, bound))
         if self.quiet.expired:
-            self.quiet.restart(COURSE.seconds_between_reports)
+            self.quiet.restart(STRATEGY.seconds_between_reports)
             self.progress(
                 f"{self.rule.clock.elapsed:.0f} s: best {best:.6g}, bound {bound:.6g}, "
                 f"gap {1 - bound / best:.2%}"
@@ -136,9 +136,11 @@ class Ordering:
             if planned := self._lifetime_that_fits(left, clock):
                 self._breed(planned, clock, pool)
                 # Children cool too quickly to get the last details right.
-                self._anneal(BREEDING.polish_heats, BREEDING.polish_share * planned, clock, pool)
+                self._anneal(BREEDING.polish_temperatures, BREEDING.polish_share * planned, clock, pool)
             else:
-                self._anneal((CONTOURS.first_heat, CONTOURS.reheat), min(2 * self.length, left), clock, pool)
+                self._anneal(
+                    (CONTOURS.first_temperature, CONTOURS.reheat), min(2 * self.length, left), clock, pool
+                )
                 self.length = min(CONTOURS.growth * self.length, CONTOURS.longest_round * len(self.options))
             rounds += 1
 
@@ -159,10 +161,15 @@ class Ordering:
         # What would be left for the next would be too little to beat this one.
         return int(iterations if iterations < 3 * self.lifetime else self.lifetime)
 
-    def _anneal(self, heats: tuple[float, float], iterations: float, clock: Clock, pool: Executor) -> None:
-        """The best tour, from a heat for each thread."""
+    def _anneal(
+        self, temperatures: tuple[float, float], iterations: float, clock: Clock, pool: Executor
+    ) -> None:
+        """The best tour, from a temperature for each thread."""
         began = clock.elapsed
-        rounds = [Round(heat, max(1, int(iterations / 2)), clock, self.rule.repeatable) for heat in heats]
+        rounds = [
+            Round(temperature, max(1, int(iterations / 2)), clock, self.rule.repeatable)
+            for temperature in temperatures
+        ]
         for found in self.annealer.cool(self.annealer.with_best_options(self.best.order), rounds, pool):
             self.offer(found.order)
         self.iterations += int(iterations)

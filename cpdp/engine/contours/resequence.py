@@ -97,7 +97,7 @@ def put_back(
             continue
         extra = least_through(choices, unit, stops[before].leave, following.enter)
         extra -= hop(choices, stops[before].leave, following.enter)
-        if extra < least and (best < 0 or chance(rng) > CONTOURS.blink):
+        if extra < least and (best < 0 or chance(rng) > CONTOURS.skip_chance):
             least = extra
             best = before
     if best < 0:

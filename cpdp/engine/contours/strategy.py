@@ -1,4 +1,4 @@
-"""The course for whole contours: from their vertices, from anywhere, or among other lines."""
+"""The strategy for whole contours: from their vertices, from anywhere, or among other lines."""
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace

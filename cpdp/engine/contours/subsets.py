@@ -58,13 +58,13 @@ def bound_on(ordering: Ordering, subset: np.ndarray, clock: Clock) -> float:
         return 0.0
     load_kernels(clock, ordering.progress)
     # Whole rings take a fixed number of moves, so a bound at any pierce holds. A dear one is tighter.
-    feigned_pierces = CONTOURS.feigned_pierce * (ordering.best.cost - ordering.pierces)
+    artificial_pierces = CONTOURS.artificial_pierce * (ordering.best.cost - ordering.pierces)
     polygons = AirProblem.of(_polygons(options, problem.graph.tolerance), problem.machine)
-    neighbours = Neighbours(replace(polygons, pierce=feigned_pierces / (len(options) + 1)))
+    neighbours = Neighbours(replace(polygons, pierce=artificial_pierces / (len(options) + 1)))
     bounds = [0.0]
 
     def report(bound: float) -> None:
-        bounds.append(bound - feigned_pierces + ordering.pierces)
+        bounds.append(bound - artificial_pierces + ordering.pierces)
         ordering.offer_bound(bounds[-1])
 
     raise_bound(neighbours, clock, rule.bound_steps(), not rule.repeatable, report)

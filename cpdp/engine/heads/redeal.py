@@ -137,7 +137,7 @@ def put_string(
             forwards = job.hops[start, leave] + job.hops[end, land]
             backwards = job.hops[end, leave] + job.hops[start, land]
             extra = min(forwards, backwards) - job.hops[leave, land] + price * overload
-            if extra < least and (least == np.inf or chance(rng) > HEADS.blink):
+            if extra < least and (least == np.inf or chance(rng) > HEADS.skip_chance):
                 least = extra
                 best = (head, place, backwards < forwards)
     head, place, turned = best

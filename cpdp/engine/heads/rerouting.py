@@ -41,7 +41,14 @@ def reroute(
 
     def run(job: Job, state: np.ndarray) -> Routes:
         routing = _routing_of(routes, len(graph))
-        redeal(job, routing, HEADS.first_heat * typical, HEADS.last_heat * typical, iterations, state)
+        redeal(
+            job,
+            routing,
+            HEADS.first_temperature * typical,
+            HEADS.last_temperature * typical,
+            iterations,
+            state,
+        )
         return tuple(row[:size].copy() for row, size in zip(routing.steps, routing.sizes, strict=True))
 
     with ThreadPoolExecutor(2) as pool:

@@ -34,7 +34,7 @@ def split(problem: AirProblem, steps: np.ndarray, fleet: Fleet) -> Routes:
     graph, distance, count = problem.graph, problem.machine.distance, len(steps)
     leave, land = problem.points[graph.heads(steps[:-1])], problem.points[graph.tails(steps[1:])]
     via_origin = distance(leave - problem.points[-1]) + distance(land - problem.points[-1])
-    toll = np.r_[0, via_origin - distance(land - leave) + problem.pierce * (leave == land), 0].tolist()
+    split_cost = np.r_[0, via_origin - distance(land - leave) + problem.pierce * (leave == land), 0].tolist()
     done = np.r_[0, np.cumsum(graph.lengths()[steps // 2])]
     earliest = np.searchsorted(done, done - fleet.capacity * SLACK).tolist()
     furthest = (np.searchsorted(done, done + fleet.capacity * SLACK, "right") - 1).tolist()
@@ -54,7 +54,7 @@ def split(problem: AirProblem, steps: np.ndarray, fleet: Fleet) -> Routes:
                 window.append(waiting.popleft())
             while window[0] < earliest[stop]:
                 window.popleft()
-            cost[stop], parent[stop] = before[window[0]] + toll[stop], window[0]
+            cost[stop], parent[stop] = before[window[0]] + split_cost[stop], window[0]
         if not cost:
             return ()
         came_from.append(parent)

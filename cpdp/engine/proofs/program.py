@@ -159,8 +159,8 @@ class Program(ABC):
         sets = [cut for cut in self.cuts if duals[cut.row] != 0 and not cut.spares_origin]
         if sets:
             labels = np.array([cut.label for cut in sets])
-            toll = ((labels == 1).T * [cut.sign * duals[cut.row] for cut in sets]) @ (labels == 0)
-            reduced -= toll + toll.T
+            cut_duals = ((labels == 1).T * [cut.sign * duals[cut.row] for cut in sets]) @ (labels == 0)
+            reduced -= cut_duals + cut_duals.T
         return np.where(self.unlisted, reduced, np.inf)
 
     def moves(self, values: np.ndarray) -> np.ndarray:

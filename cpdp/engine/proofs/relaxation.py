@@ -56,6 +56,8 @@ class Relaxation(Program):
         partitions = [cut for cut in self.cuts if duals[cut.row] != 0 and cut.spares_origin]
         if partitions:
             member = np.unique(self.component[:-1], return_index=True)[1]
-            toll = sum(duals[c.row] * (c.label[member][:, None] != c.label[member]) for c in partitions)
-            reduced[:-1, :-1] -= np.asarray(toll)[self.component[:-1]][:, self.component[:-1]]
+            partition_duals = sum(
+                duals[c.row] * (c.label[member][:, None] != c.label[member]) for c in partitions
+            )
+            reduced[:-1, :-1] -= np.asarray(partition_duals)[self.component[:-1]][:, self.component[:-1]]
         return reduced

@@ -24,11 +24,13 @@ def space_of(problem: AirProblem, near: np.ndarray, links: np.ndarray) -> Space:
 
 
 def anneal_moves(
-    space: Space, frozen: np.ndarray, own: np.ndarray, heats: np.ndarray, stay: int, state: np.ndarray
+    space: Space, frozen: np.ndarray, own: np.ndarray, temperatures: np.ndarray, stay: int, state: np.ndarray
 ) -> np.ndarray:
-    """The `own` moves after `stay` iterations in a window for each heat. `frozen` ones only connect."""
+    """The `own` moves after `stay` iterations in a window at each temperature. `frozen` ones only connect."""
     rows = np.r_[frozen, own, np.zeros((len(own) + 2 * ROOM, 2), np.int64)]
-    count = rejoin(space, empty_classes(space), rows, len(frozen), len(frozen) + len(own), heats, stay, state)
+    count = rejoin(
+        space, empty_classes(space), rows, len(frozen), len(frozen) + len(own), temperatures, stay, state
+    )
     return rows[len(frozen) : count]
 
 
@@ -44,21 +46,21 @@ class Annealer:
     def advance(
         self,
         moves: np.ndarray,
-        heat: float,
+        temperature: float,
         iterations: int,
         rng: np.random.Generator,
         pool: Executor,
         extra_pierce: float = 0.0,
     ) -> np.ndarray:
-        """About that many iterations on two threads, at a temperature of `heat` times the mean move."""
+        """About that many iterations on two threads, with `temperature` a share of the mean move."""
         problem = replace(self.problem, pierce=self.problem.pierce + extra_pierce)
         space = self.space._replace(pierce=float(problem.pierce))
         # Opening a window reads every move, so a large sheet stays longer in each.
         stay = min(MOVES.iterations_a_window + len(moves) // 50, max(1, iterations // 2))
-        heats = np.full(max(1, iterations // (2 * stay)), heat)
+        temperatures = np.full(max(1, iterations // (2 * stay)), temperature)
 
         def run(frozen: np.ndarray, own: np.ndarray, state: np.ndarray) -> np.ndarray:
-            return anneal_moves(space, frozen, own, heats, stay, state)
+            return anneal_moves(space, frozen, own, temperatures, stay, state)
 
         states = random_states(rng)
         if len(moves) < SEARCH.shared_from:

@@ -1,6 +1,6 @@
 """Where `reorder` may put a unit back. A gap is named by the row of the path before it.
 
-Each face keeps its *closer*, the edge that is cut last; on a ring that is whichever edge comes last.
+Each face keeps its last edge, the one that cuts it free. On a ring that is whichever edge comes last.
 """
 
 from typing import Any, NamedTuple
@@ -68,7 +68,7 @@ def _latest_cut_round(sheet: Sheet, path: Path, face: int, latest: int) -> int:
 
 @helper
 def start_gaps(
-    sheet: Sheet, path: Path, closer: np.ndarray, steps: np.ndarray, first: int, stop: int, gaps: Gaps
+    sheet: Sheet, path: Path, last_edge: np.ndarray, steps: np.ndarray, first: int, stop: int, gaps: Gaps
 ) -> bool:
     """Set the limits for steps[first:stop], and list the gaps at them. Says if the unit may be reversed."""
     edges = len(sheet.faces)
@@ -78,7 +78,7 @@ def start_gaps(
     for index in range(2 * first, 2 * stop):
         edge = steps[index >> 1] >> 1
         face = sheet.faces[edge, index & 1]
-        last = closer[face]
+        last = last_edge[face]
         if last < 0:
             continue
         closing_shape = shape_of(sheet, 2 * last)

@@ -35,7 +35,7 @@ class Join(NamedTuple):
 
 @helper
 def _is_taken(extra: float, best: Join, rng: np.ndarray) -> bool:
-    return extra < best.extra and (best.u < 0 or chance(rng) > MOVES.join_blink)
+    return extra < best.extra and (best.u < 0 or chance(rng) > MOVES.join_skip_chance)
 
 
 @helper
@@ -47,7 +47,7 @@ def doubled_link(space: Space, classes: Classes, window: Window, piece: int, rng
             u = classes.link_ends[link, 0]
             v = classes.link_ends[link, 1]
             best = Join(2 * (length_of(space, u, v) + space.pierce), NONE, NONE, u, v)
-            if chance(rng) > 3 * MOVES.join_blink:
+            if chance(rng) > 3 * MOVES.join_skip_chance:
                 break
     return best
 

@@ -23,14 +23,19 @@ class Polisher:
         self.sheet = _sheet_of(neighbours)
 
     def advance(
-        self, steps: np.ndarray, heat: float, iterations: int, rng: np.random.Generator, pool: Executor
+        self,
+        steps: np.ndarray,
+        relative_temperature: float,
+        iterations: int,
+        rng: np.random.Generator,
+        pool: Executor,
     ) -> np.ndarray:
-        """About that many iterations on two threads, at a temperature of `heat` times the median air move."""
+        """About that many iterations on two threads, with the temperature relative to the median air move."""
         problem, graph, sheet = self.problem, self.problem.graph, self.sheet
         moves = problem.moves_of(steps)
         shared = len(moves) >= SEARCH.shared_from
-        temperature = heat * float(np.median(problem.lengths(moves)))
-        closer = np.r_[-1, steps[last_cuts(sheet.faces, steps)] // 2]
+        temperature = relative_temperature * float(np.median(problem.lengths(moves)))
+        last_edge = np.r_[-1, steps[last_cuts(sheet.faces, steps)] // 2]
         pierces = np.r_[True, graph.tails(steps[1:]) != graph.heads(steps[:-1])]
 
         def run(first: int, stop: int, state: np.ndarray) -> np.ndarray:
@@ -38,7 +43,7 @@ class Polisher:
                 steps=steps[first:stop].copy(),
                 start=int(graph.heads(steps[first - 1])) if first else problem.origin,
                 end=int(graph.tails(steps[stop])) if stop < len(steps) else problem.origin,
-                closer=closer,
+                last_edge=last_edge,
                 seeds=steps[first:stop][pierces[first:stop]] // 2,
             )
             share = iterations * len(stretch.seeds) // len(moves) if shared else iterations // 2

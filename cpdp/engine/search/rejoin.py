@@ -201,19 +201,19 @@ def rejoin(
     moves: np.ndarray,
     frozen: int,
     count: int,
-    heats: np.ndarray,
+    temperatures: np.ndarray,
     iterations: int,
     rng: np.ndarray,
 ) -> int:
-    """Anneal moves[frozen:count] in one window for each heat, and return the new count.
+    """Anneal moves[frozen:count] in one window for each temperature, and return the new count.
 
-    A heat is a temperature as a share of the window's mean move.
+    Temperatures are shares of the window's mean move.
     """
     kept = Moves(np.zeros((ROWS, 2), np.int64), np.zeros(ROWS, np.int64))
     trial = Moves(np.zeros((ROWS, 2), np.int64), np.zeros(ROWS, np.int64))
     squares = np.empty(MOVES.window)
     scratch = np.zeros(MOVES.window + 2 * MOVES.most_removed, np.int64)
-    for number in range(1, len(heats) + 1):
+    for number in range(1, len(temperatures) + 1):
         if count == frozen or count + ROOM > len(moves):
             break
         size = gather_nearest(space.points, moves, frozen, count, squares, scratch, rng)
@@ -224,7 +224,7 @@ def rejoin(
             kept.ends[row, 1] = moves[count + row, 1]
 
         cost = cost_of(space, kept, size)
-        temperature = heats[number - 1] * (cost / size - space.pierce)
+        temperature = temperatures[number - 1] * (cost / size - space.pierce)
         for _ in range(iterations):
             if size == 0:
                 break

@@ -51,7 +51,7 @@ class Stretch(NamedTuple):
     steps: np.ndarray  # changed in place
     start: int  # the vertex that the head comes from
     end: int  # and goes on to
-    closer: np.ndarray  # of each face; -1 for the outside
+    last_edge: np.ndarray  # of each face; -1 for the outside
     seeds: np.ndarray  # the edges round which it is ruined
 
 
@@ -168,7 +168,7 @@ def _cheapest_insertion(
             turn = 1 if reversible and backwards < extra else 0
             extra = backwards if turn else extra
         extra -= hop(sheet, a, b)
-        if extra < best.extra and (best.gap < 0 or chance(rng) > MOVES.gap_blink):
+        if extra < best.extra and (best.gap < 0 or chance(rng) > MOVES.gap_skip_chance):
             best = Insertion(extra, gaps.before[index], turn)
     return best
 
@@ -201,7 +201,7 @@ def _insert(sheet: Sheet, path: Path, units: Units, unit: int, insertion: Insert
 def put_back(
     sheet: Sheet,
     path: Path,
-    closer: np.ndarray,
+    last_edge: np.ndarray,
     units: Units,
     unit: int,
     count: int,
@@ -214,7 +214,9 @@ def put_back(
     shape = shape_of(sheet, units.steps[first])
     is_ring = path.shapes[shape].whole
     # All of a ring's edges have the same two faces.
-    reversible = start_gaps(sheet, path, closer, units.steps, first, first + (1 if is_ring else size), gaps)
+    reversible = start_gaps(
+        sheet, path, last_edge, units.steps, first, first + (1 if is_ring else size), gaps
+    )
     for other in range(count):
         add_gap(path, gaps, units.vacated[other], below(rng, size))
     if is_ring:
@@ -249,7 +251,7 @@ def reorder(
             units.first[pick], units.first[unit] = units.first[unit], units.first[pick]
             units.size[pick], units.size[unit] = units.size[unit], units.size[pick]
             if change < np.inf:
-                change += put_back(sheet, path, stretch.closer, units, unit, count, gaps, rng)
+                change += put_back(sheet, path, stretch.last_edge, units, unit, count, gaps, rng)
         if change > allowed:
             undo(path)
         else:

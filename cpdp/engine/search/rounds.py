@@ -53,8 +53,8 @@ class Search:
                 return "no improvement"
             before = best.cost
             self._round(length)
-            if (feigned := self._feigned_pierce()) > 0 and self._can_go_on():
-                self._round(length, feigned)
+            if (artificial := self._artificial_pierce()) > 0 and self._can_go_on():
+                self._round(length, artificial)
             stalled = stalled + 1 if best.cost > before * (1 - params.stall) else 0
             length *= params.growth
         return self.rule.reason()
@@ -63,50 +63,54 @@ class Search:
         room = self.rule.affords(2 * self.best.walk_seconds) and self.rule.iterations_left(self.done) > 0
         return room and not self.best.proven and not self.rule.clock.expired
 
-    def _heat(self, done: float) -> float:
-        return float(np.exp(np.interp(done, self.params.cooling_shares, np.log(self.params.cooling_heats))))
+    def _temperature(self, done: float) -> float:
+        return float(
+            np.exp(np.interp(done, self.params.cooling_shares, np.log(self.params.cooling_temperatures)))
+        )
 
-    def _feigned_pierce(self) -> float:
-        """What the machine's pierce lacks of a feigned one."""
+    def _artificial_pierce(self) -> float:
+        """What must be added to the machine's pierce cost to reach the artificial one."""
         problem = self.problem
         if problem.shapes == 1:
             return 0.0
-        return self.params.feigned_pierce * float(problem.lengths(self.best.moves).mean()) - problem.pierce
+        return self.params.artificial_pierce * float(problem.lengths(self.best.moves).mean()) - problem.pierce
 
     def follow(self, hint: np.ndarray) -> None:
-        """Complete these moves, and mend them at a heat that keeps most. It may run beside `run`."""
+        """Complete these moves, and mend them at a temperature that keeps most. It may run beside `run`."""
         best, cost, params = self.best, self.problem.cost, self.params
         if best.free_proven or not self.rule.affords(4 * best.walk_seconds):
             return
         moves = completed(self.problem, hint)
         rng = np.random.default_rng(best.settings.seed)
         mended = self.annealer.advance(
-            moves, params.mending_heat, params.first_round * len(moves), rng, self.pool
+            moves, params.mending_temperature, params.first_round * len(moves), rng, self.pool
         )
         moves = crossed(self.problem, best.moves, min(moves, mended, key=cost))
         if cost(moves) < best.free_cost * (1 - 1e-12):
             best.offer_moves(moves)
 
-    def _round(self, length: int, feigned: float = 0.0) -> None:
+    def _round(self, length: int, artificial: float = 0.0) -> None:
         """Anneal the air moves, and if holding makes their path longer, polish that."""
         best, problem = self.best, self.problem
         iterations = int(min(length, self.rule.iterations_left(self.done)))
         steps = best.steps
         # The bound comes from another thread, so a repeatable run must not act on it.
         if self.rule.repeatable or not best.free_proven:
-            moves = self._anneal(iterations, feigned)
+            moves = self._anneal(iterations, artificial)
             steps = best.offer_moves(moves)
             if problem.meets(problem.path_cost(steps), problem.cost(moves)):
                 return
         steps, _ = self._cool(self._polish, steps, problem.path_cost, iterations, self.rule.share(0.98))
         best.offer_path(steps)
 
-    def _anneal(self, iterations: int, feigned: float) -> np.ndarray:
+    def _anneal(self, iterations: int, artificial: float) -> np.ndarray:
         best, problem = self.best, self.problem
 
         def advance(moves: np.ndarray, done: float, count: int) -> np.ndarray:
-            extra_pierce = feigned * max(0, 1 - done / self.params.faded_by)
-            return self.annealer.advance(moves, self._heat(done), count, self.rng, self.pool, extra_pierce)
+            extra_pierce = artificial * max(0, 1 - done / self.params.faded_by)
+            return self.annealer.advance(
+                moves, self._temperature(done), count, self.rng, self.pool, extra_pierce
+            )
 
         # Holding has a price where shapes lie inside others, and then polishing needs its share.
         polishing = best.cost > best.free_cost * (1 + 5 * self.params.stall)
@@ -122,7 +126,7 @@ class Search:
         return Polisher(self.neighbours)
 
     def _polish(self, steps: np.ndarray, done: float, count: int) -> np.ndarray:
-        return self.polisher.advance(steps, self._heat(done), count, self.rng, self.pool)
+        return self.polisher.advance(steps, self._temperature(done), count, self.rng, self.pool)
 
     def _iterations_a_call(self, iterations: int, clock: Clock) -> int:
         least = min(iterations, self.params.least_iterations_a_call)

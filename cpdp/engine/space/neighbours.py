@@ -11,7 +11,7 @@ from cpdp.engine.tuning import BOUND
 from cpdp.support.arrays import by_owner, components
 
 LEAF = 8
-TOLL_COLUMNS = BOUND.near + 2
+EXIT_DUAL_COLUMNS = BOUND.near + 2
 
 
 def partners(pairs: np.ndarray, values: np.ndarray, count: int) -> Partners:
@@ -40,11 +40,11 @@ class Neighbours:
         nearest_groups(self.boxes, self._labels(problem.component), self._labels(self.group), self.near)
         self.near_group = np.where(self.near < 0, -1, self.group[self.near])
         unpriced = self.priced(
-            rebate=np.zeros(count),
-            toll=np.zeros((count, TOLL_COLUMNS)),
+            degree_dual=np.zeros(count),
+            exit_dual=np.zeros((count, EXIT_DUAL_COLUMNS)),
             pairs=np.empty((0, 2), np.int64),
             surcharge=np.empty(0),
-            link_tolls=csr_array((problem.shapes,) * 2),
+            cluster_duals=csr_array((problem.shapes,) * 2),
         )
         self.tree = self.shortest_between_shapes(self.spanning_links(unpriced))
         self.links = self.shortest_between_shapes(np.r_[self.pairs(), self.tree])
@@ -67,21 +67,23 @@ class Neighbours:
 
     def priced(
         self,
-        rebate: np.ndarray,
-        toll: np.ndarray,
+        degree_dual: np.ndarray,
+        exit_dual: np.ndarray,
         pairs: np.ndarray,
         surcharge: np.ndarray,
-        link_tolls: csr_array,
+        cluster_duals: csr_array,
     ) -> PairPrices:
         """Prices for the two searches below. The `pairs` pay their surcharge when they serve the tree."""
         return PairPrices(
-            rebate=rebate,
-            most_rebate=self._fold(np.maximum, rebate),
-            toll=toll,
+            degree_dual=degree_dual,
+            most_degree_dual=self._fold(np.maximum, degree_dual),
+            exit_dual=exit_dual,
             near_group=self.near_group,
-            surcharges=partners(pairs, surcharge, len(rebate)),
-            link_tolls=Partners(
-                link_tolls.indptr.astype(np.int64), link_tolls.indices.astype(np.int64), link_tolls.data
+            surcharges=partners(pairs, surcharge, len(degree_dual)),
+            cluster_duals=Partners(
+                cluster_duals.indptr.astype(np.int64),
+                cluster_duals.indices.astype(np.int64),
+                cluster_duals.data,
             ),
         )
 

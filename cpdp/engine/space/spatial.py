@@ -40,12 +40,12 @@ class Partners(NamedTuple):
 class PairPrices(NamedTuple):
     """What the bound's prices do to the length of any pair."""
 
-    rebate: np.ndarray
-    most_rebate: np.ndarray  # in each node
-    toll: np.ndarray
-    near_group: np.ndarray  # the group that each column of a vertex's tolls is for
+    degree_dual: np.ndarray
+    most_degree_dual: np.ndarray  # in each node
+    exit_dual: np.ndarray
+    near_group: np.ndarray  # the group that each column of a vertex's exit duals is for
     surcharges: Partners  # between vertices, when their move serves the tree
-    link_tolls: Partners  # between shapes that share a cluster
+    cluster_duals: Partners  # between shapes that share a cluster
 
 
 @helper
@@ -124,20 +124,20 @@ def nearest_groups(tree: BoxTree, shapes: Labels, groups: Labels, near: np.ndarr
 
 
 @helper
-def _toll_towards(prices: PairPrices, vertex: int, group: int) -> float:
+def _exit_dual_towards(prices: PairPrices, vertex: int, group: int) -> float:
     for slot in range(prices.near_group.shape[1]):
         if prices.near_group[vertex, slot] == group:
-            return prices.toll[vertex, slot]
+            return prices.exit_dual[vertex, slot]
     return 0.0
 
 
 @helper
-def _with_tolls(tree: BoxTree, prices: PairPrices, u: int, v: int, cost: float) -> float:
-    cost += _toll_towards(prices, u, tree.group[v]) + _toll_towards(prices, v, tree.group[u])
-    tolls = prices.link_tolls
-    for at in range(tolls.starts[tree.component[u]], tolls.starts[tree.component[u] + 1]):
-        if tolls.partner[at] == tree.component[v]:
-            cost += tolls.value[at]
+def _with_exit_duals(tree: BoxTree, prices: PairPrices, u: int, v: int, cost: float) -> float:
+    cost += _exit_dual_towards(prices, u, tree.group[v]) + _exit_dual_towards(prices, v, tree.group[u])
+    exit_duals = prices.cluster_duals
+    for at in range(exit_duals.starts[tree.component[u]], exit_duals.starts[tree.component[u] + 1]):
+        if exit_duals.partner[at] == tree.component[v]:
+            cost += exit_duals.value[at]
     return cost
 
 
@@ -153,7 +153,7 @@ def _with_surcharge(surcharges: Partners, u: int, v: int, cost: float) -> float:
 def cheap_pairs(
     tree: BoxTree, prices: PairPrices, labels: Labels, limit: np.ndarray, best_only: bool, found: np.ndarray
 ) -> int:
-    """Pairs of different labels whose length, less rebates and plus tolls, is under their label's limit.
+    """Pairs of different labels whose reduced cost is under their label's limit.
 
     With `best_only`, row l of `found` gets the cheapest pair that leaves label l, with its surcharge.
     Without, all pairs are listed and counted; a count above the room in `found` means that it gave up.
@@ -171,7 +171,7 @@ def cheap_pairs(
             nearest = _to_box(tree.boxes, node, tree.points[u], tree.chebyshev)
             if (
                 labels.of_node[node] == label
-                or nearest - prices.rebate[u] - prices.most_rebate[node] >= limit[label]
+                or nearest - prices.degree_dual[u] - prices.most_degree_dual[node] >= limit[label]
             ):
                 continue
             if node < leaves:
@@ -182,10 +182,14 @@ def cheap_pairs(
                 needless = tree.component[u] == tree.group[v] or tree.component[v] == tree.group[u]
                 if labels.of_vertex[v] == label or needless:
                     continue
-                cost = distance(tree.points, u, v, tree.chebyshev) - prices.rebate[u] - prices.rebate[v]
+                cost = (
+                    distance(tree.points, u, v, tree.chebyshev)
+                    - prices.degree_dual[u]
+                    - prices.degree_dual[v]
+                )
                 if cost >= limit[label]:
                     continue
-                cost = _with_tolls(tree, prices, u, v, cost)
+                cost = _with_exit_duals(tree, prices, u, v, cost)
                 if best_only:
                     cost = _with_surcharge(prices.surcharges, u, v, cost)
                     if cost < limit[label]:
