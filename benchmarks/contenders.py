@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks.scoring import REACH, Trails
 from benchmarks.sheets import as_layout, generate
 from cpdp import CutGraph, Layout, Machine, Plan, Settings
-from cpdp.api import solve_graph
 from cpdp.core.segments import Segments
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.models.transform import air_times, required_pairs, steps_of
+from cpdp.planning import solve_graph
 
 Result = TypeVar("Result")
 SHORT, REPEATS = 0.5, 7

@@ -13,9 +13,9 @@ from benchmarks.scoring import score
 from benchmarks.sheets import as_layout, generate
 from benchmarks.table import print_table
 from cpdp import Layout, Machine, Settings
-from cpdp.api import solve_graph
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.planning import solve_graph
 
 
 def race(layout: Layout, seconds: float) -> dict[str, Any]:

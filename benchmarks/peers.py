@@ -17,10 +17,10 @@ from benchmarks.scoring import Score, score
 from benchmarks.sheets import as_layout, generate
 from benchmarks.table import print_table
 from cpdp import Layout, Machine, Plan, Settings
-from cpdp.api import solve_graph
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.geometry.retracing import with_retraced_slits
+from cpdp.planning import solve_graph
 from cpdp.support.clock import Clock
 from cpdp.support.worker import Overdue, run_isolated
 

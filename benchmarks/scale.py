@@ -20,11 +20,11 @@ import cpdp
 from benchmarks.sheets import EDGES_A_PART, as_layout, generate, save
 from benchmarks.table import print_table
 from cpdp import Machine, Settings
-from cpdp.api import solve_graph
 from cpdp.core.segments import as_xy
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.job.profile import load_profile
+from cpdp.planning import solve_graph
 from cpdp.writers import write_paths
 from cpdp.writers.gcode import programs
 

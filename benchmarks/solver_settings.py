@@ -14,7 +14,7 @@ from cpdp.geometry.cutgraph import build_graph
 from cpdp.models import gtsp, gtsp_rounds, runner, tsp
 from cpdp.support.clock import Clock
 
-MODELS = {"tsp": tsp.Tsp, "gtsp": gtsp.Gtsp, "gtsp-rounds": gtsp_rounds.GtspRounds}
+MODELS: dict[str, Any] = {"tsp": tsp.Tsp, "gtsp": gtsp.Gtsp, "gtsp-rounds": gtsp_rounds.GtspRounds}
 CANDIDATES: dict[str, dict[str, Any]] = {
     "defaults": {},
     "no presolve": {"presolve": "off"},

@@ -6,7 +6,7 @@ from typing import Any
 from cpdp.errors import unknown
 from cpdp.job.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
 from cpdp.job.process import operation_text
-from cpdp.job.settings import MODELS, Settings
+from cpdp.job.settings import MODELS
 from cpdp.study.params import Params, named_sets
 
 _OF_THE_STUDY = (
@@ -38,14 +38,9 @@ _UNITS = {Kind.LENGTH: " Here in mm.", Kind.WIDTH: " Here in mm.", Kind.SPEED: "
 def current_values(params: Params) -> dict[str, Any]:
     """By field. What params.yaml leaves to the machine's profile has the profile's value."""
     values = {name: getattr(getattr(params, option.section), name) for name, option in FIELDS.items()}
-    if profile := params.machine.load_profile():
-        values |= {name: getattr(profile, name) for name in (*SPEEDS, *PROFILE_ONLY)}
-    else:
-        values |= {name: getattr(params.machine.machine((0, 0, 1, 1)), name) for name in SPEEDS}
-    process = params.preparation().process
-    values |= {name: getattr(process, name) for name in PROCESS}
-    values["operations"] = list(map(operation_text, process.operations))
-    values |= {name: values[name] or getattr(profile or Settings(), name) for name in RULES}
+    job = params.job("auto")
+    values |= {name: job.values()[name] for name in (*SPEEDS, *PROFILE_ONLY, *PROCESS, *RULES)}
+    values["operations"] = list(map(operation_text, job.process.operations))
     for name, value in values.items():
         if FIELDS[name].kind is Kind.PLACE and isinstance(value, list | tuple):
             values[name] = ",".join(f"{part:.12g}" if isinstance(part, float) else part for part in value)

@@ -31,10 +31,11 @@ def _is_abandoned() -> Callable[[], bool]:
     if "distributed" in sys.modules:
         from distributed import get_worker
 
-        with suppress(ValueError):  # this is no Dask worker
+        # This is no Dask worker, or its state, which is not public, has changed. The solve then runs on.
+        with suppress(ValueError, AttributeError, KeyError):
             worker = get_worker()
             asked = worker.state.tasks[worker.get_current_task()]
-            return lambda: bool(asked.state == "cancelled")
+            return lambda: getattr(asked, "state", None) == "cancelled"
     return lambda: False
 
 
@@ -44,7 +45,7 @@ def _is_abandoned() -> Callable[[], bool]:
     retries=RETRIES,
     retry_condition_fn=_is_transient,
 )
-def solve_one(instance: str, model: str, job: solving.Job) -> bytes:
+def solve_one(instance: str, model: str, job: solving.Task) -> bytes:
     return solving.run_job(job, _is_abandoned())
 
 
@@ -71,7 +72,7 @@ def solve(params: Params) -> State[Any]:
     return ending(failures)
 
 
-def _solve_all(waiting: list[tuple[Row, solving.Job]]) -> None:
+def _solve_all(waiting: list[tuple[Row, solving.Task]]) -> None:
     # The longest first, so that no worker is left alone with one at the end.
     waiting = sorted(waiting, key=lambda pair: (-pair[1].settings.time_limit, -pair[0]["edges"]))
     futures = {solve_one.submit(row["instance"], _title(row), job): (row, job) for row, job in waiting}

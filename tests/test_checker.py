@@ -92,8 +92,3 @@ def test_a_kerf_on_the_wrong_side():
     shifted = Segments(outlines.start + 0.3, outlines.end + 0.3, outlines.bulge)
     with pytest.raises(VerificationError, match="bites into the part"):
         programs(replace(toolpath, sheet=replace(toolpath.sheet, outlines=shifted)), GRBL)
-
-
-@pytest.mark.parametrize("old", cpdp.moved.MOVED)
-def test_a_module_that_moved_imports_from_its_old_place(old):
-    assert importlib.import_module(old) is importlib.import_module(cpdp.moved.MOVED[old])

@@ -1,21 +1,30 @@
 """Command-line flags from the table of options."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from cpdp.job.options import Kind, Option, options_of
+from cpdp.job.job import Job
+from cpdp.job.options import BY_NAME, Kind, Option, options_of
 
 _TYPES = {Kind.WHOLE: int, Kind.NUMBER: float}
 _METAVARS = {Kind.LENGTH: "LENGTH", Kind.WIDTH: "LENGTH", Kind.SPEED: "V"}
 
 
-def add_flags(parser: argparse.ArgumentParser, title: str, *sections: str) -> Any:
+def add_flags(
+    parser: argparse.ArgumentParser, title: str, *sections: str, without: Sequence[str] = ()
+) -> Any:
     """A group with the options of these sections."""
     group = parser.add_argument_group(title)
     for option in options_of(*sections):
-        group.add_argument(option.flag, dest=option.name, default=option.default, **_details(option))
+        if option.name not in without:
+            add_flag(group, option)
     return group
+
+
+def add_flag(group: Any, option: Option) -> None:
+    """A flag that is not given stays None, and the Job then resolves it."""
+    group.add_argument(option.flag, dest=option.name, default=None, **_details(option))
 
 
 def _details(option: Option) -> dict[str, Any]:
@@ -39,6 +48,11 @@ def _details(option: Option) -> dict[str, Any]:
 def values_of(args: argparse.Namespace, *sections: str) -> dict[str, Any]:
     """The given options of these sections, by their names in Python."""
     return {option.name: getattr(args, option.name) for option in options_of(*sections)}
+
+
+def job_of(args: argparse.Namespace) -> Job:
+    """From whichever settings the command has flags for."""
+    return Job.of(**{name: value for name, value in vars(args).items() if name in (*BY_NAME, "model")})
 
 
 def add_command(commands: Any, run: Callable[[argparse.Namespace], int], text: str) -> Any:

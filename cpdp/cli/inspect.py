@@ -4,8 +4,9 @@ import argparse
 import json
 from typing import Any
 
+from cpdp.cli.flags import values_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
-from cpdp.job.units import parse_length
+from cpdp.job.job import Job
 
 
 def register(commands: Any) -> None:
@@ -19,10 +20,11 @@ def run(args: argparse.Namespace) -> int:
     from cpdp.geometry.cutgraph import build_graph
     from cpdp.geometry.inspection import describe
 
+    # Nothing is cut here, so no holding order stands in the way of --no-split-crossings.
+    preparation = Job.of(**values_of(args, "ingest", "clean"), order="free").preparation
     layout = read_layout(args)
-    cuts, _ = layout.split_marks(args.mark_layers)
-    weld = args.tolerance and parse_length(args.tolerance, "the tolerance")
-    cleaned = clean(cuts, weld, split_crossings=args.split_crossings)
+    cuts, _ = layout.split_marks(preparation.mark_layers)
+    cleaned = clean(cuts, preparation.tolerance, split_crossings=preparation.split_crossings)
     graph = build_graph(cleaned)
     facts = {
         **describe(layout, cleaned, cuts),

@@ -1,28 +1,26 @@
 """The flags and summary lines that `solve` and `inspect` share."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from cpdp.cli.flags import add_flags, values_of
 from cpdp.core.layout import Layout, counts_text
-from cpdp.job.units import parse_length
 from cpdp.readers import read
 from cpdp.support.files import printable
 
 MOST_WARNINGS = 8
 
 
-def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+def add_reading_flags(parser: argparse.ArgumentParser, without: Sequence[str] = ()) -> None:
     parser.add_argument("layout", type=Path, help="DXF, SVG, GeoJSON, GeoParquet, ESICUP XML or an edge list")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    add_flags(parser, "reading and cleaning", "ingest", "clean")
+    add_flags(parser, "reading and cleaning", "ingest", "clean", without=without)
 
 
 def read_layout(args: argparse.Namespace) -> Layout:
-    options = values_of(args, "ingest")
-    options["curve_tolerance"] = parse_length(options["curve_tolerance"], "the curve tolerance")
-    return read(args.layout, **options)
+    return read(args.layout, **values_of(args, "ingest"))
 
 
 def drawing_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:

@@ -3,57 +3,69 @@
 import argparse
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cpdp import api
-from cpdp.cli.flags import add_flags, values_of
-from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
+from cpdp.api import layout_for
+from cpdp.cli.flags import add_flag, add_flags, job_of
+from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, warning_rows
 from cpdp.errors import InputError
-from cpdp.job.machine import locate_origin
-from cpdp.job.options import PROCESS, PROFILE_ONLY, SPEEDS
-from cpdp.job.profile import Profile, load_profile
+from cpdp.job.job import Job
+from cpdp.job.options import BY_NAME
+from cpdp.job.profile import Profile
 from cpdp.job.settings import MODELS
+from cpdp.planning import solve_job
 from cpdp.toolpath import toolpath_of
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
 
+USAGE = "cpdp solve LAYOUT [--machine NAME] [--kerf LENGTH] [--gcode FILE] [--preview FILE] [more flags]"
+EXAMPLE = """\
+Find the shortest cutting path of one drawing. For example:
+
+  cpdp solve sheet.dxf --machine grbl --kerf 0.2 --gcode sheet.nc --preview sheet.html
+
+Lengths are in mm, or have a unit: 0.1in."""
+COMMON = ("profile", "kerf", "cut_speed", "power", "layers")
+
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("solve", help="find the cutting path of one layout")
+    parser = commands.add_parser(
+        "solve",
+        help="find the cutting path of one layout",
+        usage=USAGE,
+        description=EXAMPLE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.set_defaults(run=run)
-    add_reading_flags(parser)
+    common = parser.add_argument_group("what most jobs need")
+    for name in COMMON:
+        add_flag(common, BY_NAME[name])
+    common.add_argument("--gcode", type=Path, metavar="FILE", help="write G-code; needs --machine")
+    common.add_argument("--preview", type=Path, metavar="FILE", help="draw the path: .svg, .png or .html")
 
-    add = parser.add_argument_group("output").add_argument
-    add("--preview", type=Path, metavar="FILE", help="draw the path: .svg, .png or .html")
-    add("--gcode", type=Path, metavar="FILE", help="write G-code; needs --machine")
-    add("--paths", type=Path, metavar="FILE", help="write the ordered, merged paths: .dxf or .svg")
-
-    add_flags(parser, "machine", "machine")
+    add_reading_flags(parser, without=COMMON)
+    machine = add_flags(parser, "machine", "machine", without=COMMON)
+    machine.add_argument(
+        "--paths", type=Path, metavar="FILE", help="write the ordered, merged paths: .dxf or .svg"
+    )
     solving = add_flags(parser, "solving", "solve", "graph")
-    solving.add_argument("--model", choices=MODELS, default="auto")
+    solving.add_argument("--model", choices=MODELS, help="what solves it (default: auto)")
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_outputs(args)
-    profile = _profile(args)
-    layout = read_layout(args)
+    job = job_of(args)
+    profile = job.profile
+    _check_outputs(args, job)
+    layout = layout_for(job, args.layout)
+    bounds = layout.segments.bounds()
+    job = job.located(bounds)
     if profile:
-        layout = layout.in_millimetres()
-        bounds = layout.segments.bounds()
-        profile.check_bed(bounds, locate_origin(args.origin, bounds))
-    machine = values_of(args, "machine")
-    plan = api.solve(
-        layout,
-        **values_of(args, "clean", "graph", "solve"),
-        **{name: value for name, value in machine.items() if name not in ("profile", *PROFILE_ONLY)},
-        model=args.model,
-        mark_layers=args.mark_layers,
-        profile=profile,
-        progress=lambda message: print(message, file=sys.stderr, flush=True),
-    )
+        profile.check_bed(bounds, job.machine.origin)
+    plan = solve_job(layout, job, _tell)
     files = []
     if plan.routes:
-        toolpath = toolpath_of(plan, profile)
+        toolpath = toolpath_of(plan)
         if profile and args.gcode:
             from cpdp.writers.gcode import write_gcode  # its checker is slow to load
 
@@ -68,12 +80,21 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(summary))
     elif plan.routes:
-        _print_summary(summary, profile, plan.sheet is not None and any(plan.sheet.process.by_layer("kerf")))
+        _print_summary(summary, profile, any(job.process.by_layer("kerf")))
     return 0 if plan.routes else 1
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
+def _tell(message: str) -> None:
+    with suppress(BrokenPipeError):  # the files are wanted even if no one reads this
+        print(message, file=sys.stderr, flush=True)
+
+
+def _check_outputs(args: argparse.Namespace, job: Job) -> None:
     """Before the solve, so that no one waits for an error."""
+    if args.gcode and not job.profile:
+        raise InputError("--gcode needs --machine: power and feed are never guessed")
+    if args.gcode and job.profile and job.reading.mark_layers:
+        job.profile.check_marking()
     for path, formats in ((args.preview, PREVIEWS), (args.paths, PATHS)):
         if path:
             check_ending(path, formats)
@@ -83,22 +104,6 @@ def _check_outputs(args: argparse.Namespace) -> None:
         if path.resolve() in taken or path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder, an input or another output")
         taken.add(path.resolve())
-
-
-def _profile(args: argparse.Namespace) -> Profile | None:
-    if args.profile is None:
-        for name in ("gcode", *PROFILE_ONLY):
-            if getattr(args, name) is not None:
-                raise InputError(
-                    f"--{name.replace('_', '-')} needs --machine: power and feed are never guessed"
-                )
-        return None
-    profile = load_profile(
-        args.profile, **{name: getattr(args, name) for name in (*SPEEDS, *PROFILE_ONLY, *PROCESS)}
-    )
-    if args.mark_layers and args.gcode:
-        profile.check_marking()
-    return profile
 
 
 def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> list[tuple[str, str]]:
@@ -119,7 +124,7 @@ def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: boo
         rows.append(
             (
                 "kerf",
-                "not set, so parts come out one kerf small: cut a test square, and give --kerf what it lacks",
+                "not set, so parts come out too small: cut a 20 mm square; --kerf is 20 minus its width",
             )
         )
     return rows
@@ -143,6 +148,10 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
             f"{totals(summary['as_drawn'])}; the path is {change}",
         ),
     ]
+    if summary["stop"] == "little to gain":
+        rows.append(
+            ("search", "more time is unlikely to shorten the job noticeably; to try, give --time-limit 60")
+        )
     if summary["heads"] > 1:
         rows.append(
             ("heads", f"{summary['heads']}, cutting " + ", ".join(f"{load:.6g}" for load in summary["loads"]))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,12 @@ from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.segments import Segments
 from cpdp.core.sheet import Sheet
+from cpdp.job.job import Job
 from cpdp.job.machine import Machine
 from cpdp.job.process import Process
+from cpdp.job.profile import ProfileSource
 from cpdp.job.settings import Settings
+from cpdp.support.files import FilePath
 
 # A bound this close to the objective, relatively, is a proof: solvers work to about this accuracy.
 PROOF_TOLERANCE = 1e-6
@@ -25,7 +29,16 @@ Progress = Callable[[str], None]
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """One array of steps (see `CutGraph`) for each head; none where no path was found."""
+    """A cutting path, with its cost and a bound on the cost of any other.
+
+    Attributes:
+        routes: the steps of each head (see `CutGraph`); empty if no path was found.
+        bound: no path costs less. It is in the unit of `objective`.
+        seconds: the time that solving took.
+        stop: why the solver stopped.
+        reason: why there is no path.
+        job: the settings that it was solved with; None for a plan from `solve_graph`.
+    """
 
     graph: CutGraph
     machine: Machine
@@ -33,7 +46,7 @@ class Plan:
     routes: Routes = ()
     bound: float | None = None
     seconds: float = 0.0
-    stop: str = "proof"  # or: time limit, no improvement, iteration limit, interrupted, infeasible, too large
+    stop: str = "proof"  # docs/cutting.md lists the others
     reason: str = ""  # why there is no path
     solver: str = ""
     solver_version: str = ""
@@ -43,6 +56,48 @@ class Plan:
     sheet: Sheet | None = None  # the drawing itself
     effort: Effort = field(default_factory=Effort)
     trace: tuple[Moment, ...] = ()
+    job: Job | None = None
+
+    def __repr__(self) -> str:
+        figures = f", objective {self.objective:.6g}, {self.pierces} pierces" if self.routes else ""
+        return f"<Plan: {self.status}, {len(self.graph)} edges{figures}>"
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows."""
+        from cpdp.writers.picture import as_svg
+
+        return as_svg(self) if self.routes else None
+
+    def write_gcode(self, path: FilePath, profile: ProfileSource | None = None) -> list[Path]:
+        """Write the program, and return its files: one for each head.
+
+        Args:
+            path: such as `sheet.nc`. With several heads the files are `sheet-1.nc` and so on.
+            profile: [another profile](machines.md#writing-a-plan-with-another-profile) than the plan's.
+        """
+        from cpdp.writers.gcode import write_gcode
+
+        return write_gcode(self, profile, path)
+
+    def write_preview(self, path: FilePath) -> None:
+        """Draw the cuts, the air moves and their order.
+
+        Args:
+            path: a file that ends in `.png`, `.svg` or `.html`.
+        """
+        from cpdp.writers import write_preview
+
+        write_preview(self, path)
+
+    def write_paths(self, path: FilePath) -> None:
+        """Write the cuts in their order, for another program to send.
+
+        Args:
+            path: a file that ends in `.dxf` or `.svg`.
+        """
+        from cpdp.writers import write_paths
+
+        write_paths(self, path)
 
     @cached_property
     def _totals(self) -> tuple[float, float, int]:
@@ -50,12 +105,12 @@ class Plan:
 
     @property
     def cut_length(self) -> float:
-        """Of every edge, once."""
+        """The length of every edge, once, in mm."""
         return self._totals[0]
 
     @property
     def air_length(self) -> float | None:
-        """From the origin, between cuts, and back."""
+        """The length in mm from the origin, between the cuts, and back."""
         return self._totals[1] if self.routes else None
 
     @property
@@ -65,7 +120,7 @@ class Plan:
 
     @property
     def objective(self) -> float | None:
-        """In seconds, or a length where both speeds are 1; None without a path."""
+        """The path's cost in seconds, or its length in mm where both speeds are 1; None without a path."""
         return self.machine.time(*self._totals) if self.routes else None
 
     @property
@@ -122,7 +177,11 @@ class Plan:
         return replace(self, bound=float(bound))
 
     def trails(self, head: int = 0) -> Iterator[Segments]:
-        """The unbroken cuts of one head, in order. Each begins with a pierce."""
+        """The unbroken cuts of one head, in order. Each begins with a pierce.
+
+        Args:
+            head: its number, from 0.
+        """
         steps = self.routes[head]
         segments, position = self.graph.trace(steps)
         jumps = np.flatnonzero(self.graph.tails(steps[1:]) != self.graph.heads(steps[:-1])) + 1

@@ -20,8 +20,8 @@ def verify(plan: Plan) -> None:
     _check_heads(plan)
     if plan.settings.held:
         _check_holding(plan, edges)
-    if plan.settings.whole:
-        _check_visits(plan)
+    if plan.settings.whole and (place := split_contour(plan)) is not None:
+        raise VerificationError(f"the contour at ({place.real:g}, {place.imag:g}) is not cut in one go")
     if plan.graph.wrong_way(plan.settings.direction)[np.concatenate(plan.routes)].any():
         raise VerificationError(f"an outline is not cut {plan.settings.direction}")
     _check_claims(plan)
@@ -49,16 +49,16 @@ def _check_holding(plan: Plan, edges: list[int]) -> None:
             raise VerificationError(f"the edge at ({place.real:g}, {place.imag:g}) is cut on loose material")
 
 
-def _check_visits(plan: Plan) -> None:
+def split_contour(plan: Plan) -> complex | None:
+    """A place on a closed contour that shares no line and yet is cut in several visits."""
     graph, rings = plan.graph, find_rings(plan.graph)
     visits = np.zeros(len(rings) + 1, int)
     for steps in plan.routes:
         ring = rings.of_edge[steps // 2]
         goes_on = (ring[1:] == ring[:-1]) & (graph.tails(steps[1:]) == graph.heads(steps[:-1]))
         np.add.at(visits, ring[np.r_[True, ~goes_on]], 1)
-    if (broken := np.flatnonzero(visits[:-1] > 1)).size:
-        place = graph.points[graph.tails(rings.steps[rings.starts[broken[0]]])]
-        raise VerificationError(f"the contour at ({place.real:g}, {place.imag:g}) is not cut in one go")
+    broken = np.flatnonzero(visits[:-1] > 1)
+    return complex(graph.points[graph.tails(rings.steps[rings.starts[broken[0]]])]) if broken.size else None
 
 
 def _check_claims(plan: Plan) -> None:

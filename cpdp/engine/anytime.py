@@ -12,7 +12,7 @@ from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.result import Result
 from cpdp.engine.start.first_moves import first_moves
-from cpdp.engine.stopping import Stopping, stopping_rule
+from cpdp.engine.stopping import Stopping, stopping_rule, worthwhile_seconds
 from cpdp.engine.strategy import improve
 from cpdp.engine.tuning import CONTOURS, STRATEGY
 from cpdp.job.machine import Machine
@@ -35,6 +35,8 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
         return replace(plan, stop="infeasible", reason=fleet.impossible, seconds=clock.elapsed)
 
     problem = AirProblem.of(graph, machine)
+    if settings.stop_early and not fleet:
+        clock.limit = min(clock.limit, worthwhile_seconds(problem))
     with clock.stopping_on_interrupt():
         result = _one_head(problem, settings, rule.part(STRATEGY.one_head_share if fleet else 1), progress)
         plan = replace(plan, graph=result.graph, routes=(result.steps,), stop=result.stop)
@@ -45,7 +47,10 @@ def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progr
             if settings.entry == "vertices":
                 bound = max(bound, fleet_bound(problem, fleet))
             moments = [moment._replace(objective=None) for moment in moments]  # one head's path is no plan
-    plan = replace(plan, stop="interrupted" if clock.stopped else plan.stop)
+    if clock.stopped:
+        plan = replace(plan, stop="interrupted")
+    elif plan.stop == "time limit" and clock.limit < settings.time_limit:
+        plan = replace(plan, stop="little to gain")
     plan = replace(plan.with_bound(bound), seconds=clock.elapsed)
     return replace(plan, trace=thinned([*moments, plan.moment(plan.seconds)]))
 

@@ -1,5 +1,6 @@
 """Loading the compiled kernels, and on the first run compiling them on both cores."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +25,8 @@ from cpdp.job.machine import Machine
 from cpdp.support.clock import Clock
 from cpdp.support.worker import start_python
 
-NOTICE = "compiling the search, once for this install: about 15 s, outside the time limit"
+NOTICE = "compiling the search, once for this install: up to a minute, outside the time limit"
+_announced = threading.Event()  # a solve may compile in several steps
 
 # A function of a module that calls some kernels once, on a tiny problem.
 Exercise = Callable[[], None]
@@ -48,7 +50,9 @@ def load_kernels(clock: Clock, progress: Progress, shares: Sequence[Exercise] = 
     with clock.paused():
         if _load_from_cache(shares):
             return
-        progress(NOTICE)
+        if not _announced.is_set():
+            _announced.set()
+            progress(NOTICE)
         _compile_side_by_side(shares, clock)
         # Where the cache cannot be written, this compiles them again.
         for exercise in () if clock.interrupted else shares:

@@ -28,6 +28,14 @@ class StrategyParams(NamedTuple):
     seconds_between_reports: float = 2.0
 
 
+class PatienceParams(NamedTuple):
+    """How long the engine works when no time limit is given."""
+
+    least_seconds: float = 0.5
+    seconds_a_move: float = 0.05  # more for each air move, if the whole job were air
+    tour_constant: float = 0.71  # a tour of n random points in an area A is this times sqrt(n A) long
+
+
 class WalkParams(NamedTuple):
     """From air moves to an order that holds."""
 
@@ -218,6 +226,7 @@ class HeadParams(NamedTuple):
 
 
 STRATEGY = StrategyParams()
+PATIENCE = PatienceParams()
 WALK = WalkParams()
 SEARCH = SearchParams()
 MOVES = MoveParams()

@@ -1,16 +1,19 @@
 """What a path costs on one machine."""
 
 import cmath
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpdp.errors import InputError, unknown
+from cpdp.job.declaring import Kind, choice, profile_setting, setting
 from cpdp.job.units import check_number, parse_length
 
 METRICS = ("euclidean", "chebyshev")
 CORNERS = ("bottom-left", "bottom-right", "top-left", "top-right")
 
+Place = str | complex | Sequence[float | str]
 Origin = str | complex | tuple[float, float] | list[float]
 Bounds = tuple[float, float, float, float]
 
@@ -19,11 +22,24 @@ Bounds = tuple[float, float, float, float]
 class Machine:
     """Speeds in length units a second. The defaults make the objective the total length."""
 
-    cut_speed: float = 1.0
-    air_speed: float = 1.0
-    pierce_time: float = 0.0
-    metric: str = "euclidean"
-    origin: complex = 0j
+    cut_speed: float = profile_setting(
+        1.0, Kind.SPEED, "while cutting: mm a second, or such as 1200mm/min; unset: the profile's, or 1"
+    )
+    air_speed: float = profile_setting(
+        1.0, Kind.SPEED, "between cuts, in the same units; unset: the profile's, or 1"
+    )
+    pierce_time: float = profile_setting(
+        0.0, Kind.NUMBER, "seconds for each pierce; unset: the profile's, or 0", metavar="S"
+    )
+    metric: str = choice("machine", METRICS, "chebyshev is for axes that move independently")
+    origin: complex = setting(
+        0j,
+        "machine",
+        Kind.PLACE,
+        f"where the head starts and ends: X,Y or a corner of the drawing ({', '.join(CORNERS)})",
+        default=[0.0, 0.0],
+        metavar="X,Y",
+    )
 
     def __post_init__(self) -> None:
         check_number("the cut speed", self.cut_speed)
@@ -50,15 +66,30 @@ class Machine:
         return cut / self.cut_speed + air / self.air_speed + pierces * self.pierce_time
 
 
+def corner_named(origin: Origin) -> str | None:
+    """Which of `CORNERS` it names, if any."""
+    if not isinstance(origin, str):
+        return None
+    name = origin.strip().lower().replace("_", "-").replace("lower", "bottom").replace("upper", "top")
+    return name if name in CORNERS else None
+
+
 def locate_origin(origin: Origin, bounds: Bounds) -> complex:
     """A point from `X,Y`, a pair, or the name of a corner of `bounds`."""
-    if isinstance(origin, complex):
-        return origin
-    if isinstance(origin, str):
-        name = origin.strip().lower().replace("_", "-").replace("lower", "bottom").replace("upper", "top")
-        if name in CORNERS:
-            return complex(bounds[2 if "right" in name else 0], bounds[3 if "top" in name else 1])
-    pair = origin.split(",") if isinstance(origin, str) else origin
+    if corner := corner_named(origin):
+        return complex(bounds[2 if "right" in corner else 0], bounds[3 if "top" in corner else 1])
+    return _point(origin, "the origin", f"X,Y or one of {', '.join(CORNERS)}")
+
+
+def parse_place(place: Place) -> complex:
+    """From `X,Y` or a pair, whose lengths may have units."""
+    return _point(place, "--place", "X,Y")
+
+
+def _point(given: Place, what: str, forms: str) -> complex:
+    if isinstance(given, complex):
+        return given
+    pair = given.split(",") if isinstance(given, str) else given
     if not isinstance(pair, list | tuple) or len(pair) != 2:
-        raise InputError(f"the origin must be X,Y or one of {', '.join(CORNERS)}, not {origin!r}")
-    return complex(parse_length(pair[0], "the origin's X"), parse_length(pair[1], "the origin's Y"))
+        raise InputError(f"{what} must be {forms}, not {given!r}")
+    return complex(parse_length(pair[0], f"the X of {what}"), parse_length(pair[1], f"the Y of {what}"))

@@ -6,10 +6,10 @@ from typing import Any
 
 from cpdp.errors import InputError, unknown
 from cpdp.job import limits
+from cpdp.job.declaring import Kind, declared_in, profile_setting
 from cpdp.job.units import check_count, check_number, parse_length, parse_speed
 
 LEAD_STYLES = ("line", "arc")
-LENGTHS = ("kerf", "lead_in", "lead_out", "overcut", "tab_width")
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,27 @@ class LayerSettings:
 class Process:
     """Lengths are in mm. With these defaults the beam follows the drawn line, once."""
 
-    kerf: float = 0.0
-    lead_in: float = 0.0
-    lead_out: float = 0.0
-    lead_style: str = "line"
-    overcut: float = 0.0
-    tabs: int = 0
-    tab_width: float = 1.0
-    passes: int = 1
-    avoid_loose: bool = False
-    acceleration: float | None = None  # mm/s2 for each axis; None is without limit
-    operations: tuple[LayerSettings, ...] = ()
+    kerf: float = profile_setting(
+        0.0, Kind.WIDTH, "the width of the cut; the beam runs half of it into the scrap"
+    )
+    lead_in: float = profile_setting(0.0, Kind.WIDTH, "pierce this far from the part, in the scrap")
+    lead_out: float = profile_setting(0.0, Kind.WIDTH, "end each cut this far from the part")
+    lead_style: str = profile_setting(
+        "line", Kind.TEXT, "a straight line, or a tangent arc", choices=LEAD_STYLES
+    )
+    overcut: float = profile_setting(0.0, Kind.WIDTH, "go on this far past the point where a contour closes")
+    tabs: int = profile_setting(0, Kind.WHOLE, "bridges that keep each part in the sheet", metavar="N")
+    tab_width: float = profile_setting(1.0, Kind.LENGTH, "the width of each bridge")
+    passes: int = profile_setting(1, Kind.WHOLE, "cut everything this many times", metavar="N")
+    avoid_loose: bool = profile_setting(False, Kind.SWITCH, "fly round loose pieces")
+    acceleration: float | None = profile_setting(None, Kind.NUMBER, "mm/s2 for each axis, for job_seconds")
+    operations: tuple[LayerSettings, ...] = profile_setting(
+        (),
+        Kind.TABLE,
+        "speed, power, passes, kerf and tabs for a layer or colour",
+        metavar="LAYER:KEY=VALUE,...",
+        other_flag="--operation",
+    )
 
     def __post_init__(self) -> None:
         for name in LENGTHS:
@@ -73,6 +83,7 @@ class Process:
 
 
 NAMES = tuple(field.name for field in fields(Process))
+LENGTHS = tuple(option.name for option in declared_in(Process) if option.kind in (Kind.LENGTH, Kind.WIDTH))
 _KEYS = tuple(field.name for field in fields(LayerSettings))[1:]
 
 

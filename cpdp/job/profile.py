@@ -2,12 +2,13 @@
 
 import os
 import tomllib
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from cpdp.errors import InputError, unknown
 from cpdp.job import process
+from cpdp.job.declaring import Kind, profile_setting
 from cpdp.job.dialects import DIALECTS, Dialect
 from cpdp.job.machine import Bounds
 from cpdp.job.process import Process
@@ -32,11 +33,19 @@ class Profile:
     dialect: str
     cut_speed: float
     air_speed: float
-    power: float
+    power: float = profile_setting(
+        MISSING, Kind.NUMBER, "the S word for cutting; unset: the profile's", metavar="S"
+    )
     pierce_time: float = 0.0
-    mark_speed: float | None = None
-    mark_power: float | None = None
-    bed: Bounds | None = None
+    mark_speed: float | None = profile_setting(
+        None, Kind.SPEED, "the speed for marking; unset: the profile's"
+    )
+    mark_power: float | None = profile_setting(
+        None, Kind.NUMBER, "the S word for marking; unset: the profile's", metavar="S"
+    )
+    bed: Bounds | None = profile_setting(
+        None, Kind.PLACE, "refuse a job that leaves this bed, such as 400x300", metavar="WxH"
+    )
     beam_on: str = Dialect.beam_on
     beam_off: str = Dialect.beam_off
     header: tuple[str, ...] = ()
@@ -53,7 +62,7 @@ class Profile:
     material: int | None = None  # QtPlasmaC's number for it
 
     def __post_init__(self) -> None:
-        if self.dialect not in DIALECTS:
+        if str(self.dialect) not in DIALECTS:
             raise unknown("dialect", self.dialect, DIALECTS)
         Settings(visits=self.visits, entry=self.entry, direction=self.direction)
         check_number("pierce_time", self.pierce_time, zero=True)
@@ -69,6 +78,10 @@ class Profile:
                 raise InputError(f"the line {line!r} is not plain ASCII, which controllers need")
         for fault in self._beyond(self.most_power, self.safety_timeout):
             raise InputError(fault)
+
+    def changed(self, **values: Any) -> "Profile":
+        """With these values as people give them, with units. None changes nothing."""
+        return replace(self, **_parsed({key: value for key, value in values.items() if value is not None}))
 
     def _beyond(self, most_power: float | None, timeout: float | None) -> list[str]:
         power = max(
@@ -115,6 +128,14 @@ class Profile:
             raise InputError("marking layers need mark_power in the profile, or --mark-power")
 
 
+ProfileSource = Profile | str | os.PathLike[str]
+
+
+def as_profile(source: ProfileSource) -> Profile:
+    """A profile, from itself, its name or its file."""
+    return source if isinstance(source, Profile) else load_profile(source)
+
+
 def built_in_profiles() -> dict[str, Path]:
     """Their files, by name."""
     files = {file.stem: file for file in sorted(BUILT_IN.glob("*.toml"))}
@@ -122,7 +143,15 @@ def built_in_profiles() -> dict[str, Path]:
 
 
 def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
-    """A built-in profile by name, or a TOML file. Overrides that are None are passed over."""
+    """Load a machine profile.
+
+    Args:
+        machine: `grbl`, `linuxcnc`, `marlin`, `plasma`, or the path of a TOML file.
+        **overrides: keys of a profile, in place of its own. Lengths are in mm and speeds in mm a second,
+            or text with a unit. None changes nothing.
+    """
+    if not isinstance(machine, str | os.PathLike):
+        raise InputError(f"a profile is a name such as grbl, a .toml file or a Profile, not {machine!r}")
     built_in = built_in_profiles()
     path = built_in.get(str(machine).lower(), Path(machine))
     if not path.suffix and not path.exists():

@@ -1,25 +1,52 @@
 """What a reader may need to know besides the path."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from cpdp.errors import InputError, unknown
+from cpdp.job.declaring import Kind, setting
+from cpdp.job.machine import Place, parse_place
 from cpdp.job.settings import DASHED
 from cpdp.job.units import check_number, millimetres_per
 
 
+def _names(flag: str, text: str) -> Any:
+    return setting((), "ingest", Kind.NAMES, text, metavar="NAME", other_flag=flag)
+
+
 @dataclass(frozen=True)
 class ReadOptions:
-    """The arguments of `cpdp.read`. A reader leaves the choice of layers to its caller."""
+    """The settings of `cpdp.read`. A reader leaves the choice of layers, and the placing, to its caller."""
 
-    units: str | None = None
-    solution: int = 0
-    dpi: float | None = None
-    curve_tolerance: float = 0.005
-    dashed: str | None = None
-    page: int | str | None = None
-    layers: tuple[str, ...] = ()
-    skip_layers: tuple[str, ...] = ()
-    mark_layers: tuple[str, ...] = ()
+    units: str | None = setting(
+        None, "ingest", Kind.TEXT, "what one drawing unit is: mm, cm, m, in, ft, pt, pc or px", metavar="U"
+    )
+    solution: int = setting(0, "ingest", Kind.WHOLE, "which nest of an ESICUP file, from 0", metavar="N")
+    dpi: float | None = setting(
+        None, "ingest", Kind.NUMBER, "px to the inch in an SVG; unset: by its exporter"
+    )
+    curve_tolerance: float = setting(0.005, "ingest", Kind.LENGTH, "how closely arcs follow curves")
+    dashed: str | None = setting(
+        None,
+        "ingest",
+        Kind.TEXT,
+        "how dashed lines are cut; unset: dashes in an SVG, skip in a DXF",
+        choices=DASHED,
+    )
+    page: int | str | None = setting(
+        None,
+        "ingest",
+        Kind.TEXT,
+        "which page of an SVG, from 1; all: also what is off the page",
+        metavar="N|all",
+    )
+    layers: tuple[str, ...] = _names("--layer", "cut only these layers, groups or colours")
+    skip_layers: tuple[str, ...] = _names("--skip-layer", "leave these layers out")
+    mark_layers: tuple[str, ...] = _names("--mark-layer", "mark these layers first, in place of cutting them")
+    skip_outline: bool = setting(False, "ingest", Kind.SWITCH, "leave out the sheet's own outline")
+    place: Place | None = setting(
+        None, "ingest", Kind.PLACE, "move the drawing's lower left corner there", metavar="X,Y"
+    )
 
     def __post_init__(self) -> None:
         if self.solution < 0:
@@ -31,6 +58,8 @@ class ReadOptions:
             millimetres_per(self.units)
         if self.dashed not in (None, *DASHED):
             raise unknown("way to cut dashed lines", self.dashed, DASHED)
+        if self.place is not None:
+            parse_place(self.place)
 
     @property
     def scale(self) -> float:

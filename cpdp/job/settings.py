@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cpdp.errors import InputError, unknown
+from cpdp.job.declaring import Kind, choice, profile_setting, setting
 from cpdp.job.units import check_number
 
 # Each module has `solve(graph, machine, settings, progress) -> Plan`, and loads on first use.
@@ -44,24 +45,43 @@ def usual_name(model: str) -> str:
 
 @dataclass(frozen=True)
 class Settings:
-    """`solver` and `start` apply to the Pyomo models, `iterations` to the engine.
-
-    `gtsp` is not built if it needs more than `memory_gb`; None is all that the computer has.
-    """
+    """How a graph is solved. `solver` and `start` apply to the Pyomo models, `iterations` to the engine."""
 
     model: str = "auto"
-    order: str = "held"
-    time_limit: float = 10.0
-    seed: int = 0
-    iterations: int | None = None
-    solver: str = "highs"
-    start: str = "greedy"
-    heads: int | None = None
-    capacity: float | None = None
-    visits: str = "any"
-    entry: str = "vertices"
-    direction: str = "any"
-    memory_gb: float | None = None
+    order: str = choice("solve", ORDERS, "held never cuts loose material", study_default="free")
+    time_limit: float = setting(
+        10.0,
+        "solve",
+        Kind.NUMBER,
+        "seconds for one solve; without it the search may stop sooner, once little is left to gain",
+        metavar="SECONDS",
+        study_default=15.0,
+    )
+    seed: int = setting(0, "solve", Kind.WHOLE, "of the search or the solver", metavar="N")
+    iterations: int | None = setting(
+        None, "solve", Kind.WHOLE, "stop the engine's search here, so that it repeats", metavar="N"
+    )
+    solver: str = choice("solve", SOLVERS, "for the Pyomo models")
+    start: str = choice("solve", STARTS, "the path that a Pyomo model starts from")
+    heads: int | None = setting(
+        None, "solve", Kind.WHOLE, "routes, cut in turn; unset: the fewest that fit", metavar="M"
+    )
+    capacity: float | None = setting(
+        None,
+        "solve",
+        Kind.TEXT,
+        "the length that one head can cut; in a study also a share",
+        metavar="LENGTH",
+    )
+    visits: str = profile_setting(
+        "any", Kind.TEXT, "one: a closed contour that shares no line is cut whole", choices=VISITS
+    )
+    entry: str = profile_setting("vertices", Kind.TEXT, "where a cut may begin", choices=ENTRIES)
+    direction: str = profile_setting(
+        "any", Kind.TEXT, "of outlines; holes run the other way", choices=DIRECTIONS
+    )
+    memory_gb: float | None = None  # `gtsp` is not built if it needs more; None: all that the computer has
+    stop_early: bool = False  # the engine takes only as much of the limit as is likely to pay
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

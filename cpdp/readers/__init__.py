@@ -2,16 +2,19 @@
 
 import importlib
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cpdp.core.layout import Layout, nothing_to_cut
-from cpdp.errors import InputError
+from cpdp.errors import InputError, unknown
 from cpdp.job import limits
+from cpdp.job.job import Job
+from cpdp.job.machine import parse_place
+from cpdp.job.options import options_of
 from cpdp.job.reading import ReadOptions
 from cpdp.readers.common.foreign import reader_by_content
-from cpdp.readers.common.placing import Place, parse_place, placed, with_borders_handled
+from cpdp.readers.common.placing import placed, with_borders_handled
 from cpdp.support.collector import without_collecting
 
 READERS = {
@@ -30,40 +33,40 @@ READERS = {
 }
 
 
-@without_collecting()
-def read(
-    path: str | os.PathLike[str],
-    *,
-    units: str | None = None,
-    layers: Sequence[str] = (),
-    skip_layers: Sequence[str] = (),
-    mark_layers: Sequence[str] = (),
-    skip_outline: bool = False,
-    solution: int = 0,
-    dpi: float | None = None,
-    curve_tolerance: float = 0.005,
-    dashed: str | None = None,
-    page: int | str | None = None,
-    place: Place | None = None,
-) -> Layout:
-    """Read a layout, in millimetres where the file or `units` gives a unit. See docs/formats.md.
+# A file's path, shapely geometries, or a GeoDataFrame.
+Drawing = Any
 
-    `mark_layers` are kept beside `layers`, for `solve` to mark.
+
+def read(path: Drawing, **settings: Any) -> Layout:
+    """Read a drawing. It is in mm if the file or `units` gives a unit.
+
+    Args:
+        path: a file in one of the [formats](formats.md), shapely geometries, or a GeoDataFrame.
+        **settings: the [settings](#settings) of the section `ingest`, such as `units="in"` and
+            `layers=["cut"]`. Layers named in `mark_layers` are kept too; name them again in `solve`.
+
+    Raises:
+        InputError: if the drawing or a setting cannot be used.
     """
-    path = Path(path)
-    names = _listed(layers), _listed(skip_layers), _listed(mark_layers)
-    options = ReadOptions(units, solution, dpi, curve_tolerance, dashed, page, *names)
-    corner = None if place is None else parse_place(place)
+    names = [option.name for option in options_of("ingest")]
+    for name in settings.keys() - names:
+        raise unknown("setting for reading", name, names)
+    return read_with(path, Job.of(**settings).reading)
+
+
+@without_collecting()
+def read_with(drawing: Drawing, options: ReadOptions) -> Layout:
+    """`read`, with a job's settings."""
+    if not isinstance(drawing, str | os.PathLike):
+        from cpdp.readers.geo import in_memory
+
+        return _finished(in_memory.read(drawing, options), options, has_pages=False)
+    path = Path(drawing)
     try:
         _check_file(path)
         kind = reader_by_content(path) or READERS.get(path.suffix.lower(), "geo.geodata")
         layout = importlib.import_module(f"cpdp.readers.{kind}").read(path, options)
-        if not len(layout):
-            raise nothing_to_cut(layout.skipped, layout.warnings)
-        if kind != "svg" and str(page).lower() not in ("none", "1", "all"):
-            raise InputError(f"it has no page {page}: only an SVG has pages")
-        layout = _choose_layers(replace(layout, name=path.stem), options)
-        return placed(with_borders_handled(layout, skip_outline), corner)
+        return _finished(replace(layout, name=path.stem), options, has_pages=kind == "svg")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except RecursionError:
@@ -72,8 +75,13 @@ def read(
         raise InputError(f"{path}: {error}") from None
 
 
-def _listed(names: Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names or ())
+def _finished(layout: Layout, options: ReadOptions, has_pages: bool) -> Layout:
+    if not len(layout):
+        raise nothing_to_cut(layout.skipped, layout.warnings)
+    if not has_pages and str(options.page).lower() not in ("none", "1", "all"):
+        raise InputError(f"it has no page {options.page}: only an SVG has pages")
+    layout = with_borders_handled(_choose_layers(layout, options), options.skip_outline)
+    return placed(layout, None if options.place is None else parse_place(options.place))
 
 
 def _check_file(path: Path) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Self, TypeVar
@@ -19,23 +18,26 @@ from pydantic import (
 )
 from ruamel.yaml import YAML, YAMLError
 
-from cpdp.api import check_fit, path_rules
 from cpdp.errors import InputError, unknown
-from cpdp.geometry.preparation import Preparation
-from cpdp.job.machine import Bounds, Machine, locate_origin
-from cpdp.job.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option, in_study_words, options_of
-from cpdp.job.process import Process
-from cpdp.job.profile import Profile, built_in_profiles, load_profile
-from cpdp.job.reading import ReadOptions
+from cpdp.job.job import Job
+from cpdp.job.machine import Bounds, Machine
+from cpdp.job.options import (
+    SECTIONS,
+    Kind,
+    Option,
+    in_study_words,
+    options_of,
+)
+from cpdp.job.preparation import Preparation
+from cpdp.job.profile import Profile, built_in_profiles
 from cpdp.job.settings import ENGINE_MODELS, MODELS, Settings, usual_name
 from cpdp.job.units import check_number, parse_length, parse_speed
-from cpdp.readers.common.placing import parse_place
 from cpdp.study import folders
 from cpdp.support.files import read_text
 
 FORMAT = 1
 # The sections that decide a result. Each may hold other values for some files.
-SHEET_SECTIONS = ("ingest", "clean", "graph", "machine", "solve")
+SHEET_SECTIONS = SECTIONS
 
 
 def _listed(value: Any) -> Any:
@@ -154,36 +156,31 @@ class MachineSection(MachineOptions):
 
     files: ByFile[MachineOptions] = {}
 
+    def job(self) -> Job:
+        """With this section's values alone."""
+        return Job.of(**self.model_dump(exclude={"files"}))
+
     def load_profile(self) -> Profile | None:
         """The named profile, with this section's values in place of its own."""
-        if self.profile is None:
-            return None
-        return load_profile(self.profile, **self.model_dump(include={*SPEEDS, *PROFILE_ONLY, *PROCESS}))
+        return self.job().profile
 
     def machine(self, bounds: Bounds) -> Machine:
         """For a drawing with these bounds, which place an origin that is given as a corner."""
-        source = self.load_profile() or self
-        speeds = {name: getattr(source, name) for name in SPEEDS if getattr(source, name) is not None}
-        return Machine(**speeds, metric=self.metric, origin=locate_origin(self.origin, bounds))
+        return self.job().located(bounds).machine
 
     def check(self) -> None:
         """Raise unless these values make a machine."""
-        if self.profile is None:
-            for name in PROFILE_ONLY:
-                if getattr(self, name) is not None:
-                    raise InputError(f"machine.{name} needs machine.profile")
-        elif (
-            self.profile.lower() not in built_in_profiles()
-            and folders.MACHINES not in Path(self.profile).parents
-        ):
-            choices = ", ".join(built_in_profiles())
-            raise InputError(f"machine.profile must be {choices} or a file in {folders.MACHINES}/")
-        elif self.cut_speed == self.air_speed == 1:
-            raise InputError(
-                "speeds of 1 would replace those of machine.profile: "
-                "set machine.cut_speed, air_speed and pierce_time to null"
-            )
-        self.machine((0, 0, 1, 1))
+        if self.profile is not None:
+            in_study = folders.MACHINES in Path(self.profile).parents
+            if not in_study and self.profile.lower() not in built_in_profiles():
+                choices = ", ".join(built_in_profiles())
+                raise InputError(f"machine.profile must be {choices} or a file in {folders.MACHINES}/")
+            if self.cut_speed == self.air_speed == 1:
+                raise InputError(
+                    "speeds of 1 would replace those of machine.profile: "
+                    "set machine.cut_speed, air_speed and pierce_time to null"
+                )
+        self.job()
 
 
 def _of_model(values: Mapping[str, Any], model: str, default: Any = None) -> Any:
@@ -212,19 +209,21 @@ class Solve(SolveOptions):
             return _of_model(self.most_model_edges, model) or math.inf
         return math.inf if model in ENGINE_MODELS else self.most_model_edges or math.inf
 
-    def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
-        """What a model does not use is left at its default, so that changing it solves nothing again."""
-        capacity = None
+    def values_for(self, model: str, cut_length: float, repeat: int = 0) -> dict[str, Any]:
+        """What a model does not use is left out, so that changing it solves nothing again."""
+        values = {option.name: getattr(self, option.name) for option in options_of("solve")}
         if self.capacity is not None:
             share = cut_length / 100 if self.capacity.strip().endswith("%") else 1
-            capacity = share * parse_length(self.capacity.strip().removesuffix("%"), "the capacity")
-        values = {option.name: getattr(self, option.name) for option in options_of("solve")}
-        values["capacity"] = capacity
+            values["capacity"] = share * parse_length(self.capacity.strip().removesuffix("%"), "the capacity")
         values["seed"] += repeat
         values["time_limit"] *= _of_model(self.limit_factors, model, 1)
         Settings(model, **values)
         unused = ("solver", "start") if model in ENGINE_MODELS else ("iterations",)
-        return Settings(model, **{name: value for name, value in values.items() if name not in unused})
+        return {"model": model, **{name: value for name, value in values.items() if name not in unused}}
+
+    def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
+        """With this section's values alone."""
+        return Settings(**self.values_for(model, cut_length, repeat))
 
 
 class Evaluate(Section):
@@ -305,34 +304,29 @@ class Params(Section):
                 raise InputError(f"{section}.files: {pattern}: {error}") from None
         return self
 
+    def job(self, model: str | None = None, cut_length: float = 1.0, repeat: int = 0) -> Job:
+        """For one file, and by default the first model. A capacity may be a share of the `cut_length`."""
+        model = model or self.solve.models[0]
+        given = {
+            option.name: getattr(getattr(self, option.section), option.name)
+            for option in options_of("ingest", "clean", "graph", "machine")
+        }
+        memory_gb = self.run.memory_gb if model == "gtsp" else None
+        return Job.of(**given, **self.solve.values_for(model, cut_length, repeat), memory_gb=memory_gb)
+
     def preparation(self) -> Preparation:
-        """For one file."""
-        profile = self.machine.load_profile()
-        process = (
-            profile.process if profile else Process().changed(**self.machine.model_dump(include=set(PROCESS)))
-        )
-        if self.machine.avoid_loose is None and self.solve.order == "free":  # the profile's cannot be kept
-            process = replace(process, avoid_loose=False)
-        options = self.clean.model_dump(exclude={"files"}) | self.graph.model_dump(exclude={"files"})
-        return Preparation(**options, mark_layers=tuple(self.ingest.mark_layers), process=process)
+        """Of the `job`."""
+        return self.job().preparation
 
     def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
-        """For one file, with the machine's rules for the path."""
-        given = self.machine.model_dump(include=set(RULES))
-        rules = path_rules(self.machine.load_profile(), model, self.clean.split_crossings, **given)
-        memory_gb = self.run.memory_gb if model == "gtsp" else None
-        return replace(self.solve.settings(model, cut_length, repeat), **rules, memory_gb=memory_gb)
+        """Likewise."""
+        return self.job(model, cut_length, repeat).settings
 
     def check_sheet(self) -> None:
         """Raise unless the values for one file fit together."""
-        ReadOptions(
-            **self.ingest.model_dump(include={"units", "solution", "dpi", "curve_tolerance", "dashed"})
-        )
-        if self.ingest.place is not None:
-            parse_place(self.ingest.place)
         self.machine.check()
         for model in self.solve.models:
-            check_fit(self.preparation(), self.settings(model, 1.0))
+            self.job(model)
 
 
 def matches(name: str, patterns: list[str]) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from cpdp.core.plan import Plan
 from cpdp.core.sheet import Sheet
 from cpdp.errors import InputError, VerificationError
-from cpdp.geometry.preparation import prepare
+from cpdp.geometry.prepare import prepare
+from cpdp.job.job import Job
 from cpdp.job.options import in_study_words
 from cpdp.storage.geofiles import decode_clean, decode_layout
 from cpdp.storage.results import Row
@@ -42,24 +43,24 @@ def write_programs(rows: list[Row], params: Params) -> list[Entry]:
 
 
 def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counter[str]) -> None:
-    profile = params.machine.load_profile()
-    if profile is None:
+    if params.machine.profile is None:
         raise InputError("machine.profile is not set, and power and feed are never guessed")
-    _, plan = best_plan(entry, paths)
-    toolpath = toolpath_of(replace(plan, sheet=_sheet(entry, plan, params)), profile)
+    row, plan = best_plan(entry, paths)
+    job = params.job(row["model"])
+    toolpath = toolpath_of(replace(plan, sheet=_sheet(entry, plan, job), job=job))
     program = folders.PROGRAMS / f"{entry.instance}.nc"
     for file in program_files(program, toolpath.heads):
         written[str(file).casefold()] += 1
         if written[str(file).casefold()] > 1:
             raise InputError(f"another sheet's program is named {file.name}: rename one of the two")
-    write_gcode(toolpath, profile, program)
+    write_gcode(toolpath, job.profile, program)
     write_preview(toolpath, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.html")
 
 
-def _sheet(entry: Entry, plan: Plan, params: Params) -> Sheet:
+def _sheet(entry: Entry, plan: Plan, job: Job) -> Sheet:
     """The drawing, for the checker."""
     drawn = decode_layout(stored_drawing(entry))
-    preparation = replace(params.preparation(), mark_layers=entry.mark_layers)
+    preparation = replace(job.preparation, mark_layers=entry.mark_layers)
     if is_solved_from_drawing(preparation, plan.settings):
         return prepare(drawn, preparation).sheet
     cleaned = decode_clean((folders.CLEAN / folders.file_name(entry.instance)).read_bytes())

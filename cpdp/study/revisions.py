@@ -1,6 +1,7 @@
 """A study's parameters and results, as they were in some run."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -45,8 +46,8 @@ def _from_dvc(revision: str) -> Run:
     from dvc.scm import RevError
 
     try:
-        with dvc.api.DVCFileSystem(rev=None if revision == "workspace" else revision).repo as repo:
-            return _run(revision, lambda path: repo.dvcfs.read_bytes(f"/{path.as_posix()}"))
+        with closing(dvc.api.DVCFileSystem(rev=None if revision == "workspace" else revision)) as files:
+            return _run(revision, lambda path: files.read_bytes(f"/{path.as_posix()}"))
     except NotDvcRepoError:
         raise InputError("this folder is no study: go to one, or make one with cpdp init") from None
     except RevError as error:

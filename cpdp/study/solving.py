@@ -10,16 +10,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cpdp.api import solve_layout, solve_with_marks, with_job_figures
 from cpdp.core.graph import CutGraph
 from cpdp.core.plan import bare_sheet
 from cpdp.errors import InputError, SolverError
-from cpdp.geometry.preparation import Preparation
 from cpdp.job.machine import Bounds, Machine
 from cpdp.job.options import RULES, in_study_words
+from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
 from cpdp.job.profile import Profile
 from cpdp.job.settings import ENGINE_MODELS, Settings
+from cpdp.planning import solve_layout, solve_with_marks, with_job_figures
 from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.results import Row
@@ -41,8 +41,8 @@ NOT_RUN = f"not run: more edges than solve.most_model_edges. To run it: {RUN_ALL
 
 
 @dataclass(frozen=True)
-class Job:
-    """All that a worker needs: it may be on another machine."""
+class Task:
+    """One solve, with all that a worker needs: it may be on another machine."""
 
     graph: bytes
     machine: Machine
@@ -59,6 +59,9 @@ class Job:
         asked = repr((self.machine, self.settings, self.code, self.preparation, self.profile)).encode()
         key = hashlib.sha256(self.graph + self.marks + self.drawing + asked).hexdigest()
         return folders.home() / "plans" / f"{key}.parquet"
+
+
+Job = Task  # its name in release 0.2
 
 
 def solver_files() -> list[Path]:
@@ -91,7 +94,7 @@ def check_solvers(params: Params) -> None:
             solver_code(model, params.for_file(file).solve.solver)
 
 
-def list_jobs(params: Params) -> Iterator[tuple[Row, Job | None]]:
+def list_jobs(params: Params) -> Iterator[tuple[Row, Task | None]]:
     """A row for each instance, model and seed, with its job; none if it has failed or is skipped."""
     entries = [
         entry for entry in read_index(folders.GRAPHS) if matches(entry.instance, params.solve.instances)
@@ -102,7 +105,7 @@ def list_jobs(params: Params) -> Iterator[tuple[Row, Job | None]]:
         yield from _jobs_of(entry, params.for_file(entry.file))
 
 
-def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
+def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
     sheet = {
         "instance": entry.instance,
         "file": printable(entry.file),
@@ -118,14 +121,14 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
     try:
         cuts, marks = stored_graphs(entry)
         graph = decode_graph(cuts)
-        machine = _machine_for(params, [graph, *([decode_graph(marks)] if marks else [])])
+        bounds = _checked_bounds(params, [graph, *([decode_graph(marks)] if marks else [])])
     except InputError as error:
         yield from ((row | failed(str(error)), None) for row in rows)
         return
-    preparation = replace(params.preparation(), mark_layers=entry.mark_layers)
-    profile = params.machine.load_profile()
     for row in rows:
-        settings = params.settings(row["model"], float(graph.lengths().sum()), row["repeat"])
+        job = params.job(row["model"], float(graph.lengths().sum()), row["repeat"]).located(bounds)
+        machine, settings = job.machine, job.settings
+        preparation = replace(job.preparation, mark_layers=entry.mark_layers)
         row |= {
             **results.asked(machine, settings),
             "edges": len(graph),
@@ -140,7 +143,9 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Job | None]]:
         drawing = stored_drawing(entry) if is_solved_from_drawing(preparation, settings) else b""
         yield (
             row,
-            Job(cuts, machine, settings, code, params.run.memory_gb, marks, preparation, profile, drawing),
+            Task(
+                cuts, machine, settings, code, params.run.memory_gb, marks, preparation, job.profile, drawing
+            ),
         )
 
 
@@ -179,16 +184,16 @@ def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:
     return (folders.GRAPHS / name).read_bytes(), marks
 
 
-def _machine_for(params: Params, graphs: list[CutGraph]) -> Machine:
+def _checked_bounds(params: Params, graphs: list[CutGraph]) -> Bounds:
     """Raises if the profile cannot cut these, so that no time is spent on solving them."""
     lefts, bottoms, rights, tops = zip(*(graph.pieces.bounds() for graph in graphs), strict=True)
     bounds: Bounds = min(lefts), min(bottoms), max(rights), max(tops)
-    machine = params.machine.machine(bounds)
-    if profile := params.machine.load_profile():
-        profile.check_bed(bounds, machine.origin)
+    job = params.job().located(bounds)
+    if job.profile:
+        job.profile.check_bed(bounds, job.machine.origin)
         if len(graphs) > 1:
-            profile.check_marking()
-    return machine
+            job.profile.check_marking()
+    return bounds
 
 
 def failed(reason: str) -> Row:
@@ -196,7 +201,7 @@ def failed(reason: str) -> Row:
     return {"status": "error", "reason": in_study_words(printable(reason))}
 
 
-def run_job(job: Job, abandoned: Callable[[], bool] = lambda: False) -> bytes:
+def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:
     """The verified plan, as Parquet. The solve is ended once it is `abandoned`."""
     if job.code != solver_code(job.settings.model, job.settings.solver):
         raise SolverError("the worker has another version of cpdp or of the solver: install the same on all")
@@ -205,7 +210,7 @@ def run_job(job: Job, abandoned: Callable[[], bool] = lambda: False) -> bytes:
     return bytes(run_isolated(_solve, (job,), clock, memory_bytes=job.memory_gb * 2**30, abandoned=abandoned))
 
 
-def _solve(job: Job, _report: Any) -> bytes:
+def _solve(job: Task, _report: Any) -> bytes:
     if job.drawing:
         plan = solve_layout(
             decode_layout(job.drawing), job.preparation, job.machine, job.settings, job.profile
@@ -214,9 +219,8 @@ def _solve(job: Job, _report: Any) -> bytes:
         graph = decode_graph(job.graph)
         marks = decode_graph(job.marks) if job.marks else None
         plan = solve_with_marks(graph, marks, job.machine, job.settings)
-        plan = with_job_figures(
-            replace(plan, sheet=bare_sheet(graph, marks, job.preparation.process)), job.profile
-        )
+        sheet = bare_sheet(graph, marks, job.preparation.process)
+        plan = with_job_figures(replace(plan, sheet=sheet), job.profile)
     if job.settings.model not in ENGINE_MODELS:
         from cpdp.models.relaxing import with_lp_bound
 
@@ -229,7 +233,7 @@ def plan_file(row: Row) -> Path:
     return folders.PLANS / folders.file_name(row["instance"], row["model"], row.get("repeat"))
 
 
-def from_cache(row: Row, job: Job) -> bool:
+def from_cache(row: Row, job: Task) -> bool:
     """Complete the row from an earlier solve, if there is one."""
     try:
         plan = job.cached.read_bytes()
@@ -240,7 +244,7 @@ def from_cache(row: Row, job: Job) -> bool:
     return True
 
 
-def record(row: Row, job: Job, plan: bytes) -> None:
+def record(row: Row, job: Task, plan: bytes) -> None:
     """Complete the row from a new solve, and cache that."""
     write_file(job.cached, plan)
     write_file(plan_file(row), plan)

@@ -19,6 +19,16 @@ _MARKS = (
 )
 
 
+FilePath = str | os.PathLike[str]
+
+
+def as_path(path: FilePath) -> Path:
+    """Of a file that is to be written."""
+    if not isinstance(path, str | os.PathLike) or not Path(path).name:
+        raise InputError(f"cannot write {path!r}: it is no file's name")
+    return Path(path)
+
+
 def marked_encoding(data: bytes) -> str | None:
     """The encoding that the first bytes give away, if they do."""
     for mark, encoding in _MARKS:

@@ -1,6 +1,8 @@
 """From a plan to every move that the machine makes."""
 
-from cpdp.toolpath.building import Job, toolpath_of
+from cpdp.toolpath.building import Writable, toolpath_of
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 
-__all__ = ["Job", "Kind", "Operation", "Toolpath", "toolpath_of"]
+__all__ = ["Kind", "Operation", "Toolpath", "Writable", "toolpath_of"]
+
+Job = Writable  # its name in release 0.2

@@ -2,17 +2,21 @@
 
 from dataclasses import replace
 from typing import Any
+from warnings import warn
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from cpdp.core.plan import Plan, bare_sheet
-from cpdp.core.segments import Segments
+from cpdp.core.segments import Segments, point_text
 from cpdp.core.sheet import Sheet
-from cpdp.core.verify import verify
+from cpdp.core.verify import split_contour, verify
 from cpdp.errors import InputError
+from cpdp.job.job import Job
+from cpdp.job.preparation import Preparation
 from cpdp.job.process import LayerSettings, Process
-from cpdp.job.profile import Profile
+from cpdp.job.profile import Profile, ProfileSource
+from cpdp.job.reprofiling import on_profile
 from cpdp.support.arrays import ranges
 from cpdp.support.collector import without_collecting
 from cpdp.toolpath.cuts import Cuts, cuts_of
@@ -21,27 +25,61 @@ from cpdp.toolpath.moves import Kind, Operation, Toolpath
 from cpdp.toolpath.passes import with_passes
 from cpdp.toolpath.timing import job_seconds
 
-Job = Plan | Toolpath  # what a writer is given
+Writable = Plan | Toolpath  # what a writer is given
 
 # The last one for each plan, since a solve and each of its writers ask for the same.
-_built: WeakKeyDictionary[Plan, tuple[Profile | None, Toolpath]] = WeakKeyDictionary()
+_built: WeakKeyDictionary[Plan, Toolpath] = WeakKeyDictionary()
 
 
-def toolpath_of(job: Job, profile: Profile | None = None) -> Toolpath:
-    """A plan is verified first. Feeds and dwell are the profile's, whatever it was solved for."""
+def toolpath_of(job: Writable, profile: ProfileSource | None = None) -> Toolpath:
+    """Verify a plan, and work out every move of its program.
+
+    Args:
+        job: the plan.
+        profile: [another profile](machines.md#writing-a-plan-with-another-profile) than the plan's.
+    """
     if isinstance(job, Toolpath):
-        return job
-    if not job.routes:
+        return _already_built(job, profile)
+    if not isinstance(job, Plan):
+        raise InputError(f"only a plan can be written, not {type(job).__name__}: use cpdp.solve")
+    return _of_plan(job, profile)
+
+
+def _of_plan(plan: Plan, profile: ProfileSource | None) -> Toolpath:
+    if not plan.routes:
         raise InputError("the plan has no path to write")
-    verify(job)
-    if job not in _built or _built[job][0] != profile:
-        sheet = job.sheet or bare_sheet(job.graph, job.marks.graph if job.marks else None)
-        _built[job] = profile, _build(job, sheet, profile)
-    return _built[job][1]
+    verify(plan)
+    sheet = plan.sheet or bare_sheet(plan.graph, plan.marks.graph if plan.marks else None)
+    own = plan.job or Job(
+        preparation=Preparation(process=sheet.process), machine=plan.machine, settings=plan.settings
+    )
+    job = on_profile(own, profile)
+    if plan not in _built or _built[plan].job != job:
+        if job is not own:
+            _warn_of_split_contours(plan, job)
+        _built[plan] = _build(plan, replace(sheet, process=job.process), job)
+    return _built[plan]
+
+
+def _warn_of_split_contours(plan: Plan, job: Job) -> None:
+    """No refusal: the parts come out the same, and the built-in profiles have always taken such plans."""
+    if job.profile and job.profile.visits == "one" and (place := split_contour(plan)) is not None:
+        warn(
+            f"the profile has visits = one, but the plan cuts the contour at {point_text(place)} in several "
+            "visits, and so will the program: give cpdp.solve the profile",
+            stacklevel=2,
+        )
+
+
+def _already_built(toolpath: Toolpath, profile: ProfileSource | None) -> Toolpath:
+    if on_profile(toolpath.job, profile) is not toolpath.job:
+        raise InputError("the toolpath was not built for that profile: give the plan in its place")
+    return toolpath
 
 
 @without_collecting()
-def _build(plan: Plan, sheet: Sheet, profile: Profile | None) -> Toolpath:
+def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
+    profile = job.profile
     operations = _operations(plan, sheet.process, profile)
     cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations)
     marks = _marks(plan, sheet, operations)
@@ -78,6 +116,7 @@ def _build(plan: Plan, sheet: Sheet, profile: Profile | None) -> Toolpath:
         tabs=tabs,
         sheet=sheet,
         held=plan.settings.held,
+        job=job,
     )
     figures = {
         "job_seconds": job_seconds(toolpath, sheet.process.acceleration, air_speed, plan.machine.metric),

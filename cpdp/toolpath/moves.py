@@ -10,6 +10,7 @@ import numpy as np
 
 from cpdp.core.segments import Segments
 from cpdp.core.sheet import Sheet
+from cpdp.job.job import Job
 from cpdp.job.machine import Bounds
 
 
@@ -61,6 +62,7 @@ class Toolpath:
     held: bool  # whether it promises to cut nothing that is loose
     figures: dict[str, Any] = field(default_factory=dict)  # its own, as keys of a plan's summary
     facts: dict[str, Any] = field(default_factory=dict)  # those and the plan's, for captions
+    job: Job = field(default_factory=Job)  # the settings that it was built with
 
     def __len__(self) -> int:
         return len(self.moves)

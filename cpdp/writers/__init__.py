@@ -1,12 +1,11 @@
 """Toolpath to file: G-code, ordered paths and pictures. Each writer also takes a plan, and builds that."""
 
 import importlib
-import os
 from pathlib import Path
 
 from cpdp.errors import InputError
-from cpdp.support.files import write_file
-from cpdp.toolpath import Job
+from cpdp.support.files import FilePath, as_path, write_file
+from cpdp.toolpath import Writable
 
 # File ending to the module and function that render a plan.
 PREVIEWS = {".svg": "picture.as_svg", ".png": "picture.as_png", ".html": "player.as_html"}
@@ -18,17 +17,17 @@ def check_ending(path: Path, formats: dict[str, str]) -> None:
         raise InputError(f"cannot write {path}: the name must end in {' or '.join(formats)}")
 
 
-def write_preview(plan: Job, path: str | os.PathLike[str]) -> None:
+def write_preview(plan: Writable, path: FilePath) -> None:
     """Draw the cuts, the air moves and their order."""
-    _write(plan, Path(path), PREVIEWS)
+    _write(plan, as_path(path), PREVIEWS)
 
 
-def write_paths(plan: Job, path: str | os.PathLike[str]) -> None:
+def write_paths(plan: Writable, path: FilePath) -> None:
     """Write the merged cuts in cutting order, for another program to send."""
-    _write(plan, Path(path), PATHS)
+    _write(plan, as_path(path), PATHS)
 
 
-def _write(plan: Job, path: Path, formats: dict[str, str]) -> None:
+def _write(plan: Writable, path: Path, formats: dict[str, str]) -> None:
     check_ending(path, formats)
     module, function = formats[path.suffix.lower()].split(".")
     write_file(path, getattr(importlib.import_module(f"cpdp.writers.{module}"), function)(plan))

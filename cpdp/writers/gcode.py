@@ -1,6 +1,5 @@
 """G-code in millimetres, with the beam switched off before every air move."""
 
-import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,17 +7,17 @@ from pathlib import Path
 from cpdp.check import check_toolpath
 from cpdp.errors import InputError
 from cpdp.job.dialects import DIALECTS
-from cpdp.job.profile import Profile
-from cpdp.support.files import write_file
-from cpdp.toolpath import Job, Operation, Toolpath, toolpath_of
+from cpdp.job.profile import Profile, ProfileSource
+from cpdp.support.files import FilePath, as_path, write_file
+from cpdp.toolpath import Operation, Toolpath, Writable, toolpath_of
 from cpdp.toolpath.moves import Kind, Run
 from cpdp.writers.motions import Motions, number, words
 
 
-def write_gcode(plan: Job, profile: Profile, path: str | os.PathLike[str]) -> list[Path]:
+def write_gcode(plan: Writable, profile: ProfileSource | None, path: FilePath) -> list[Path]:
     """One program for each head; with several, sheet.nc becomes sheet-1.nc and so on."""
     texts = programs(plan, profile)
-    files = program_files(Path(path), len(texts))
+    files = program_files(as_path(path), len(texts))
     for file, text in zip(files, texts, strict=True):
         write_file(file, text)
     return files
@@ -29,12 +28,18 @@ def program_files(path: Path, heads: int) -> list[Path]:
     return [path.with_stem(f"{path.stem}-{head + 1}") for head in range(heads)] if heads > 1 else [path]
 
 
-def programs(plan: Job, profile: Profile) -> list[str]:
-    """The text for each head, once the moves have passed the checker."""
+def programs(plan: Writable, profile: ProfileSource | None = None) -> list[str]:
+    """The G-code of each head as text, once its moves have passed the checker.
+
+    Args:
+        plan: from `cpdp.solve`.
+        profile: [another profile](machines.md#writing-a-plan-with-another-profile) than the plan's.
+    """
     toolpath = toolpath_of(plan, profile)
-    if profile.process.kerf and not toolpath.sheet.process.kerf:
+    profile = toolpath.job.profile
+    if profile is None:
         raise InputError(
-            "the profile has a kerf, but the plan was solved with none: give cpdp.solve the profile"
+            "G-code needs a profile, since power and feed are never guessed: give cpdp.solve one"
         )
     if (toolpath.lit & toolpath.marking).any():
         profile.check_marking()

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpdp.check import check_toolpath
 from cpdp.core.segments import Segments
-from cpdp.toolpath import Job, Toolpath, toolpath_of
+from cpdp.toolpath import Toolpath, Writable, toolpath_of
 
 # For each head in turn: a DXF colour number and the same colour for SVG. Marks are blue.
 _COLOURS = ((1, "#ff0000"), (3, "#00ff00"), (6, "#ff00ff"), (4, "#00ffff"), (2, "#ffff00"))
@@ -26,7 +26,7 @@ def _layers(toolpath: Toolpath) -> Iterator[tuple[str, tuple[int, str], Iterator
             yield f"CUT{head + 1}" if toolpath.heads > 1 else "CUT", _COLOURS[head % len(_COLOURS)], trails
 
 
-def as_dxf(plan: Job) -> str:
+def as_dxf(plan: Writable) -> str:
     from ezdxf.filemanagement import new
 
     document = new("R2000", units=4)
@@ -41,7 +41,7 @@ def as_dxf(plan: Job) -> str:
     return text.getvalue()
 
 
-def as_svg(plan: Job) -> str:
+def as_svg(plan: Writable) -> str:
     """The page's lower left corner is (0, 0), so the coordinates are the drawing's."""
     toolpath = toolpath_of(plan)
     corner = toolpath.moves[toolpath.lit].bounds()[2:]

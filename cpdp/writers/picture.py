@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from cpdp.core.segments import as_xy
-from cpdp.toolpath import Job
+from cpdp.toolpath import Writable
 from cpdp.writers.scene import AIR_COLOUR, KERF_COLOUR, WARNING_COLOUR, Scene, Stroke, compose
 
 MOST_NUMBERS = 120
@@ -37,7 +37,7 @@ def _dashes(points: np.ndarray) -> np.ndarray:
     return np.concatenate(legs).reshape(-1, 2)
 
 
-def as_svg(plan: Job) -> str:
+def as_svg(plan: Writable) -> str:
     scene = compose(plan)
     width, height, origin = scene.width, scene.height + CAPTION_HEIGHT, scene.origin
     lines = [
@@ -69,7 +69,7 @@ def as_svg(plan: Job) -> str:
     )
 
 
-def as_png(plan: Job) -> bytes:
+def as_png(plan: Writable) -> bytes:
     from PIL import Image, ImageDraw
 
     scene, zoom = compose(plan), 3  # drawn large and reduced, for smooth lines

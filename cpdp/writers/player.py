@@ -6,7 +6,7 @@ import jinja2
 import numpy as np
 
 from cpdp.core.segments import as_xy
-from cpdp.toolpath import Job, toolpath_of
+from cpdp.toolpath import Writable, toolpath_of
 from cpdp.writers.scene import Stroke, compose
 
 PAGES = jinja2.Environment(
@@ -14,7 +14,7 @@ PAGES = jinja2.Environment(
 )
 
 
-def player_data(plan: Job) -> dict[str, Any]:
+def player_data(plan: Writable) -> dict[str, Any]:
     """What pages/player.js draws."""
     scene = compose(plan)
     return {
@@ -32,6 +32,6 @@ def _listed(stroke: Stroke) -> list[Any]:
     return [stroke.kind, stroke.colour, np.round(as_xy(stroke.points), 2).ravel().tolist()]
 
 
-def as_html(plan: Job) -> str:
+def as_html(plan: Writable) -> str:
     toolpath = toolpath_of(plan)
     return PAGES.get_template("preview.html").render(summary=toolpath.facts, path=player_data(toolpath))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpdp.job.units import NUMBER
-from cpdp.toolpath import Job, Kind, toolpath_of
+from cpdp.toolpath import Kind, Writable, toolpath_of
 
 SIZE, MARGIN = 1000, 24
 AIR_COLOUR, MARK_COLOUR = "#e8590c", "#adb5bd"
@@ -37,7 +37,7 @@ class Scene:
     warnings: list[tuple[int, complex]]  # the number of each, at each place that it names
 
 
-def compose(plan: Job) -> Scene:
+def compose(plan: Writable) -> Scene:
     """A stroke for each run of the Toolpath."""
     toolpath = toolpath_of(plan)
     left, bottom, right, top = toolpath.bounds()

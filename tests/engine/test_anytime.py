@@ -12,8 +12,8 @@ from shapely import affinity
 import cpdp
 from benchmarks.sheets import as_layout, generate, save
 from cpdp import Layout, Settings
-from cpdp.api import solve_graph
 from cpdp.engine.tuning import SearchParams
+from cpdp.planning import solve_graph
 from tests.oracles import Material, brute_force
 from tests.samples import LAYOUTS, box, graphs, machines
 

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import cpdp
 from cpdp import Layout, Machine, Settings
-from cpdp.api import solve_graph
 from cpdp.core.layout import LayoutBuilder
 from cpdp.core.rings import find_rings
 from cpdp.engine.contours.best_options import best_choice, choices_of
@@ -17,6 +16,7 @@ from cpdp.engine.contours.calls import Calls
 from cpdp.engine.contours.sampling import sample
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.planning import solve_graph
 from tests.samples import box, machines, nested_triangles, seeds
 
 

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Machine, Settings
-from cpdp.api import solve_graph
 from cpdp.core.rings import find_rings
 from cpdp.engine.contours.apart import shortest_hops
 from cpdp.engine.contours.cutting_units import units_of_rings
@@ -20,6 +19,7 @@ from cpdp.engine.contours.subsets import bound_on
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Counted
 from cpdp.job.profile import load_profile
+from cpdp.planning import solve_graph
 from cpdp.support.clock import Clock
 from cpdp.writers.gcode import programs
 from tests.oracles import Material

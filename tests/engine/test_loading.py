@@ -1,10 +1,12 @@
 import subprocess
 import sys
+import threading
 import time
 
 import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp.engine import compiling
+from cpdp.support.clock import Clock
 from tests.samples import ROOT
 
 HELPER = "from cpdp.engine.jit import helper\n\n@helper\ndef number():\n    return {}\n"
@@ -39,3 +41,13 @@ def test_loading_is_left_out_of_the_time_limit(monkeypatch):
     slow = cpdp.solve(layout, iterations=3000, time_limit=500)
     assert time.perf_counter is not now and slow.seconds < 3600
     assert (slow.objective, slow.stop) == (usual.objective, "iteration limit")
+
+
+def test_compiling_in_two_steps_is_announced_once(monkeypatch):
+    monkeypatch.setattr(compiling, "_announced", threading.Event())
+    monkeypatch.setattr(compiling, "_load_from_cache", lambda shares: False)
+    monkeypatch.setattr(compiling, "_compile_side_by_side", lambda shares, clock: None)
+    messages = []
+    for _ in range(2):
+        compiling.load_kernels(Clock(1), messages.append, [lambda: None])
+    assert messages == [compiling.NOTICE]

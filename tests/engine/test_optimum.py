@@ -9,7 +9,6 @@ from hypothesis import given, settings
 import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import Layout, Settings
-from cpdp.api import solve_graph
 from cpdp.engine.bounds.lagrange import raise_bound
 from cpdp.engine.incumbent import Incumbent
 from cpdp.engine.problem import AirProblem
@@ -19,6 +18,7 @@ from cpdp.engine.space.neighbours import Neighbours
 from cpdp.engine.start.first_moves import first_moves
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
+from cpdp.planning import solve_graph
 from cpdp.support.clock import Clock
 from tests.oracles import brute_force
 from tests.samples import DATA, LAYOUTS, graph_of, graphs, machines, random_shapes, scattered_shapes, seeds

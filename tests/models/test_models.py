@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import cpdp
 from benchmarks.sheets import as_layout, generate
 from cpdp import InputError, Machine, Settings
-from cpdp.api import solve_graph
 from cpdp.core.effort import Effort, Moment
 from cpdp.models import gtsp, gtsp_rounds, tsp, tsp_integer
 from cpdp.models.backends import Backend
 from cpdp.models.relaxing import with_lp_bound
+from cpdp.planning import solve_graph
 from cpdp.support.clock import Clock
 from tests.oracles import Material, brute_force
 from tests.samples import LAYOUTS, RCO1, RCO1_OPTIMUM, box, graph_of, graphs, machines

@@ -1,30 +1,18 @@
 """Where a drawing lies: its sheets' borders, and its place on the bed."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from cpdp.core.layout import Layout
 from cpdp.core.segments import point_text
-from cpdp.errors import InputError
 from cpdp.geometry.borders import find_sheet_outlines
-from cpdp.job.units import parse_length
+from cpdp.job.machine import Place, parse_place
 from cpdp.readers.common.editing import warned
 
-Place = str | complex | Sequence[float | str]
+__all__ = ["Place", "parse_place"]
 
 # In mm. A drawing that begins farther from the origin than this, and than its own size, is far off.
 FAR = 1000
 NEGATIVE = 5  # weld distances
-
-
-def parse_place(place: Place) -> complex:
-    """From `X,Y` or a pair, whose lengths may have units."""
-    if isinstance(place, complex):
-        return place
-    pair = place.split(",") if isinstance(place, str) else place
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        raise InputError(f"--place must be X,Y, not {place!r}")
-    return complex(parse_length(pair[0], "the X of --place"), parse_length(pair[1], "the Y of --place"))
 
 
 def placed(layout: Layout, place: complex | None) -> Layout:

@@ -1,6 +1,6 @@
 """From a drawing to the graph that the beam is to follow."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,32 +14,9 @@ from cpdp.geometry.kerf import Offset, offset_by_kerf
 from cpdp.geometry.lead_entries import with_room_for_leads
 from cpdp.geometry.material import find_material
 from cpdp.geometry.sides import material_within, tabs_by_region
+from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
 from cpdp.support.collector import without_collecting
-
-
-@dataclass(frozen=True)
-class Preparation:
-    """The options that shape the graph. Lengths are in mm."""
-
-    tolerance: float | None = None
-    split_crossings: bool = True
-    entry_spacing: float | None = None
-    retrace: float | None = None
-    entry_layer: str | None = None
-    mark_layers: tuple[str, ...] = ()
-    process: Process = field(default_factory=Process)
-    directed: bool = False  # whether outlines must be cut one way round
-    anywhere: bool = False  # whether cuts may begin anywhere
-
-    @property
-    def needs_drawing(self) -> bool:
-        """Whether more of the drawing matters than its plain graph has."""
-        return self.process.needs_sides or bool(self.process.operations) or self.entry_layer is not None
-
-    @property
-    def needs_sides(self) -> bool:
-        return self.directed or self.process.needs_sides
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,157 @@
+"""The Job: every setting, resolved once from the defaults, the profile and what the caller gave."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any
+
+from cpdp.errors import InputError, unknown
+from cpdp.job.machine import Bounds, Machine, corner_named, locate_origin
+from cpdp.job.options import BY_NAME, PROCESS, PROFILE_ONLY, RULES, SPEEDS
+from cpdp.job.preparation import Preparation
+from cpdp.job.process import Process
+from cpdp.job.profile import Profile, as_profile, load_profile
+from cpdp.job.reading import ReadOptions
+from cpdp.job.settings import ENGINE_MODELS, Settings
+from cpdp.job.units import parse_length
+
+# Settings that are no option of a study, which has its own keys for them.
+_OTHER_NAMES = ("model", "memory_gb")
+
+
+@dataclass(frozen=True)
+class Job:
+    """Every setting for one sheet. Make one with `Job.of`, and read a setting by its name: `job.kerf`.
+
+    Each setting is declared once, in the part that belongs to the step that uses it.
+    """
+
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    preparation: Preparation = field(default_factory=Preparation)
+    machine: Machine = field(default_factory=Machine)
+    settings: Settings = field(default_factory=Settings)
+    profile: Profile | None = None  # with the job's values in place of its own
+    given_profile: Profile | None = None  # as the caller named it
+    corner: str | None = None  # of the drawing, where the origin is given as one
+
+    @staticmethod
+    def of(**settings: Any) -> "Job":
+        """Resolve the settings: what is given here wins over the profile, and the profile over the defaults.
+
+        Args:
+            **settings: any of the [settings](#settings), by name. None means that it is not given.
+        """
+        for name in settings.keys() - {*BY_NAME, *_OTHER_NAMES}:
+            raise unknown("setting", name, [*BY_NAME, *_OTHER_NAMES])
+        given = {name: _parsed(name, value) for name, value in settings.items() if value is not None}
+        base = _base_profile(given)
+        values = _offered_by(base, given) | given
+        origin = values.pop("origin", 0j)
+        process = (base.process if base else Process()).changed(**_among(values, PROCESS))
+        solving = _made(Settings, values)
+        if solving.model == "auto" and not given.keys() & {"time_limit", "iterations"}:
+            solving = replace(solving, stop_early=True)
+        job = Job(
+            reading=_made(ReadOptions, values),
+            preparation=_made(Preparation, values | {"process": process}),
+            machine=_made(Machine, values | {"origin": locate_origin(origin, (0, 0, 0, 0))}),
+            settings=solving,
+            given_profile=base,
+            corner=corner_named(origin),
+        )
+        check_fit(job.preparation, job.settings)
+        if base is None:
+            return job
+        rules = {name: getattr(solving, name) for name in RULES}
+        own = _among(values, (*SPEEDS, *PROFILE_ONLY))
+        return replace(job, profile=base.changed(**own, **rules, process=process))
+
+    @property
+    def process(self) -> Process:
+        """How the beam is run: kerf, leads, tabs and passes."""
+        return self.preparation.process
+
+    def located(self, bounds: Bounds) -> "Job":
+        """The job for a drawing with these bounds, which place an origin that is given as a corner."""
+        if self.corner is None:
+            return self
+        return replace(self, machine=replace(self.machine, origin=locate_origin(self.corner, bounds)))
+
+    def values(self) -> dict[str, Any]:
+        """Every setting by its name. Lengths are in mm, and speeds in mm a second."""
+        parts = (self.profile, self.preparation, self.reading, self.process, self.machine, self.settings)
+        found = {name: value for part in parts if part for name, value in vars(part).items()}
+        found |= {"profile": self.profile, "origin": self.corner or self.machine.origin}
+        return {name: found.get(name) for name in (*BY_NAME, "model")}
+
+    if not TYPE_CHECKING:  # so that a misspelt name is still a type error
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in (*BY_NAME, "model"):
+                raise AttributeError(f"a Job has no setting {name!r}")
+            return self.values()[name]
+
+
+def _parsed(name: str, value: Any) -> Any:
+    if name == "capacity":  # text, since in a study it may be a share
+        return parse_length(value, "the capacity")
+    return value if name in ("profile", *_OTHER_NAMES) else BY_NAME[name].parsed(value)
+
+
+def _among(values: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name in names}
+
+
+def _made(part: Any, values: dict[str, Any]) -> Any:
+    return part(**_among(values, tuple(own.name for own in fields(part))))
+
+
+def _base_profile(given: dict[str, Any]) -> Profile | None:
+    if "profile" not in given:
+        for name in _among(given, PROFILE_ONLY):
+            raise InputError(f"{BY_NAME[name].flag} needs --machine: power and feed are never guessed")
+        return None
+    try:
+        return as_profile(given["profile"])
+    except InputError:  # a file may lack a value that the caller gives
+        return load_profile(given["profile"], **_among(given, (*SPEEDS, *PROFILE_ONLY, *PROCESS)))
+
+
+def _offered_by(profile: Profile | None, given: dict[str, Any]) -> dict[str, Any]:
+    """The profile's speeds, and those of its rules that the caller's model and order can keep."""
+    if profile is None:
+        return {}
+    offered = {name: getattr(profile, name) for name in SPEEDS}
+    offered |= path_rules(
+        profile, given.get("model", "auto"), given.get("split_crossings", True), **dict.fromkeys(RULES)
+    )
+    if given.get("order") == "free":
+        offered["avoid_loose"] = False
+    return offered
+
+
+def path_rules(
+    profile: Profile | None, model: str, split_crossings: bool, **given: str | None
+) -> dict[str, Any]:
+    """The visits, entry and direction to solve with. The profile's are left out where they cannot be kept."""
+    usable = profile is not None and model in ENGINE_MODELS and split_crossings
+    rules = {name: getattr(profile, name) for name in given} if usable else {}
+    return rules | {name: value for name, value in given.items() if value is not None}
+
+
+def check_fit(preparation: Preparation, settings: Settings) -> None:
+    """Raise if these options contradict each other."""
+    process = preparation.process
+    if not preparation.split_crossings:
+        if settings.held:
+            raise InputError("the holding order needs lines split where they cross: use --order free")
+        if settings.whole or settings.direction != "any" or process.needs_sides:
+            raise InputError(
+                "whole contours, a direction, kerf, leads and tabs need lines split where they cross"
+            )
+    if preparation.entry_layer is not None and (preparation.entry_spacing or settings.entry == "anywhere"):
+        raise InputError(
+            "--entry-layer names the only entries, so it goes with no other --entry or --entry-spacing"
+        )
+    if process.avoid_loose and not settings.held:
+        raise InputError(
+            "--avoid-loose needs --order held: in the free order a cut may start on a loose piece"
+        )

@@ -1,0 +1,40 @@
+"""The settings that turn a drawing into a graph: cleaning, and where cuts may begin."""
+
+from dataclasses import dataclass, field
+
+from cpdp.job.declaring import Kind, setting
+from cpdp.job.process import Process
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """Lengths are in mm. The last four fields follow from a job's other settings."""
+
+    tolerance: float | None = setting(
+        None, "clean", Kind.LENGTH, "points this near are one; unset: 0.01 mm, or 1e-5 of a unitless extent"
+    )
+    split_crossings: bool = setting(
+        True, "clean", Kind.SWITCH, "put a vertex where lines cross", other_flag="--no-split-crossings"
+    )
+    entry_spacing: float | None = setting(
+        None, "graph", Kind.LENGTH, "add entry points at most this far apart"
+    )
+    retrace: float | None = setting(
+        None, "graph", Kind.LENGTH, "cut slits up to this long there and back, to save their pierces"
+    )
+    entry_layer: str | None = setting(
+        None, "graph", Kind.TEXT, "the points on this layer are the only entries", metavar="NAME"
+    )
+    mark_layers: tuple[str, ...] = ()
+    process: Process = field(default_factory=Process)
+    directed: bool = False  # whether outlines must be cut one way round
+    anywhere: bool = False  # whether cuts may begin anywhere
+
+    @property
+    def needs_drawing(self) -> bool:
+        """Whether more of the drawing matters than its plain graph has."""
+        return self.process.needs_sides or bool(self.process.operations) or self.entry_layer is not None
+
+    @property
+    def needs_sides(self) -> bool:
+        return self.directed or self.process.needs_sides
