@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro long-run paper scip-120 test lint api benchmark constraints
+.PHONY: install repro long-run paper scip-120 check test lint api benchmark constraints
 
 install: .venv/installed
 
@@ -23,6 +23,9 @@ paper: install
 
 scip-120: install
 	$(BIN)/cpdp experiment scip-120
+
+check: lint
+	$(BIN)/pytest --numprocesses 2 -m "not slow"
 
 # The tests start hundreds of processes, which may be forbidden to keep their bytecode.
 test: install

@@ -1,67 +1,105 @@
-"""Writes docs/api.md from the docstrings: `make api`."""
+"""Writes docs/api.md from the docstrings and the settings: `make api`."""
 
 import inspect
 import pkgutil
 import re
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
-from functools import cached_property
 from pathlib import Path
-from textwrap import wrap
 from typing import Any
 
+from cpdp.job.job import Job
+from cpdp.job.options import OPTIONS, Kind, Option
+
 PAGE = Path(__file__).with_name("api.md")
+# Each function, and each class with the members that are meant for users.
 SECTIONS = {
-    "Reading and solving": "cpdp.read cpdp.solve cpdp.InputError cpdp.Layout cpdp.Plan",
-    "Machines and programs": "cpdp.job.profile.load_profile cpdp.job.profile.Profile cpdp.job.process.Process "
-    "cpdp.writers.gcode.write_gcode cpdp.writers.gcode.programs cpdp.writers.write_preview "
-    "cpdp.writers.write_paths",
-    "Step by step": "cpdp.geometry.clean.clean cpdp.geometry.cutgraph.build_graph cpdp.CutGraph cpdp.Machine "
-    "cpdp.Settings cpdp.api.solve_graph cpdp.toolpath.toolpath_of cpdp.toolpath.Toolpath "
-    "cpdp.check.check_toolpath cpdp.core.segments.Segments",
-    "A study's files": "cpdp.study.params.load_params cpdp.storage.results.decode_rows "
-    "cpdp.storage.results.decode_traces",
+    "Solving": {
+        "cpdp.solve": "",
+        "cpdp.Plan": "write_gcode write_preview write_paths summary status objective gap air_gap cut_length "
+        "air_length pierces trails",
+        "cpdp.InputError": "",
+    },
+    "Drawings": {"cpdp.read": "", "cpdp.Layout": "from_shapes layer_counts"},
+    "Jobs and machines": {
+        "cpdp.Job": "of values",
+        "cpdp.load_profile": "",
+        "cpdp.writers.gcode.programs": "",
+    },
+    "A study's files": {
+        "cpdp.study.params.load_params": "",
+        "cpdp.storage.results.decode_rows": "",
+        "cpdp.storage.results.decode_traces": "",
+    },
+}
+_VALUES = {
+    Kind.SWITCH: "true or false",
+    Kind.WHOLE: "whole number",
+    Kind.NUMBER: "number",
+    Kind.LENGTH: "length",
+    Kind.WIDTH: "length",
+    Kind.SPEED: "speed",
+    Kind.TEXT: "text",
+    Kind.NAMES: "names",
+    Kind.TABLE: "table by layer",
+    Kind.PLACE: "two lengths",
 }
 
 
 def _call(function: Any) -> str:
-    """Its parameters and their defaults."""
-    signature = inspect.signature(function)
-    plain = [
-        own.replace(annotation=own.empty) for name, own in signature.parameters.items() if name != "self"
+    """Its parameters as they are written, where the settings are `**settings`."""
+    settings = Job().values() if hasattr(function, "__signature__") else {}
+    parameters = [
+        own.replace(annotation=own.empty)
+        for name, own in inspect.signature(function).parameters.items()
+        if name != "self" and name not in settings
     ]
-    return re.sub(r"\w+Path\((.*?)\)", r"\1", str(inspect.Signature(plain)))
+    text = re.sub(r"\w+Path\((.*?)\)", r"\1", str(inspect.Signature(parameters)))
+    return text.removesuffix(")") + ", **settings)" if settings else text
 
 
-def _members(owner: type) -> Iterator[str]:
-    for name, member in vars(owner).items():
-        is_value = isinstance(member, property | cached_property)
-        if not name.startswith("_") and (is_value or inspect.isroutine(member)):
-            call = "" if is_value else _call(getattr(owner, name))
-            summary = (inspect.getdoc(member) or "").partition("\n\n")[0].replace("\n", " ")
-            yield f"- `{name}{call}`{summary and ': '}{summary}"
+def _described(thing: Any) -> str:
+    """Its docstring, with each indented entry as an item of a list."""
+    text = re.sub(r"\n {8}", " ", inspect.getdoc(thing) or "")
+    text = re.sub(r"(?m)^ {4}([\w*]+): ", r"- `\1`: ", text)
+    return re.sub(r"(?m)^(Args|Attributes):\n", "", text).replace("Raises:\n- ", "Raises ")
 
 
-def _entry(name: str) -> Iterator[str]:
+def _entry(name: str, members: list[str]) -> Iterator[str]:
     thing = pkgutil.resolve_name(name)
     yield f"### {name}"
-    short = name.rpartition(".")[2]
-    if is_dataclass(thing) or not inspect.isclass(thing):
-        call = f"({', '.join(own.name for own in fields(thing))})" if is_dataclass(thing) else _call(thing)
-        yield "\n".join(wrap(short + call, 110, initial_indent=" " * 4, subsequent_indent=" " * 8))
-    yield inspect.getdoc(thing) or ""
-    if inspect.isclass(thing):
-        yield "\n".join(_members(thing))
+    if not inspect.isclass(thing):
+        yield f"    {thing.__name__}{_call(thing)}"
+    yield _described(thing)
+    methods = [member for member in members if inspect.isfunction(getattr(thing, member))]
+    values = (member for member in members if member not in methods)
+    yield "\n".join(f"- `{member}`: {_described(getattr(thing, member))}" for member in values)
+    for member in methods:
+        yield f"#### `{thing.__name__}.{member}{_call(getattr(thing, member))}`"
+        yield _described(getattr(thing, member))
+
+
+def _setting(option: Option) -> str:
+    value = ", ".join(option.choices) or _VALUES[option.kind]
+    default = Job().values()[option.name]
+    shown = "" if default in (None, ()) else "0,0" if isinstance(default, complex) else default
+    return f"| `{option.name}` | `{option.flag}` | {option.section} | {value} | {shown} | {option.help} |"
 
 
 def reference() -> str:
     """The page's text."""
-    blocks = [
-        "# API reference",
-        "Made from the docstrings by `make api`. Points are complex numbers, x + iy.",
-    ]
+    blocks = ["# API reference", "`make api` makes this page from the docstrings."]
     for title, names in SECTIONS.items():
-        blocks += [f"## {title}", *(block for name in names.split() for block in _entry(name))]
+        blocks.append(f"## {title}")
+        blocks += [block for name, members in names.items() for block in _entry(name, members.split())]
+    blocks += [
+        "## Settings",
+        "Each is an argument of `cpdp.solve`, a flag of `cpdp solve` and a key of `params.yaml`. "
+        "A length is in mm and a speed in mm a second, unless it is text with a unit, such as `0.1in` or "
+        "`1200mm/min`. A profile's value comes before the default. "
+        "The argument `model` takes one of the [models](models.md).",
+        "| Argument | Flag | Section | Value | Default | Meaning |\n|---|---|---|---|---|---|\n"
+        + "\n".join(map(_setting, OPTIONS)),
+    ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 

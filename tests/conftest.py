@@ -10,6 +10,8 @@ from tests.samples import ROOT
 
 NO_SHARED = "the public layouts are not in ../shared"
 
+SLOW_FIXTURES = {"server", "shared", "page"}
+
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
 settings.register_profile(
@@ -21,6 +23,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,6 +1,5 @@
 """No program is written from a damaged graph, damaged faces or a damaged Toolpath."""
 
-import importlib
 from dataclasses import replace
 
 import numpy as np

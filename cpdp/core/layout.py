@@ -19,8 +19,16 @@ SPECK = 5
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Segments in drawing order; the arrays have one row a segment."""
+    """A drawing as its file gives it: segments in drawing order.
 
+    Attributes:
+        name: that of its file, without the ending.
+        units: `mm`, or None if the drawing has no unit.
+        skipped: how many things of each kind were left out.
+        warnings: what looks wrong.
+    """
+
+    # The arrays have one row a segment.
     segments: Segments
     contour: np.ndarray  # which unbroken run of segments
     part: np.ndarray  # which part; a polygon and its holes share one
@@ -42,7 +50,12 @@ class Layout:
     def from_shapes(
         polygons: Iterable[Sequence[Sequence[float]]] = (), lines: Iterable[Sequence[Sequence[float]]] = ()
     ) -> "Layout":
-        """A unitless layout from lists of (x, y): closed `polygons` and open `lines`."""
+        """A layout without a unit.
+
+        Args:
+            polygons: closed outlines, each a list of (x, y). A hole is an outline inside another.
+            lines: open paths, in the same form.
+        """
         builder = LayoutBuilder()
         for shapes, ring in ((polygons, True), (lines, False)):
             for shape in shapes:
@@ -130,7 +143,7 @@ class Layout:
         )
 
     def layer_counts(self) -> dict[str, int]:
-        """The number of segments under every name that `on_layers` takes."""
+        """The number of segments under the name of each layer, group and colour."""
         counts: Counter[str] = Counter()
         for tag, count in zip(*np.unique(self.tag, return_counts=True), strict=True):
             counts.update(dict.fromkeys(self.tags[tag], int(count)))

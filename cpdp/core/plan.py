@@ -32,7 +32,8 @@ class Plan:
     """A cutting path, with its cost and a bound on the cost of any other.
 
     Attributes:
-        routes: the steps of each head (see `CutGraph`); empty if no path was found.
+        routes: for each head, the edges in their order; empty if no path was found. Step 2e cuts edge e
+            forwards, and 2e + 1 backwards.
         bound: no path costs less. It is in the unit of `objective`.
         seconds: the time that solving took.
         stop: why the solver stopped.

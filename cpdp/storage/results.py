@@ -33,7 +33,11 @@ def encode_rows(rows: list[Row]) -> bytes:
 
 
 def decode_rows(data: bytes) -> list[Row]:
-    """Columns that the file's release did not have yet are empty."""
+    """A dictionary for each instance, model and seed. Columns that an older file lacks are None.
+
+    Args:
+        data: the content of a `results.parquet`.
+    """
     empty = dict.fromkeys(SCHEMA.names)
     return [empty | row for row in decode(data, "results")[0].to_pylist()]
 
@@ -49,7 +53,11 @@ def encode_traces(rows: list[Row]) -> bytes:
 
 
 def decode_traces(data: bytes) -> list[Row]:
-    """One row for each moment of each solve."""
+    """A dictionary for each change of a solve's path or bound.
+
+    Args:
+        data: the content of a `traces.parquet`.
+    """
     return list(decode(data, "traces")[0].to_pylist())
 
 

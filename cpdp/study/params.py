@@ -367,7 +367,11 @@ def check_params(values: Mapping[str, Any], source: object) -> Params:
 
 
 def load_params(path: Path = folders.PARAMS) -> Params:
-    """The study's parameters."""
+    """A study's parameters, checked.
+
+    Args:
+        path: its `params.yaml`.
+    """
     return check_params(parse_yaml(read_text(path), path), path)
 
 
