@@ -75,11 +75,13 @@ solve:
     gtsp: 100
     gtsp-rounds: 50
     ecvrp: 250
-  files:
-    rco1: {time_limit: 30}
-    blaz1: {time_limit: 30}
-    rco2: {time_limit: 120}
-    blaz2: {time_limit: 120}
+  files:                  # these limits fit the bundled layouts into ten minutes
+    rco1: {time_limit: 20}
+    blaz1: {time_limit: 20}
+    rco2: {time_limit: 100}
+    blaz2: {time_limit: 240}
+    "*parts": {time_limit: 12}
+    "*00": {time_limit: 2}  # the generated sheets
 
 evaluate:
   tolerance: 1.0e-5       # a bound this far above a verified path, relatively, fails the stage

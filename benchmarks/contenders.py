@@ -92,7 +92,7 @@ def meerk40t(case: Case) -> Trails:
 
 
 def paper_tsp(case: Case) -> Trails:
-    settings = Settings("tsp", "free", case.time_limit, solver="scip")
+    settings = Settings("tsp-integer", "free", case.time_limit, solver="scip")
     return trails_of(solve_graph(case.graph, case.machine, settings))
 
 

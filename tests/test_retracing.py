@@ -59,7 +59,7 @@ def test_a_line_on_its_own_is_cut_once():
 
 @pytest.mark.parametrize("length", [0, -1, "far"])
 def test_a_bad_length_is_named(length):
-    with pytest.raises(InputError, match="retrace length"):
+    with pytest.raises(InputError, match="the retrace"):
         cpdp.solve(Layout.from_shapes(PLATE), retrace=length)
 
 

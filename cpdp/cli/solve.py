@@ -124,7 +124,7 @@ def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: boo
         rows.append(
             (
                 "kerf",
-                "not set, so parts come out too small: cut a 20 mm square; --kerf is 20 minus its width",
+                "not set, so parts come out small: cut a 20 mm test square; --kerf is 20 minus its width",
             )
         )
     return rows
