@@ -78,10 +78,12 @@ solve:
   files:                  # these limits fit the bundled layouts into ten minutes
     rco1: {time_limit: 20}
     blaz1: {time_limit: 20}
-    rco2: {time_limit: 100}
+    rco2: {time_limit: 120}
     blaz2: {time_limit: 240}
     "*parts": {time_limit: 12}
-    "*00": {time_limit: 2}  # the generated sheets
+    "holes-*": {time_limit: 2}
+    "nested-*": {time_limit: 2}
+    "spaced-*": {time_limit: 2}
 
 evaluate:
   tolerance: 1.0e-5       # a bound this far above a verified path, relatively, fails the stage
