@@ -193,6 +193,8 @@ def _reach(outcomes: Outcomes) -> str:
     sentences = []
     for model in pyomo_models_of(outcomes):
         tried = [outcome for (outcome,) in attempts(outcomes, model)]
+        if len({outcome.limit for outcome in tried}) > 1:  # then size is not all that differs
+            continue
         proven = [outcome.edges for outcome in tried if outcome.proven]
         open_ones = [outcome.edges for outcome in tried if not outcome.proven]
         paths = [outcome.edges for outcome in tried if outcome.own("objective").median < math.inf]

@@ -76,7 +76,7 @@ def _draw(axes: Axes, nest: Nest) -> None:
     axes.plot(origin.real, origin.imag, "ks", label="origin")
     (left, bottom), (right, top) = nest.corners
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    axes.set_title(f"{nest.name}\n{plan.objective:.1f} by {nest.source}", fontsize=9)
+    axes.set_title(f"{nest.name}: {plan.objective:.1f}\n{nest.source}", fontsize=9)
     axes.set_axis_off()
 
 

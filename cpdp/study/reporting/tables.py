@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from cpdp.job.settings import ENGINE_MODELS
@@ -134,7 +133,12 @@ def _comparison(title: str, outcomes: Outcomes, models: Sequence[str], measures:
         [instance, str(next(iter(own.values())).edges or ""), *_cells(own, shown, measures)]
         for instance, own in outcomes.items()
     ]
-    note = legend_for(lines)
+    limits = [
+        f"{label(model)} {limits_text(tried)}"
+        for model in shown
+        if (tried := [outcome for (outcome,) in attempts(outcomes, model)])
+    ]
+    note = f"Time limits: {', '.join(limits) or 'none'}. {legend_for(lines)}".strip()
     if left_out := [label(model) for model in models if any(skipped[model])]:
         note += f" Not run above solve.most_model_edges: {', '.join(left_out)}. To run them: {RUN_ALL}"
     return Table(title, [("", "Instance"), ("", "Edges"), *_columns(shown, measures)], lines, note.strip())
@@ -148,12 +152,6 @@ def further_tables(rows: list[Row]) -> list[Table]:
         if models := [model for model in models_of(nests) if model in subjects]:
             models = [model for model in models_of(nests) if model == beside] + models
             table = _comparison(title, nests, models, PAPER_MEASURES)
-            limits = [
-                f"{label(model)} has {limits_text(tried)}."
-                for model in models
-                if (tried := [outcome for (outcome,) in attempts(nests, model)])
-            ]
-            table = replace(table, note=" ".join([*limits, table.note]).strip())
             tables.append(table if beside else _with_papers_best(table))
     for name, measures in (("ladder", PAPER_MEASURES), ("", tuple(MEASURES))):
         if members := {
