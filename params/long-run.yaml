@@ -1,4 +1,4 @@
-# All ten of the paper's nests, with no start and 600 s each. About 100 minutes on two cores.
+# All ten of the paper's nests, with no start and 600 s each. About 95 minutes on two cores.
 solve:
   models: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, engine]
   instances: ["rco?", "blaz?"]

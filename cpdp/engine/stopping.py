@@ -4,6 +4,8 @@ import copy
 import math
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.tuning import BOUND, PATIENCE
 from cpdp.job.settings import Settings
@@ -99,11 +101,11 @@ def stopping_rule(settings: Settings, clock: Clock) -> Stopping:
 def worthwhile_seconds(problem: AirProblem) -> float:
     """The time after which more search is unlikely to save a noticeable part of the whole job.
 
-    The search needs time in proportion to the air moves, and matters in proportion to their share of the job.
+    The search needs more time for more air moves, and matters in proportion to their share of the job.
     """
     graph, machine = problem.graph, problem.machine
     moves = graph.fewest_pierces()
     left, bottom, right, top = graph.pieces.bounds()
     air = PATIENCE.tour_constant * math.sqrt(moves * (right - left) * (top - bottom)) / machine.air_speed
     share = air / (air + problem.cut_time + moves * machine.pierce_time)
-    return PATIENCE.least_seconds + PATIENCE.seconds_a_move * moves * share
+    return float(np.interp(moves * share, PATIENCE.weighted_moves, PATIENCE.seconds))

@@ -31,8 +31,8 @@ class StrategyParams(NamedTuple):
 class PatienceParams(NamedTuple):
     """How long the engine works when no time limit is given."""
 
-    least_seconds: float = 0.5
-    seconds_a_move: float = 0.05  # more for each air move, if the whole job were air
+    weighted_moves: tuple[float, ...] = (0, 30, 1500)  # air moves, times the air's share of the job,
+    seconds: tuple[float, ...] = (0.35, 3.0, 10.0)  # get this long
     tour_constant: float = 0.71  # a tour of n random points in an area A is this times sqrt(n A) long
 
 

@@ -11,7 +11,9 @@ from shapely import affinity
 
 import cpdp
 from benchmarks.sheets import as_layout, generate, save
-from cpdp import Layout, Settings
+from cpdp import Layout, Machine, Settings
+from cpdp.engine.problem import AirProblem
+from cpdp.engine.stopping import worthwhile_seconds
 from cpdp.engine.tuning import SearchParams
 from cpdp.planning import solve_graph
 from tests.oracles import Material, brute_force
@@ -49,6 +51,20 @@ def test_a_seed_and_an_iteration_limit_repeat_exactly(edges):
     )
     assert np.array_equal(first.routes, again.routes) and not np.array_equal(first.routes, other.routes)
     assert (first.bound, first.stop) == (again.bound, "iteration limit")
+
+
+def test_with_no_limit_a_sheet_gets_more_time_the_more_its_air_matters():
+    graph = cpdp.solve(as_layout(generate("spaced", 1000)), iterations=0).graph
+    slow_air, fast_air = (worthwhile_seconds(AirProblem.of(graph, Machine(1, speed))) for speed in (1, 100))
+    assert 0 < fast_air < slow_air <= 10
+
+
+def test_stopping_early_is_said_and_a_given_limit_is_never_shortened(monkeypatch):
+    monkeypatch.setattr("cpdp.engine.anytime.worthwhile_seconds", lambda problem: 1e-6)
+    layout = as_layout(generate("holes", 1000))
+    assert cpdp.solve(layout).stop == "little to gain"
+    assert cpdp.solve(layout, time_limit=1e-3).stop == "time limit"
+    assert cpdp.solve(layout, iterations=100).stop == "iteration limit"
 
 
 def test_search_shortens_the_first_path_and_pierce_time_decides_the_visits():
