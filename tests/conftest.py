@@ -11,6 +11,7 @@ from tests.samples import ROOT
 NO_SHARED = "the public layouts are not in ../shared"
 
 SLOW_FIXTURES = {"server", "shared", "page"}
+SLOW_FILES = {"test_anytime.py", "test_models.py", "test_optimum.py", "test_rooted.py", "test_tutorials.py"}
 
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
@@ -27,7 +28,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if SLOW_FIXTURES.intersection(item.fixturenames):
+        if SLOW_FIXTURES.intersection(item.fixturenames) or item.path.name in SLOW_FILES:
             item.add_marker("slow")
 
 
