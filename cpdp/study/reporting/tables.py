@@ -163,7 +163,7 @@ def further_tables(rows: list[Row]) -> list[Table]:
 
 def _with_papers_best(table: Table) -> Table:
     lines = [[*line, figure(PAPER[line[0]][0][0])] for line in table.rows]
-    return Table(table.title, [*table.columns, ("", "Paper's best")], lines, f"{table.note} {CAVEAT}".strip())
+    return Table(table.title, [*table.columns, ("", "Paper's best")], lines, f"{CAVEAT} {table.note}")
 
 
 def paper_tables(rows: list[Row]) -> list[Table]:
