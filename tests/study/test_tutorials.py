@@ -30,7 +30,7 @@ def follow(page, folder, env):
 def test_from_a_drawing_to_a_program(tmp_path):
     shutil.copy(DOCS / "brackets.svg", tmp_path)
     output = follow("first-program.md", tmp_path, os.environ)
-    assert "150.2 x 70 mm" in output and "brackets: optimal" in output
+    assert "150.2 x 70 mm" in output and "wrote     brackets.nc" in output
     assert (tmp_path / "first.png").is_file() and (tmp_path / "brackets.png").is_file()
     (script,) = blocks_of("first-program.md", "python")
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
