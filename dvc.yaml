@@ -1,36 +1,57 @@
-# Every stage imports the package's public face, and so depends on all its source. A solve is still only
-# repeated if the solver's code has changed: see docs/study.md.
+# Each stage lists the source that it uses. Even when solve runs again, it repeats only the solves whose
+# own inputs have changed: see docs/study.md.
 stages:
+  version:
+    cmd: python -m cpdp.study.running.versions
+    outs:
+      - cpdp-version.txt: {cache: false}
+      - solver-versions.txt: {cache: false}
+      # Links into the environment, by which DVC sees that another release has been installed.
+      - .cpdp/installed/highspy/INSTALLER: {cache: false, persist: true}
+      - .cpdp/installed/pyomo/INSTALLER: {cache: false, persist: true}
+      - .cpdp/installed/pyscipopt/INSTALLER: {cache: false, persist: true}
+      - .cpdp/installed/cplex/INSTALLER: {cache: false, persist: true}
+      - .cpdp/installed/gurobipy/INSTALLER: {cache: false, persist: true}
+      - .cpdp/installed/version.py: {cache: false}
+
   ingest:
     cmd: python -m flows.ingest
-    deps: [data/layouts, cpdp, flows]
+    deps: [cpdp-version.txt, data/layouts, flows/ingest.py, cpdp/study/preparing.py, cpdp/study/sheets.py,
+           cpdp/study/params.py, cpdp/readers, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [ingest]
     outs: [data/ingested]
 
   clean:
     cmd: python -m flows.clean
-    deps: [data/ingested, cpdp, flows]
-    params: [clean]
+    deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
+           cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [clean, machine.profile, machine.kerf, machine.operations, machine.files]
     outs: [data/clean]
 
   graph:
     cmd: python -m flows.graph
-    deps: [data/clean, cpdp, flows]
-    params: [graph]
+    deps: [cpdp-version.txt, data/clean, machines, flows/graph.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
+           cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [graph, machine.profile, machine.kerf, machine.operations, machine.files, machine.lead_in,
+             machine.lead_out, machine.tabs, machine.direction, machine.entry]
     outs: [data/graphs]
 
   solve:
     cmd: python -m flows.solve
-    deps: [data/ingested, data/graphs, machines, cpdp, flows]
+    deps: [cpdp-version.txt, solver-versions.txt, data/graphs, machines, flows/solve.py, cpdp/study/solving.py,
+           cpdp/study/tasks.py, cpdp/study/shaping.py, cpdp/study/params.py, cpdp/planning.py, cpdp/engine, cpdp/models,
+           cpdp/toolpath, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [machine, solve]
     outs:
-      - data/plans
+      - data/plans: {persist: true}
       - results/results.parquet: {cache: false}
       - results/traces.parquet: {cache: false}
 
   evaluate:
     cmd: python -m flows.evaluate
-    deps: [data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet, cpdp, flows]
+    deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
+           flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
+           cpdp/writers, cpdp/toolpath, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [evaluate]
     outs:
       - results/report.html
@@ -39,19 +60,21 @@ stages:
       - results/tables.md: {cache: false}
       - results/tables.tex: {cache: false}
       - results/tables.csv: {cache: false}
+      - results/metrics.json: {cache: false}
       - results/gaps.json: {cache: false}
       - results/times.json: {cache: false}
+      - results/plot-template.json: {cache: false}
     metrics:
-      - results/metrics.json: {cache: false}
+      - results/summary.json: {cache: false}
 
 plots:
   - results/gaps.json:
-      template: scatter
+      template: results/plot-template.json
       x: edges
       y: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, ecvrp, engine, parity, auto]
       y_label: gap, %
   - results/times.json:
-      template: scatter
+      template: results/plot-template.json
       x: edges
       y: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, ecvrp, engine, parity, auto]
       y_label: seconds

@@ -19,6 +19,16 @@ from cpdp.study.running.starting import create_study
 from cpdp.study.running.tools import DVC, environment
 
 
+def _memory_of_processes_in(folder: Path) -> int:
+    """The stages' host and the server are no children of DVC, but work in its folder."""
+    processes = psutil.process_iter(["cwd", "memory_info"])
+    return sum(
+        process.info["memory_info"].rss
+        for process in processes
+        if process.info["cwd"] == str(folder.resolve())
+    )
+
+
 def row(count: int) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as scratch:
         study = Path(scratch)
@@ -35,9 +45,7 @@ def row(count: int) -> dict[str, Any]:
         run = psutil.Popen([*DVC, "repro"], cwd=study, env=environment(), stdout=subprocess.DEVNULL)
         while run.poll() is None:
             with suppress(psutil.Error):
-                peak = max(
-                    peak, sum(process.memory_info().rss for process in [run, *run.children(recursive=True)])
-                )
+                peak = max(peak, _memory_of_processes_in(study))
             time.sleep(0.5)
         seconds, rows = time.perf_counter() - started, decode_rows((study / folders.ROWS).read_bytes())
     return {

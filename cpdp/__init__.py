@@ -1,17 +1,22 @@
 """Shortest cutting paths: `solve("sheet.dxf", profile="grbl").write_gcode("sheet.nc")`."""
 
-from cpdp.api import solve
-from cpdp.core.graph import CutGraph
-from cpdp.core.layout import Layout
-from cpdp.core.plan import Plan
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from cpdp.errors import InputError
-from cpdp.job.job import Job
-from cpdp.job.machine import Machine
-from cpdp.job.profile import Profile, load_profile
-from cpdp.job.settings import Settings
 from cpdp.moved import forward_old_names
-from cpdp.readers import read
 from cpdp.version import VERSION
+
+if TYPE_CHECKING:
+    from cpdp.api import solve
+    from cpdp.core.graph import CutGraph
+    from cpdp.core.layout import Layout
+    from cpdp.core.plan import Plan
+    from cpdp.job.job import Job
+    from cpdp.job.machine import Machine
+    from cpdp.job.profile import Profile, load_profile
+    from cpdp.job.settings import Settings
+    from cpdp.readers import read
 
 __version__ = VERSION
 __all__ = [
@@ -27,5 +32,23 @@ __all__ = [
     "read",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The interface loads on first use, so that a process which needs little of it starts quickly."""
+    if not name.startswith("_"):
+        api = importlib.import_module("cpdp.api")
+        if name in __all__:
+            return getattr(api, name)
+        try:
+            return importlib.import_module(f"cpdp.{name}")
+        except ModuleNotFoundError:
+            pass
+    raise AttributeError(f"module 'cpdp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 forward_old_names()

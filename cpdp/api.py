@@ -5,18 +5,27 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.plan import Plan, Progress
 from cpdp.errors import InputError
 from cpdp.job.job import Job, check_fit, path_rules
+from cpdp.job.machine import Machine
 from cpdp.job.options import OPTIONS, options_of
+from cpdp.job.profile import Profile, load_profile
 from cpdp.job.reading import ReadOptions
+from cpdp.job.settings import Settings
 from cpdp.planning import solve_graph, solve_job, solve_layout, solve_with_marks, with_job_figures
 from cpdp.readers import Drawing, read, read_with
 
 __all__ = [
+    "CutGraph",
+    "Machine",
+    "Profile",
+    "Settings",
     "check_fit",
     "layout_for",
+    "load_profile",
     "path_rules",
     "read",
     "solve",

@@ -14,7 +14,7 @@ def _into(new_package: str, old_prefix: str, names: str) -> dict[str, str]:
 
 MOVED = {
     **_into("job", "", "dialects limits machine options process profile settings units"),
-    **_into("core", "", "colours effort faces graph layout nearness plan rings segments sheet verify"),
+    **_into("core", "", "colours effort faces graph layout nearness plan rings segments verify"),
     **_into("support", "", "arrays clock collector files host lifeline worker"),
     "cpdp.inspection": "cpdp.geometry.inspection",
     "cpdp.preparation": "cpdp.geometry.prepare",
@@ -64,8 +64,5 @@ class _Forwarder(MetaPathFinder, Loader):
 
 
 def forward_old_names() -> None:
-    """For imports, and for `cpdp.plan.Plan` after no more than `import cpdp`."""
+    """From now on, importing an old name gives the module at its new place."""
     sys.meta_path.append(_Forwarder())
-    for old, new in MOVED.items():
-        if new in sys.modules and old.rpartition(".")[0] in sys.modules:
-            importlib.import_module(old)

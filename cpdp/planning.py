@@ -21,14 +21,8 @@ def solve_job(layout: Layout, job: Job, progress: Progress | None = None) -> Pla
     from cpdp.geometry.inspection import as_drawn, describe
     from cpdp.geometry.prepare import prepare
 
-    settings = job.settings
-    anywhere = settings.entry == "anywhere"
-    prepared = prepare(
-        layout, replace(job.preparation, directed=settings.direction != "any", anywhere=anywhere)
-    )
-    if anywhere and job.process.lead_in:  # the places where a lead fits have become the vertices
-        settings = replace(settings, entry="vertices")
-    plan = solve_with_marks(prepared.graph, prepared.marks, job.machine, settings, progress)
+    prepared = prepare(layout, job.shaping)
+    plan = solve_with_marks(prepared.graph, prepared.marks, job.machine, job.search, progress)
     cuts = layout.split_marks(job.preparation.mark_layers)[0]
     drawing = {
         **describe(layout, prepared.cleaned, cuts, job.process),

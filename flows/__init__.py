@@ -4,7 +4,9 @@ import sys
 
 from cpdp.study.running.server import configure_prefect
 from cpdp.support.collector import collect_seldom
+from flows.host import hand_over_stage
 
-if sys.argv[:1] == ["-m"]:  # a stage is starting
-    collect_seldom()
 configure_prefect()
+if sys.argv[:1] == ["-m"]:  # a stage is starting, and has not yet spent seconds on importing Prefect
+    hand_over_stage()
+    collect_seldom()

@@ -19,5 +19,9 @@ def clean(params: Params) -> State[Any]:
     return prepare(clean_one, entries, params, folders.CLEAN, notes)
 
 
-if __name__ == "__main__":
+def main() -> None:
     run_stage(clean)
+
+
+if __name__ == "__main__":
+    main()

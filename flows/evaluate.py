@@ -6,6 +6,7 @@ from typing import Any
 from prefect import flow
 from prefect.states import State
 
+from cpdp.study import folders
 from cpdp.study.params import Params
 from cpdp.study.reporting.findings import findings
 from cpdp.study.reporting.report import failures_of_study, write_evaluation
@@ -19,13 +20,17 @@ def evaluate(params: Params) -> State[Any]:
     rows = write_evaluation(params.evaluate.tolerance)
     if PARENT not in os.environ:  # there the calling run carries the artifacts
         publish(params)
-    for sentence in findings(rows):
+    for sentence in findings(rows) if rows else ():
         say(sentence)
     failures = failures_of_study(rows)
-    for line in failures:
-        say(f"FAILED: {line}", loudly=True)
+    if failures:  # each has had its line where it arose
+        say(f"warning: {len(failures)} failure(s), which open {folders.REPORT}")
     return ending(failures)
 
 
-if __name__ == "__main__":
+def main() -> None:
     run_stage(evaluate)
+
+
+if __name__ == "__main__":
+    main()

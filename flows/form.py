@@ -1,13 +1,17 @@
-"""The study's parameters as the form of the Prefect UI, which opens with their current values."""
+"""The study's parameters as the form of the Prefect UI: a group of fields for each section of params.yaml.
+
+The fields open empty. A filled one could not tell a value that was typed from one that a set should replace.
+"""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from cpdp.errors import unknown
+from cpdp.errors import InputError, unknown
 from cpdp.job.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
 from cpdp.job.process import operation_text
 from cpdp.job.settings import MODELS
-from cpdp.study.params import Params, named_sets
+from cpdp.study.params import Params, load_set, named_sets
 
 _OF_THE_STUDY = (
     Option("solve.models", Kind.NAMES, "the models to solve with", choices=tuple(MODELS)),
@@ -15,10 +19,16 @@ _OF_THE_STUDY = (
     Option("solve.repeats", Kind.WHOLE, "solve with this many seeds"),
 )
 # What most runs change comes first.
-_SECTIONS = ("solve", "machine", "graph", "clean", "ingest")
+SECTIONS = {
+    "solve": "Models and limits",
+    "machine": "The machine, and how it cuts",
+    "graph": "Where cuts may begin",
+    "clean": "Cleaning the drawings",
+    "ingest": "Reading the drawings",
+}
 FIELDS = {
     option.name: option
-    for option in sorted((*_OF_THE_STUDY, *OPTIONS), key=lambda option: _SECTIONS.index(option.section))
+    for option in sorted((*_OF_THE_STUDY, *OPTIONS), key=lambda option: list(SECTIONS).index(option.section))
 }
 _JSON_TYPES = {
     Kind.SWITCH: "boolean",
@@ -47,41 +57,84 @@ def current_values(params: Params) -> dict[str, Any]:
     return values
 
 
+def by_section(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Values of fields, grouped as the form has them. Those that are unset are left out."""
+    groups: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
+    for name, value in values.items():
+        if value is not None:
+            groups[FIELDS[name].section][name] = value
+    return groups
+
+
 def form_schema(params: Params) -> dict[str, Any]:
-    """JSON Schema. A field that has no value is empty."""
+    """JSON Schema."""
     fields: dict[str, dict[str, Any]] = {
-        "parameter_set": {"type": "string", "description": "A named set in params/, to start from."},
+        "parameter_set": {
+            "type": "string",
+            "description": "A named set in params/. It wins over params.yaml, and a filled field over both.",
+        },
         "fresh": {"type": "boolean", "default": False, "description": "Solve everything afresh."},
     }
     if named_sets():
         fields["parameter_set"]["enum"] = named_sets()
-    for name, value in current_values(params).items():
-        option = FIELDS[name]
-        field = {
-            "type": _JSON_TYPES[option.kind],
-            "description": f"{option.key}: {option.help}.{_UNITS.get(option.kind, '')}",
+    sets, current = _readable_sets(), current_values(params)
+    for section, title in SECTIONS.items():
+        own = {
+            name: _field(option, current[name], sets)
+            for name, option in FIELDS.items()
+            if option.section == section
         }
-        choices = {"enum": list(option.choices)} if option.choices else {}
-        fields[name] = field | (
-            {"items": {"type": "string", **choices}} if field["type"] == "array" else choices
-        )
-        if value is not None:
-            fields[name]["default"] = value
-    properties = {
+        fields[section] = {"title": f"{title} ({section})", "type": "object", "properties": _in_order(own)}
+    return {"title": "Parameters", "type": "object", "properties": _in_order(fields)}
+
+
+def _readable_sets() -> dict[str, dict[str, Any]]:
+    sets = {}
+    for name in named_sets():
+        with suppress(InputError):  # a run with that set says what is wrong
+            sets[name] = load_set(name)
+    return sets
+
+
+def _in_order(fields: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    return {
         name: {"title": name, "position": place, **field}
         for place, (name, field) in enumerate(fields.items())
     }
-    return {"title": "Parameters", "type": "object", "properties": properties}
+
+
+def _field(option: Option, value: Any, sets: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    others = [f"{_shown(own[option.key])} in {name}" for name, own in sets.items() if option.key in own]
+    field: dict[str, Any] = {
+        "type": _JSON_TYPES[option.kind],
+        "description": f"If left empty: {'; '.join([_shown(value), *others])}. "
+        f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
+    }
+    choices = {"enum": list(option.choices)} if option.choices else {}
+    return field | ({"items": {"type": "string", **choices}} if field["type"] == "array" else choices)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value)) or "none"
+    return "unset" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def changes_in(form: Mapping[str, Any], params: Params) -> dict[str, Any]:
-    """The parameters that a filled form changes. A field that is empty or untouched changes nothing."""
-    current = current_values(params)
-    for name in form.keys() - FIELDS.keys():
+    """The parameters that a form changes. Its fields may stand in their sections, or by themselves."""
+    values = {name: value for name, value in form.items() if name not in SECTIONS}
+    for section in SECTIONS:
+        group = form.get(section) or {}
+        if not isinstance(group, Mapping):
+            raise InputError(f"{section} must be a group of fields, not {group!r}")
+        values = {**group, **{name: value for name, value in values.items() if value is not None}}
+    for name in values.keys() - FIELDS.keys():
         raise unknown("parameter", name, FIELDS)
+    current = current_values(params)
     changes = {
-        FIELDS[name].key: value for name, value in form.items() if value not in (None, "", current[name])
+        FIELDS[name].key: value for name, value in values.items() if value not in (None, "", current[name])
     }
-    if changes.get("solve.models") == []:
-        del changes["solve.models"]
+    for key in ("solve.models", "solve.instances"):  # a list that was opened and left empty
+        if changes.get(key) == []:
+            del changes[key]
     return changes

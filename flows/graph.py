@@ -19,5 +19,9 @@ def graph(params: Params) -> State[Any]:
     return prepare(graph_one, entries, params, folders.GRAPHS, notes)
 
 
-if __name__ == "__main__":
+def main() -> None:
     run_stage(graph)
+
+
+if __name__ == "__main__":
+    main()

@@ -21,5 +21,9 @@ def ingest(params: Params) -> State[Any]:
     return prepare(ingest_one, entries, params, folders.INGESTED, notes)
 
 
-if __name__ == "__main__":
+def main() -> None:
     run_stage(ingest)
+
+
+if __name__ == "__main__":
+    main()

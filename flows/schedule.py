@@ -26,7 +26,9 @@ from cpdp.study.params import Schedule, load_params
 from cpdp.study.running.server import own_server
 from cpdp.support.lifeline import with_this_owner
 from flows.form import form_schema
+from flows.stage import quieten_console
 from flows.study import study
+from flows.subflows import close_dead_runs
 
 SECONDS_BETWEEN_LOOKS = 3.0
 
@@ -36,6 +38,7 @@ def serve_study(port: int) -> None:
     params = load_params()
     schedules = _schedules(params.schedule)
     os.environ.update(with_this_owner(), CPDP_HOME=str(folders.home()))
+    quieten_console()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with own_server(port, serving=True) as url:
         page = url.removesuffix("/api")
@@ -47,6 +50,7 @@ def serve_study(port: int) -> None:
                 entrypoint_type=EntrypointType.MODULE_PATH,
                 enforce_parameter_schema=False,
             )
+            close_dead_runs()
             schema = form_schema(params)
             deployment._parameter_openapi_schema = ParameterSchema(**schema)
             threading.Thread(

@@ -14,9 +14,9 @@ from prefect.states import State
 from cpdp.errors import InputError
 from cpdp.storage.results import Row, encode_rows, encode_traces
 from cpdp.study import folders, solving
+from cpdp.study.failures import failures
 from cpdp.study.index import read_index, write_notes
 from cpdp.study.params import Params
-from cpdp.study.reporting import gaps
 from cpdp.support.files import write_file
 from cpdp.support.worker import RETRIES, WorkerLost
 from flows.stage import ending, ending_workers_on_failure, idle_patterns, local_pool, run_stage, say
@@ -52,24 +52,28 @@ def solve_one(instance: str, model: str, job: solving.Task) -> bytes:
 @flow
 def solve(params: Params) -> State[Any]:
     fresh = os.environ.get("CPDP_FRESH", "") not in ("", "0")
-    write_notes(folders.PLANS, idle_patterns(params, read_index(folders.GRAPHS), "machine", "solve"))
+    entries = read_index(folders.GRAPHS)
+    usable = {entry.instance for entry in entries if not entry.failure}
+    write_notes(folders.PLANS, idle_patterns(params, entries, "machine", "solve"))
     listed = list(solving.list_jobs(params))
-    jobs = [(row, job) for row, job in listed if job]
+    solving.cache_stored_plans()
+    jobs = [(row, job if fresh else solving.with_cached_plan(job)) for row, job in listed if job]
     waiting = [(row, job) for row, job in jobs if fresh or not solving.from_cache(row, job)]
-    say(
-        f"{len(waiting)} to solve, {len(jobs) - len(waiting)} from the cache; "
-        f"the limit is {params.solve.time_limit:g} s"
-    )
+    cached = sum(bool(job.solved) for _, job in jobs)
+    say(f"{len(jobs) - cached} to solve, {cached} from the cache; the limit is {params.solve.time_limit:g} s")
+    if any(job.drawing for _, job in jobs):
+        say("warning: dvc.yaml is an earlier release's, so solve redid the graphs: run cpdp upgrade")
+    for line in failures([row for row, job in listed if row["instance"] in usable and not job]):
+        say(f"FAILED: {line}")
     with ending_workers_on_failure():
         _solve_all(waiting)
     rows = [row for row, _ in listed]
     write_file(folders.TRACES, encode_traces(rows))
     write_file(folders.ROWS, encode_rows(rows))
-    usable = {entry.instance for entry in read_index(folders.GRAPHS) if not entry.failure}
-    failures = gaps.failures([row for row in rows if row["instance"] in usable])
-    if failures:
-        say("FAILED: some results are missing. To try a failed solve again: dvc repro -sf solve", loudly=True)
-    return ending(failures)
+    failed = failures([row for row in rows if row["instance"] in usable])
+    if failed:
+        say("To try the failed solves again: dvc repro -sf solve")
+    return ending(failed)
 
 
 def _solve_all(waiting: list[tuple[Row, solving.Task]]) -> None:
@@ -84,7 +88,10 @@ def _solve_all(waiting: list[tuple[Row, solving.Task]]) -> None:
             row |= solving.failed(str(error) or type(error).__name__)
         else:
             solving.record(row, job, plan)
-        say(f"[{count}/{len(waiting)}] {row['instance']} {_title(row)}: {_outcome(row)}")
+        if row["status"] == "error":
+            say(f"FAILED: {row['instance']} ({_title(row)}): {row['reason']}")
+        elif not job.solved:
+            say(f"[{count}/{len(waiting)}] {row['instance']} {_title(row)}: {_outcome(row)}")
 
 
 def _title(row: Row) -> str:
@@ -93,7 +100,7 @@ def _title(row: Row) -> str:
 
 def _outcome(row: Row) -> str:
     if row.get("objective") is None:
-        return f"{'FAILED' if row['status'] == 'error' else row['status']}: {row['reason']}"
+        return f"{row['status']}: {row['reason']}"
     remarks = "; only the start" * row["start_only"] + "; a trivial bound" * row["trivial_bound"]
     return "{status} {objective:.6g}, gap {gap:.2f}%, air gap {air_gap:.2f}%, {seconds:.2f} s".format(
         **row
@@ -116,5 +123,9 @@ def pool_or_cluster(params: Params) -> Any:
     return DaskTaskRunner(address=address)
 
 
-if __name__ == "__main__":
+def main() -> None:
     run_stage(solve, pool_or_cluster)
+
+
+if __name__ == "__main__":
+    main()

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,21 +17,23 @@ from prefect.flow_engine import run_flow
 from prefect.logging import get_run_logger
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect.states import Completed, Failed, Pending, State
+from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from cpdp.core.warnings import summarised
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.study.index import Entry, write_index, write_notes
 from cpdp.study.params import Params, load_params, matches_file
-from cpdp.study.preparing import Step, attempt
-from cpdp.study.running.server import any_server, dvc_process
+from cpdp.study.running.server import DVC_PROCESS, any_server, dvc_process
 from cpdp.support import worker
 from cpdp.support.files import printable
 from cpdp.support.host import usable_cores
 from cpdp.support.lifeline import end_with, inherited_owners
-from flows.subflows import create_stage_run
+from flows.host import INTERRUPTED
+from flows.subflows import stage_run
 
-FILES_A_TASK, MOST_WARNINGS, MOST_FAILURES = 25, 5, 5
+FILES_A_TASK, MOST_FAILURES = 25, 5
+Step = Callable[[Entry, Params, Any], Entry]
 
 
 def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
@@ -39,15 +41,17 @@ def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
 
     A stage that finished with some sheets failed is red in the UI, but exits 0 so that the others go on.
     """
-    end_with([*inherited_owners(), dvc_process()])
-    _quieten_console()
+    if DVC_PROCESS not in os.environ:  # the host of the stages keeps its own watch
+        end_with([*inherited_owners(), dvc_process()])
+    quieten_console()
     try:
         params = load_params()
         experiment = filter(None, [os.environ.get("CPDP_EXPERIMENT")])
         with any_server() as url, temporary_settings({PREFECT_API_URL: url}), tags(*experiment):
             try:
-                stage = stage.with_options(task_runner=(runner or local_pool)(params))
-                run_flow(stage, create_stage_run(stage, Pending(), params), {"params": params})
+                stage.task_runner = (runner or local_pool)(params)
+                with stage_run(stage, params) as run:
+                    run_flow(stage, run, {"params": params})
             except FailedRun:
                 pass
             finally:
@@ -57,7 +61,7 @@ def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
         print(f"cpdp: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
-        print("cpdp: interrupted; what was solved is kept for the next run", file=sys.stderr)
+        print(INTERRUPTED, file=sys.stderr)
         sys.exit(130)
 
 
@@ -70,7 +74,7 @@ def ending(failures: Sequence[str], message: str = "", **details: Any) -> State[
     return Failed(message=f"{listed}{more}{message}".strip())
 
 
-def _quieten_console() -> None:
+def quieten_console() -> None:
     """Prefect's own lines and tracebacks go to its UI only."""
     for name in ("", "prefect", "prefect.flow_runs", "prefect.task_runs"):
         for handler in logging.getLogger(name).handlers:
@@ -79,14 +83,27 @@ def _quieten_console() -> None:
 
 
 def say(message: str, *, loudly: bool = False) -> None:
-    """On the console, and in the UI's log."""
-    print(printable(message), file=sys.stderr if loudly else sys.stdout, flush=True)
+    """On the console, and in the UI's log. Its first word tells whether it is an error or a warning."""
+    level = logging.WARNING if loudly or message.startswith("warning:") else logging.INFO
+    if message.startswith(("FAILED", "cpdp:")):
+        level = logging.ERROR
+    print(printable(message), file=sys.stdout if level == logging.INFO else sys.stderr, flush=True)
     if FlowRunContext.get():
-        (get_run_logger().warning if loudly else get_run_logger().info)("%s", printable(message))
+        get_run_logger().log(level, "%s", printable(message))
+
+
+def report_changes(before: Entry, after: Entry) -> list[str]:
+    """Say what a stage has found of a sheet. Returns its failure, if that is new."""
+    for warning in summarised([text for text in after.warnings if text not in before.warnings]):
+        say(f"warning: {after.instance}: {warning}")
+    failures = [f"{after.instance}: {after.failure}"] if after.failure and not before.failure else []
+    for failure in failures:
+        say(f"FAILED: {failure}")
+    return failures
 
 
 def local_pool(params: Params) -> Any:
-    """Each thread keeps one worker process. Unlike a plain process pool, this outlives a worker's crash."""
+    """Each thread calls a worker process. Unlike a plain process pool, this outlives a worker's crash."""
     return ThreadPoolTaskRunner(max_workers=params.run.workers or usable_cores())
 
 
@@ -102,18 +119,22 @@ def ending_workers_on_failure() -> Iterator[None]:
 
 def idle_patterns(params: Params, entries: list[Entry], *sections: str) -> list[str]:
     """Warn of each pattern in these sections that fits no sheet, and return the warnings."""
+    if not entries:
+        return []
     notes = [
         f"the pattern {pattern!r} in {section}.files matches no sheet"
         for section, pattern in params.patterns()
         if section in sections and not any(matches_file(entry.file, pattern) for entry in entries)
     ]
     for note in notes:
-        say(f"warning: {note}", loudly=True)
+        say(f"warning: {note}")
     return notes
 
 
 @task(cache_policy=NO_CACHE, task_run_name="{names}")
 def prepare_files(names: str, step: Step, entries: list[Entry], params: Params) -> list[Entry]:
+    from cpdp.study.preparing import attempt
+
     return [attempt(step, entry, params) for entry in entries]
 
 
@@ -129,14 +150,8 @@ def prepare(
         done = [entry for future in futures for entry in future.result()]
     write_index(folder, done)
     write_notes(folder, list(notes))
-    if all(entry.failure for entry in done):
+    if done and all(entry.failure for entry in done):
         raise InputError(f"no layout can be used: {done[0].failure}")
-    failures = []
-    for before, after in zip(entries, done, strict=True):
-        if after.failure and not before.failure:
-            failures.append(f"{after.instance}: {after.failure}")
-            say(f"FAILED: {failures[-1]}", loudly=True)
-        for warning in after.warnings[len(before.warnings) :][:MOST_WARNINGS]:
-            say(f"warning: {after.instance}: {warning}", loudly=True)
+    failures = [line for pair in zip(entries, done, strict=True) for line in report_changes(*pair)]
     say(f"{sum(not entry.failure for entry in done)} of {len(done)} layouts are in {folder}")
     return ending(failures)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.cli.flags import add_command
+from cpdp.errors import InputError
 from cpdp.support.files import write_file
 
 RUN = "a run in runs/, a git revision, a DVC experiment, workspace, or a results file"
@@ -67,6 +68,8 @@ def report(args: argparse.Namespace) -> int:
     from cpdp.study.revisions import load_run
 
     run = load_run(args.source)
+    if not run.rows:
+        raise InputError(f"{run.name} has no results: run the study there first")
     rows = with_true_gaps(run.rows, float(run.parameters.get("evaluate.tolerance") or Evaluate().tolerance))
     if args.html:
         from cpdp.study.reporting.charts import draw_charts

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -28,9 +27,16 @@ def register(commands: Any) -> None:
         help="make a shop's study, which writes programs for this profile",
     )
 
-    add_command(commands, upgrade, "bring a study from an earlier release up to date, keeping its edits")
+    add = add_command(
+        commands, upgrade, "bring a study from an earlier release up to date, keeping its edits"
+    ).add_argument
+    add(
+        "--move-to-dvc",
+        action="store_true",
+        help="also keep its layouts and Parquet in DVC's cache, not in git",
+    )
 
-    add = add_command(commands, repro, "dvc repro, with one Prefect server for all stages").add_argument
+    add = add_command(commands, repro, "check the parameters, and then dvc repro").add_argument
     add("--fresh", action="store_true", help=FRESH)
     add("--strict", action="store_true", help="exit 1 if a layout or a solve failed")
 
@@ -72,21 +78,27 @@ def init(args: argparse.Namespace) -> int:
 
 
 def upgrade(_: argparse.Namespace) -> int:
+    from cpdp.study.running.storing import can_move_to_dvc, move_to_dvc
     from cpdp.study.running.upgrading import upgrade_study
 
     added = upgrade_study()
     print("\n".join(f"added to {line}" for line in added) or "The study is up to date.")
+    if can_move_to_dvc() and getattr(_, "move_to_dvc", False):
+        move_to_dvc()
+        print("The layouts and the Parquet are now DVC's. Run dvc repro and commit; dvc push backs them up.")
+    elif can_move_to_dvc():
+        print("Its layouts and Parquet are in git. To keep them in DVC's cache: cpdp upgrade --move-to-dvc")
     return 0
 
 
 def repro(args: argparse.Namespace) -> int:
     from cpdp.storage.results import decode_rows
     from cpdp.study import folders
+    from cpdp.study.failures import failures_of_study, not_yet_said
     from cpdp.study.params import load_params
-    from cpdp.study.reporting.report import failures_of_study
-    from cpdp.study.running.server import any_server
-    from cpdp.study.running.tools import DVC, environment
+    from cpdp.study.running.tools import environment, run_dvc
     from cpdp.study.running.upgrading import missing_program_stage
+    from cpdp.study.running.versions import notice_other_versions
     from cpdp.study.solving import check_solvers
 
     # DVC deletes a stage's files before it runs, so what can be refused is refused first.
@@ -94,23 +106,22 @@ def repro(args: argparse.Namespace) -> int:
     check_solvers(params)
     if warning := missing_program_stage(params):
         _log_aside(warning)
-    with any_server() as url:
-        env = environment(PREFECT_API_URL=url, **({"CPDP_FRESH": "1"} if args.fresh else {}))
-        if subprocess.call([*DVC, "repro", *(["--force"] if args.fresh else [])], env=env):
-            return 1
+    notice_other_versions()
+    env = environment(**({"CPDP_FRESH": "1"} if args.fresh else {}))
+    succeeded, output = run_dvc(["repro", *(["--force"] if args.fresh else [])], Path(), env, _log)
+    if not succeeded:
+        return 1
     failures = failures_of_study(decode_rows(folders.ROWS.read_bytes()))
-    for line in failures:
+    for line in not_yet_said(failures, output):
         _log_aside(f"FAILED: {line}")
     print(f"See {folders.RESULTS / 'tables.md'} and {folders.REPORT}")
     return int(args.strict and bool(failures))
 
 
 def experiment(args: argparse.Namespace) -> int:
-    from cpdp.study import folders
     from cpdp.study.params import load_set, parse_yaml
     from cpdp.study.running import runs
-    from cpdp.study.running.experiment import changed_params, check_name, run_experiment
-    from cpdp.study.running.server import any_server
+    from cpdp.study.running.experiment import run_experiment
 
     changes = load_set(args.set) if args.set else {}
     for change in args.changes:
@@ -119,14 +130,11 @@ def experiment(args: argparse.Namespace) -> int:
             raise InputError(f"-S takes KEY=VALUE, not {change!r}")
         changes[key.strip()] = parse_yaml(f"value: {value}", f"-S {key}")["value"]
     name = args.name or _timed_name(args.set or "run")
-    changed_params(changes)
-    check_name(name)
-    with any_server() as url:
-        run_experiment(name, changes, args.fresh, lambda line: print(line, flush=True), url)
+    run_experiment(name, changes, args.fresh, _log, api_url="")
     if args.keep:
         print(f"Kept for git in {runs.keep_in_git(name, args.name or args.set or name)}")
     _prune()
-    print(f"Its files are in {folders.RUNS / name}\nCompare it with: cpdp diff workspace {name}")
+    print(runs.how_to_go_on(name))
     return 0
 
 
@@ -154,6 +162,13 @@ def serve(args: argparse.Namespace) -> int:
 
 def _timed_name(start: str) -> str:
     return f"{start}-{time.strftime('%Y%m%d-%H%M%S')}"
+
+
+def _log(line: str) -> None:
+    if line.startswith(("warning:", "FAILED", "cpdp:", "ERROR")):
+        _log_aside(line)
+    else:
+        print(line, flush=True)
 
 
 def _log_aside(line: str) -> None:

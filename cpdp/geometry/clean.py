@@ -1,11 +1,12 @@
 """Cleaning: every stretch once, meeting others only at vertices, with a record of what changed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cpdp.core.cleaned import CleanLayout
 from cpdp.core.layout import SPECK, Layout
 from cpdp.core.segments import Segments, as_xy, point_text, points_text
 from cpdp.errors import InputError
@@ -21,19 +22,6 @@ GAP = 0.1
 MOST_GAP_NOTES = 200
 # No beam is narrower than this many default tolerances, and a gap narrower than the beam holds nothing.
 NARROWEST_BEAM = 10
-
-
-@dataclass(frozen=True, eq=False)
-class CleanLayout:
-    """Segments that share end points exactly wherever they meet."""
-
-    segments: Segments
-    entry: np.ndarray  # (n, 2), as in `Layout`
-    owners: np.ndarray  # rows of (segment, part)
-    tolerance: float
-    changes: dict[str, int]
-    warnings: tuple[str, ...]
-    bridges: Segments | None = None  # the lines that were added across gaps
 
 
 @without_collecting()

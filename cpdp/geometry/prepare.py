@@ -29,14 +29,37 @@ class Prepared:
     cleaned: CleanLayout
 
 
-@without_collecting()
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """A sheet, with its cuts and its marks each as one arrangement of lines."""
+
+    sheet: Sheet
+    cuts: CleanLayout
+    marks: CleanLayout | None
+
+
 def prepare(layout: Layout, options: Preparation) -> Prepared:
     """Clean it, offset it by the kerf, and choose where cuts may begin."""
+    return graph_of_sheet(clean_sheet(layout, options), options)
+
+
+@without_collecting()
+def clean_sheet(layout: Layout, options: Preparation) -> Cleaned:
+    """The first half of `prepare`."""
     process = options.process
     cuts, marked = layout.split_marks(options.mark_layers)
     beam = max(process.by_layer("kerf"))
     drawn = clean(cuts, options.tolerance, split_crossings=options.split_crossings, beam=beam)
-    sheet = Sheet(cuts, marked, drawn.tolerance, options.retrace or 0.0, process, bridged=drawn.bridges)
+    sheet = Sheet(cuts, marked, drawn.tolerance, process=process, bridged=drawn.bridges)
+    return Cleaned(sheet, drawn, clean(marked, options.tolerance, beam=None) if marked else None)
+
+
+@without_collecting()
+def graph_of_sheet(given: Cleaned, options: Preparation) -> Prepared:
+    """The second half."""
+    process, drawn, cuts = options.process, given.cuts, given.sheet.cuts
+    sheet = replace(given.sheet, retrace=options.retrace or 0.0)
+    beam = max(process.by_layer("kerf"))
     cleaned = drawn
     offset = _offset(drawn, cuts, process) if beam else None
     if offset:
@@ -46,12 +69,12 @@ def prepare(layout: Layout, options: Preparation) -> Prepared:
         cleaned = clean(offset.lines, drawn.tolerance, beam=None)
         cleaned = replace(cleaned, changes=drawn.changes, warnings=(*drawn.warnings, *offset.warnings))
     if options.entry_layer is not None:
-        cleaned = with_given_entries(cleaned, layout.points_on(options.entry_layer), beam)
+        cleaned = with_given_entries(cleaned, cuts.points_on(options.entry_layer), beam)
     graph, changes = graph_for_cutting(cleaned, options.entry_spacing, options.retrace)
     if options.needs_sides:
         material = material_within(graph, offset.grown) if offset else find_material(graph, cuts)
         graph = _with_sides(replace(graph, material=material), sheet, options)
-    marks = build_graph(clean(marked, options.tolerance, beam=None)) if marked else None
+    marks = build_graph(given.marks) if given.marks else None
     return Prepared(graph, marks, sheet, replace(cleaned, changes=changes))
 
 

@@ -69,6 +69,17 @@ class Job:
         """How the beam is run: kerf, leads, tabs and passes."""
         return self.preparation.process
 
+    @property
+    def shaping(self) -> Preparation:
+        """The preparation, with what the rules for the path ask of the graph."""
+        directed, anywhere = self.settings.direction != "any", self.settings.entry == "anywhere"
+        return replace(self.preparation, directed=directed, anywhere=anywhere)
+
+    @property
+    def search(self) -> Settings:
+        """The settings for that graph. With a lead-in, the places where it fits have become the vertices."""
+        return replace(self.settings, entry="vertices") if self.process.lead_in else self.settings
+
     def located(self, bounds: Bounds) -> "Job":
         """The job for a drawing with these bounds, which place an origin that is given as a corner."""
         if self.corner is None:

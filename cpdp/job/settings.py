@@ -1,5 +1,6 @@
 """Which model solves a graph, and within what limits."""
 
+import importlib.metadata
 from dataclasses import dataclass
 
 from cpdp.errors import InputError, unknown
@@ -21,7 +22,8 @@ MODELS = {
 ENGINE_MODELS = ("auto", "engine", "parity")
 DASHED = ("dashes", "solid", "skip")
 ORDERS = ("held", "free")
-SOLVERS = ("highs", "scip", "cplex", "gurobi")
+SOLVER_PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "cplex": "cplex", "gurobi": "gurobipy"}
+SOLVERS = tuple(SOLVER_PACKAGES)
 STARTS = ("greedy", "none")
 VISITS = ("any", "one")
 DIRECTIONS = ("any", "cw", "ccw")
@@ -41,6 +43,15 @@ _CHOICES = {
 def usual_name(model: str) -> str:
     """`parity` is another name for `engine`."""
     return "engine" if model == "parity" else model
+
+
+def solver_version(solver: str) -> str:
+    """Its package and that package's version. Raises if it is not installed."""
+    package = SOLVER_PACKAGES[solver]
+    try:
+        return f"{package} {importlib.metadata.version(package)}"
+    except importlib.metadata.PackageNotFoundError:
+        raise InputError(f"the solver {solver} is not installed: pip install {package}") from None
 
 
 @dataclass(frozen=True)

@@ -63,3 +63,12 @@ def _split(value: float | str, what: str, example: str) -> tuple[float, str, str
     if not match or not math.isfinite(float(match[1])):
         raise InputError(f"{what} must be a finite number such as {example}, not {value!r}")
     return float(match[1]), match[2], match[3] or ""
+
+
+def duration_text(seconds: float) -> str:
+    """As people say it: 42 s, 3 min 5 s, or 2 h 10 min."""
+    if round(seconds) < 60:
+        return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
+    if round(seconds) < 3600:
+        return "{} min {} s".format(*divmod(round(seconds), 60))
+    return "{} h {} min".format(*divmod(round(seconds / 60), 60))

@@ -1,6 +1,5 @@
 """MIP solvers by name, behind one call."""
 
-import importlib.metadata
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,15 +11,18 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from cpdp.errors import InputError, SolverError
+from cpdp.job.settings import solver_version
 from cpdp.models.watching import WATCHES, Watcher, finite_bound
 from cpdp.support.clock import Clock
 
 # The Python package that brings each solver, and Pyomo's name for it.
+__all__ = ["solver_version"]
+
 BACKENDS = {
-    "highs": ("highspy", "highs"),
-    "scip": ("pyscipopt", "scip_persistent"),
-    "gurobi": ("gurobipy", "gurobi_persistent"),
-    "cplex": ("cplex", "cplex_persistent"),
+    "highs": "highs",
+    "scip": "scip_persistent",
+    "gurobi": "gurobi_persistent",
+    "cplex": "cplex_persistent",
 }
 LEAST_SECONDS = 0.01
 _SEED_OPTION = {"highs": "random_seed", "scip": "randomization/randomseedshift", "gurobi": "Seed"}
@@ -39,14 +41,6 @@ class Answer:
     loaded: bool  # whether the model's variables now hold a solution
     bound: float | None
     nodes: int = 0
-
-
-def solver_version(solver: str) -> str:
-    package = BACKENDS[solver][0]
-    try:
-        return f"{package} {importlib.metadata.version(package)}"
-    except importlib.metadata.PackageNotFoundError:
-        raise InputError(f"the solver {solver} is not installed: pip install {package}") from None
 
 
 def _error_codes(error: Exception) -> tuple[Any, ...]:
@@ -74,7 +68,7 @@ class Backend:
         self.options = options or {}
         self.solves = 0
         # CPLEX has only Pyomo's older interface.
-        self.solver = (pyo.SolverFactory if solver == "cplex" else SolverFactory)(BACKENDS[solver][1])
+        self.solver = (pyo.SolverFactory if solver == "cplex" else SolverFactory)(BACKENDS[solver])
         if solver != "cplex":
             self.solver.config.auto_updates.set_value(_ROWS_ONLY)
         self.solver.set_instance(model)

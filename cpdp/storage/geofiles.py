@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from cpdp.core.cleaned import CleanLayout
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.segments import Segments, as_xy
-from cpdp.geometry.clean import CleanLayout
 from cpdp.storage.parquet import decode, encode
 from cpdp.support.arrays import ranges
 
@@ -20,17 +20,27 @@ _LAYOUT_DETAILS = ("name", "units", "units_note", "skipped")
 
 
 def encode_layout(layout: Layout) -> bytes:
+    table, details = table_of_layout(layout)
+    return encode(table, "layout", **details)
+
+
+def decode_layout(data: bytes) -> Layout:
+    return layout_of_table(*decode(data, "layout"))
+
+
+def table_of_layout(layout: Layout) -> tuple[pa.Table, dict[str, Any]]:
+    """Its rows, and what holds for all of them."""
     columns = {
         **_columns(layout.segments, layout.entry),
         **{name: getattr(layout, name) for name in _LAYOUT_ROWS},
     }
     details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags", "warnings")}
     points = {layer: as_xy(np.array(own)).tolist() for layer, own in layout.points.items()}
-    return encode(pa.table(columns), "layout", points=points, **details)
+    return pa.table(columns), {"points": points, **details}
 
 
-def decode_layout(data: bytes) -> Layout:
-    table, details = decode(data, "layout")
+def layout_of_table(table: pa.Table, details: dict[str, Any]) -> Layout:
+    """The reverse."""
     rows: dict[str, Any] = {name: _values(table[name]) for name in _LAYOUT_ROWS}
     return Layout(
         _segments([_values(table[name]) for name in _SEGMENT]),

@@ -30,10 +30,11 @@ OUTCOME = {
 }
 
 
-def encode_plan(plan: Plan, with_graph: bool = False) -> bytes:
+def encode_plan(plan: Plan, with_graph: bool = False, **keys: str) -> bytes:
     """One row a move, air or cut. Call it where the plan was solved, since it records that computer.
 
-    `with_graph` is for a plan whose graph is not the one that the study has stored.
+    `with_graph` is for a plan whose graph is not the one that the study has stored. The `keys` tell
+    a later run what it was solved from.
     """
     routes = plan.routes or (np.empty(0, int),)
     table = pa.concat_tables(_moves(plan, head, steps) for head, steps in enumerate(routes))
@@ -45,10 +46,30 @@ def encode_plan(plan: Plan, with_graph: bool = False) -> bytes:
         trace=plan.trace,
         graph=base64.b64encode(encode_graph(plan.graph)).decode() if with_graph else None,
         rules={name: getattr(plan.settings, name) for name in ("visits", "entry", "direction")},
-        process=plan.sheet and asdict(plan.sheet.process),
-        warnings=plan.drawing.get("warnings", []),
         marks=plan.marks.routes[0].tolist() if plan.marks else None,
+        **_of_program(plan),
+        **keys,
     )
+
+
+def _of_program(plan: Plan) -> dict[str, Any]:
+    return {
+        "process": plan.sheet and asdict(plan.sheet.process),
+        "warnings": plan.drawing.get("warnings", []),
+    }
+
+
+def with_new_program(data: bytes, plan: Plan, **keys: str) -> bytes:
+    """A stored plan with the process and the program's time of this one, which has the same path."""
+    table, details = decode(data, "plan")
+    details["outcome"]["job_seconds"] = plan.drawing["job_seconds"]
+    return encode(table, "plan", **details | _of_program(plan) | keys)
+
+
+def keys_of(data: bytes) -> tuple[str, str]:
+    """A stored plan's `path_key` and `program_key`; empty if an earlier release wrote it."""
+    details = decode(data, "plan")[1]
+    return details.get("path_key", ""), details.get("program_key", "")
 
 
 def _moves(plan: Plan, head: int, steps: np.ndarray) -> pa.Table:
@@ -117,22 +138,27 @@ def outcome_of(plan: bytes) -> dict[str, Any]:
 
 def decode_plan(data: bytes, graph: CutGraph, row: dict[str, Any], marks: CutGraph | None = None) -> Plan:
     """The plan behind a result row. Its marks come with it if their graph is given."""
-    table, details = decode(data, "plan")
-    head, edge, back = (table.drop_null()[name].to_numpy() for name in ("head", "edge", "reversed"))
-    routes = tuple((2 * edge + back)[head == number] for number in np.unique(head))
+    details = decode(data, "plan")[1]
     limits = {name: row[name] for name in ("model", "order", "time_limit", "seed", "iterations", "capacity")}
     settings = Settings(**limits, heads=row["heads"] or None, **details.get("rules", {}))
     if details.get("graph"):
         graph = decode_graph(base64.b64decode(details["graph"]))
-    plan = Plan(graph, machine_of(row), settings, routes, row["bound"], row["seconds"], row["stop"])
+    plan = Plan(graph, machine_of(row), settings, (), row["bound"], row["seconds"], row["stop"])
     plan = replace(
         plan, start_objective=row["start_objective"], drawing={"warnings": details.get("warnings", [])}
     )
     if process := details.get("process"):
         operations = tuple(LayerSettings(**own) for own in process["operations"])
         plan = replace(plan, sheet=bare_sheet(graph, marks, Process(**process | {"operations": operations})))
+    return with_stored_routes(plan, data, marks)
+
+
+def with_stored_routes(plan: Plan, data: bytes, marks: CutGraph | None) -> Plan:
+    """The plan with the path of a stored one, and with its marks if their graph is given."""
+    table, details = decode(data, "plan")
+    head, edge, back = (table.drop_null()[name].to_numpy() for name in ("head", "edge", "reversed"))
+    plan = replace(plan, routes=tuple((2 * edge + back)[head == number] for number in np.unique(head)))
     if marks is None:
         return plan
-    return replace(
-        plan, marks=Plan(marks, plan.machine, Settings(order="free"), (np.array(details["marks"]),))
-    )
+    marking = Plan(marks, plan.machine, Settings(order="free"), (np.array(details["marks"]),))
+    return replace(plan, marks=marking)

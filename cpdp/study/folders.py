@@ -27,6 +27,7 @@ INDEX = "index.json"
 # And here the files that are no sheets, and the patterns that fit no file.
 NOTES = "notes.json"
 MARKS = "marks"  # the folder, beside the cuts, for the marking layers
+SHEETS = "sheets"  # and for all that a program is checked against
 PREVIEWS = "previews"
 
 

@@ -1,8 +1,9 @@
 """The list of instances that each stage hands to the next."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from cpdp.study import folders
 from cpdp.support.files import read_text, write_file
@@ -19,6 +20,9 @@ class Entry:
     warnings: tuple[str, ...] = ()
     drawing: str = ""  # a fingerprint of what is drawn
     mark_layers: tuple[str, ...] = ()  # those that the sheet has
+    bounds: tuple[float, ...] = ()  # of the drawing
+    shaped_for: str = ""  # a fingerprint of the machine's settings that its graph was made with
+    program: dict[str, Any] = field(default_factory=dict)  # its files, seconds, pierces and kerf
 
 
 def write_index(folder: Path, entries: list[Entry]) -> None:

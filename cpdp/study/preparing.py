@@ -1,4 +1,4 @@
-"""The stages before solving. Each turns an instance's file into the next, and carries failures along."""
+"""The stages before solving. Each turns an instance's files into the next, and carries failures along."""
 
 import hashlib
 from collections.abc import Callable
@@ -10,14 +10,13 @@ import numpy as np
 
 from cpdp.core.layout import Layout, counts_text
 from cpdp.errors import InputError, SolverError
-from cpdp.geometry.clean import clean
-from cpdp.geometry.cutgraph import build_graph, graph_for_cutting
 from cpdp.job.options import in_study_words
-from cpdp.readers import read
 from cpdp.storage import geofiles
+from cpdp.storage.sheets import decode_sheet, encode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
+from cpdp.study.shaping import shaping_of, stamp
 from cpdp.study.sheets import find_layouts
 from cpdp.support.clock import Clock
 from cpdp.support.files import printable, write_file
@@ -32,6 +31,8 @@ Step = Callable[[Entry, Params, Any], Entry]
 
 def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """A drawing to data/ingested."""
+    from cpdp.readers import read
+
     options = params.ingest.options_for(entry.file)
     layout = read(folders.LAYOUTS / entry.file, **options)
     if params.ingest.unitless_as_mm:
@@ -40,7 +41,12 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     cuts, marked = layout.split_marks(marks)
     write_file(_file(folders.INGESTED, entry), geofiles.encode_layout(layout))
     skipped = [f"skipped {counts_text(layout.skipped)}"] if counts_text(layout.skipped) else []
-    entry = replace(entry, drawing=_fingerprint(cuts), mark_layers=marks if marked else ())
+    entry = replace(
+        entry,
+        drawing=_fingerprint(cuts),
+        mark_layers=marks if marked else (),
+        bounds=layout.segments.bounds(),
+    )
     return _warned(entry, *layout.warnings, *skipped)
 
 
@@ -56,27 +62,37 @@ def _fingerprint(layout: Layout) -> str:
 
 
 def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    """To data/clean, with the marks apart."""
-    options = params.clean.model_dump(exclude={"files"})
-    layout = geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes())
-    cuts, marked = layout.split_marks(entry.mark_layers)
-    cleaned = clean(cuts, **options)
-    write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(cleaned))
-    if marked:
-        marks = clean(marked, params.clean.tolerance, beam=None)
-        write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(marks))
-    return _warned(replace(entry, changes=counts_text(cleaned.changes)), *cleaned.warnings)
+    """To data/clean: the cuts, the marks, and the sheet as it was meant."""
+    from cpdp.geometry.prepare import clean_sheet
+
+    options = shaping_of(entry, params)
+    cleaned = clean_sheet(geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes()), options)
+    write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(cleaned.cuts))
+    write_file(_file(folders.CLEAN / folders.SHEETS, entry), encode_sheet(cleaned.sheet))
+    if cleaned.marks:
+        write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(cleaned.marks))
+    entry = replace(entry, changes=counts_text(cleaned.cuts.changes), shaped_for=stamp(options, "clean"))
+    return _warned(entry, *cleaned.cuts.warnings)
 
 
 def graph_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    """To data/graphs."""
-    cleaned = geofiles.decode_clean(_file(folders.CLEAN, entry).read_bytes())
-    graph, changes = graph_for_cutting(cleaned, params.graph.entry_spacing, params.graph.retrace)
-    write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(graph))
-    if entry.mark_layers:
-        marks = geofiles.decode_clean(_file(folders.CLEAN / folders.MARKS, entry).read_bytes())
-        write_file(_file(folders.GRAPHS / folders.MARKS, entry), geofiles.encode_graph(build_graph(marks)))
-    return replace(entry, changes=counts_text(changes))
+    """To data/graphs: the lines that the beam follows, with their entries."""
+    from cpdp.geometry.prepare import Cleaned, graph_of_sheet
+
+    options, marks = shaping_of(entry, params), _file(folders.CLEAN / folders.MARKS, entry)
+    cleaned = Cleaned(
+        sheet=decode_sheet(_file(folders.CLEAN / folders.SHEETS, entry).read_bytes(), options.process),
+        cuts=geofiles.decode_clean(_file(folders.CLEAN, entry).read_bytes()),
+        marks=geofiles.decode_clean(marks.read_bytes()) if marks.is_file() else None,
+    )
+    prepared = graph_of_sheet(cleaned, options)
+    write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(prepared.graph))
+    write_file(_file(folders.GRAPHS / folders.SHEETS, entry), encode_sheet(prepared.sheet))
+    if prepared.marks:
+        write_file(_file(folders.GRAPHS / folders.MARKS, entry), geofiles.encode_graph(prepared.marks))
+    shaped_for = entry.shaped_for + stamp(options, "graph")
+    entry = replace(entry, changes=counts_text(prepared.cleaned.changes), shaped_for=shaped_for)
+    return _warned(entry, *prepared.cleaned.warnings)
 
 
 def _file(folder: Path, entry: Entry) -> Path:
@@ -84,7 +100,7 @@ def _file(folder: Path, entry: Entry) -> Path:
 
 
 def _warned(entry: Entry, *warnings: str) -> Entry:
-    return replace(entry, warnings=(*entry.warnings, *map(in_study_words, warnings)))
+    return replace(entry, warnings=tuple(dict.fromkeys([*entry.warnings, *map(in_study_words, warnings)])))
 
 
 def attempt(step: Step, entry: Entry, params: Params, retries: int = RETRIES) -> Entry:

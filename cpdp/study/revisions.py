@@ -12,6 +12,8 @@ from cpdp.study import folders
 from cpdp.study.params import flatten, parse_yaml
 from cpdp.support.files import decode
 
+LOCK = Path("dvc.lock")
+
 
 @dataclass(frozen=True)
 class Run:
@@ -47,26 +49,38 @@ def _from_dvc(revision: str) -> Run:
 
     try:
         with closing(dvc.api.DVCFileSystem(rev=None if revision == "workspace" else revision)) as files:
-            return _run(revision, lambda path: files.read_bytes(f"/{path.as_posix()}"))
+
+            def read(path: Path) -> bytes:
+                return bytes(files.read_bytes(f"/{path.as_posix()}"))
+
+            has_not_run = _if_there(read, folders.STAGES) and not _is_locked(_if_there(read, LOCK))
+            return _run(revision, read, may_lack_rows=bool(has_not_run))
     except NotDvcRepoError:
         raise InputError("this folder is no study: go to one, or make one with cpdp init") from None
     except RevError as error:
         kinds = "finished run, git revision, DVC experiment or `workspace`"
         raise InputError(f"{revision!r} is no {kinds}: {error}") from None
     except (OSError, DvcException):
-        raise InputError(f"{revision} has no {folders.ROWS}: run the study there first") from None
+        raise InputError(f"{revision} has no {folders.ROWS}: run the study there, or dvc pull it") from None
 
 
-def _run(name: str, read: Callable[[Path], bytes]) -> Run:
-    def if_there(path: Path) -> bytes:
-        try:
-            return read(path)
-        except FileNotFoundError:
-            return b""
+def _is_locked(lock: bytes) -> bool:
+    return folders.ROWS.as_posix().encode() in lock
 
+
+def _if_there(read: Callable[[Path], bytes], path: Path) -> bytes:
     try:
-        rows = decode_rows(read(folders.ROWS))
-        params, traces = if_there(folders.PARAMS), if_there(folders.TRACES)
+        return read(path)
+    except FileNotFoundError:
+        return b""
+
+
+def _run(name: str, read: Callable[[Path], bytes], may_lack_rows: bool = False) -> Run:
+    """A study that has never run there has no rows, as is usual for a shop's HEAD."""
+    try:
+        stored = _if_there(read, folders.ROWS) if may_lack_rows else read(folders.ROWS)
+        rows = [] if may_lack_rows and not stored else decode_rows(stored)
+        params, traces = _if_there(read, folders.PARAMS), _if_there(read, folders.TRACES)
         parameters = flatten(parse_yaml(decode(params), folders.PARAMS)) if params else {}
         return Run(name, parameters, rows, decode_traces(traces) if traces else [])
     except InputError as error:

@@ -37,7 +37,7 @@ def sort_files() -> tuple[list[Entry], list[str]]:
         else:
             sheets.append(file)
     if not sheets:
-        raise InputError("; ".join([f"there are no layouts in {folders.LAYOUTS}", *notes[:5]]))
+        return [], [f"there are no layouts in {folders.LAYOUTS}", *notes]
     names = _stable_names(sheets)
     return [Entry(names[file], file) for file in sheets], notes
 

@@ -1,90 +1,35 @@
-"""The solve stage's jobs: what each asks, its cache, and running one so that it cannot stop the others."""
+"""The solve stage's rows: the task behind each, and completing it from the cache or from a new solve."""
 
-import hashlib
-import importlib.metadata
 import json
-import os
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field, replace
-from functools import cache
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from cpdp.core.graph import CutGraph
-from cpdp.core.plan import bare_sheet
-from cpdp.errors import InputError, SolverError
-from cpdp.job.machine import Bounds, Machine
+from cpdp.errors import InputError
+from cpdp.job.machine import Bounds
 from cpdp.job.options import RULES, in_study_words
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
-from cpdp.job.profile import Profile
 from cpdp.job.settings import ENGINE_MODELS, Settings
-from cpdp.planning import solve_layout, solve_with_marks, with_job_figures
 from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.params import SHEET_SECTIONS, Params, matches
-from cpdp.support.clock import Clock
+from cpdp.study.shaping import has_current_graph, is_solved_from_drawing
+from cpdp.study.tasks import Task, cached_plan, run_job, solver_code, solver_files
 from cpdp.support.files import printable, write_file
-from cpdp.support.worker import run_isolated
 from cpdp.version import VERSION
 
-# The source that a solve cannot reach. All the rest is in its cache key, so that a new module is too.
-NOT_SOLVER_CODE = ("check", "cli", "readers", "study", "writers")
-# A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
-HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
-LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
+__all__ = ["is_solved_from_drawing", "run_job", "solver_files"]
+
 RUN_ALL = "cpdp experiment -S solve.most_model_edges=null"
 NOT_RUN = f"not run: more edges than solve.most_model_edges. To run it: {RUN_ALL}"
 
-
-@dataclass(frozen=True)
-class Task:
-    """One solve, with all that a worker needs: it may be on another machine."""
-
-    graph: bytes
-    machine: Machine
-    settings: Settings
-    code: str
-    memory_gb: float
-    marks: bytes = b""
-    preparation: Preparation = field(default_factory=Preparation)
-    profile: Profile | None = None
-    drawing: bytes = b""  # where the machine changes the lines or the entries, the solve starts from this
-
-    @property
-    def cached(self) -> Path:
-        asked = repr((self.machine, self.settings, self.code, self.preparation, self.profile)).encode()
-        key = hashlib.sha256(self.graph + self.marks + self.drawing + asked).hexdigest()
-        return folders.home() / "plans" / f"{key}.parquet"
-
-
 Job = Task  # its name in release 0.2
-
-
-def solver_files() -> list[Path]:
-    """The source files whose change makes a cached solve stale."""
-    package = Path(__file__).parents[1]
-    files = [
-        path for path in package.rglob("*.py") if path.relative_to(package).parts[0] not in NOT_SOLVER_CODE
-    ]
-    return sorted([*files, Path(__file__)])
-
-
-@cache
-def solver_code(model: str, solver: str) -> str:
-    """A fingerprint of the source and the libraries that solve a model."""
-    digest = hashlib.sha256()
-    for path in solver_files():
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    libraries = [VERSION, importlib.metadata.version("highspy")]
-    if model not in ENGINE_MODELS:
-        from cpdp.models.backends import solver_version
-
-        libraries += [importlib.metadata.version("pyomo"), solver_version(solver)]
-    return f"{digest.hexdigest()[:16]} {' '.join(libraries)}"
 
 
 def check_solvers(params: Params) -> None:
@@ -96,10 +41,9 @@ def check_solvers(params: Params) -> None:
 
 def list_jobs(params: Params) -> Iterator[tuple[Row, Task | None]]:
     """A row for each instance, model and seed, with its job; none if it has failed or is skipped."""
-    entries = [
-        entry for entry in read_index(folders.GRAPHS) if matches(entry.instance, params.solve.instances)
-    ]
-    if not entries:
+    listed = read_index(folders.GRAPHS)
+    entries = [entry for entry in listed if matches(entry.instance, params.solve.instances)]
+    if listed and not entries:
         raise InputError(f"solve.instances, {params.solve.instances}, matches no layout")
     for entry in entries:
         yield from _jobs_of(entry, params.for_file(entry.file))
@@ -121,10 +65,12 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
     try:
         cuts, marks = stored_graphs(entry)
         graph = decode_graph(cuts)
-        bounds = _checked_bounds(params, [graph, *([decode_graph(marks)] if marks else [])])
+        bounds = _checked_bounds(params, entry, has_marks=bool(marks))
     except InputError as error:
         yield from ((row | failed(str(error)), None) for row in rows)
         return
+    drawing = b"" if has_current_graph(entry, params) else stored_drawing(entry)
+    files = {"graph": cuts, "marks": marks, "sheet": stored_sheet(entry), "drawing": drawing}
     for row in rows:
         job = params.job(row["model"], float(graph.lengths().sum()), row["repeat"]).located(bounds)
         machine, settings = job.machine, job.settings
@@ -140,23 +86,22 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
             yield row | {"status": "skipped", "reason": NOT_RUN}, None
             continue
         code = solver_code(settings.model, settings.solver)
-        drawing = stored_drawing(entry) if is_solved_from_drawing(preparation, settings) else b""
-        yield (
-            row,
-            Task(
-                cuts, machine, settings, code, params.run.memory_gb, marks, preparation, job.profile, drawing
-            ),
-        )
-
-
-def is_solved_from_drawing(preparation: Preparation, settings: Settings) -> bool:
-    """The stages before solving know no machine, so that a sweep over machines shares them."""
-    return preparation.needs_drawing or settings.direction != "any" or settings.entry == "anywhere"
+        parts = {"machine": machine, "settings": settings, "preparation": preparation, "profile": job.profile}
+        yield row, Task(**files, **parts, code=code, memory_gb=params.run.memory_gb)
 
 
 def stored_drawing(entry: Entry) -> bytes:
     """What ingest wrote."""
     return (folders.INGESTED / folders.file_name(entry.instance)).read_bytes()
+
+
+def stored_sheet(entry: Entry) -> bytes:
+    """What the graph stage wrote of it; empty if that was an earlier release's."""
+    return _if_there(folders.GRAPHS / folders.SHEETS / folders.file_name(entry.instance))
+
+
+def _if_there(path: Path) -> bytes:
+    return path.read_bytes() if path.is_file() else b""
 
 
 def _shaping(preparation: Preparation, settings: Settings) -> str:
@@ -180,18 +125,16 @@ def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:
     if entry.failure:
         raise InputError(entry.failure)
     name = folders.file_name(entry.instance)
-    marks = (folders.GRAPHS / folders.MARKS / name).read_bytes() if entry.mark_layers else b""
-    return (folders.GRAPHS / name).read_bytes(), marks
+    return (folders.GRAPHS / name).read_bytes(), _if_there(folders.GRAPHS / folders.MARKS / name)
 
 
-def _checked_bounds(params: Params, graphs: list[CutGraph]) -> Bounds:
+def _checked_bounds(params: Params, entry: Entry, has_marks: bool) -> Bounds:
     """Raises if the profile cannot cut these, so that no time is spent on solving them."""
-    lefts, bottoms, rights, tops = zip(*(graph.pieces.bounds() for graph in graphs), strict=True)
-    bounds: Bounds = min(lefts), min(bottoms), max(rights), max(tops)
+    bounds = cast(Bounds, entry.bounds) or decode_layout(stored_drawing(entry)).segments.bounds()
     job = params.job().located(bounds)
     if job.profile:
         job.profile.check_bed(bounds, job.machine.origin)
-        if len(graphs) > 1:
+        if has_marks:
             job.profile.check_marking()
     return bounds
 
@@ -201,46 +144,37 @@ def failed(reason: str) -> Row:
     return {"status": "error", "reason": in_study_words(printable(reason))}
 
 
-def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:
-    """The verified plan, as Parquet. The solve is ended once it is `abandoned`."""
-    if job.code != solver_code(job.settings.model, job.settings.solver):
-        raise SolverError("the worker has another version of cpdp or of the solver: install the same on all")
-    limits = 1.05 if job.settings.model in ENGINE_MODELS else LIMITS_A_MODEL_JOB
-    clock = Clock(job.settings.time_limit * limits + HUNG_AFTER)
-    return bytes(run_isolated(_solve, (job,), clock, memory_bytes=job.memory_gb * 2**30, abandoned=abandoned))
-
-
-def _solve(job: Task, _report: Any) -> bytes:
-    if job.drawing:
-        plan = solve_layout(
-            decode_layout(job.drawing), job.preparation, job.machine, job.settings, job.profile
-        )
-    else:
-        graph = decode_graph(job.graph)
-        marks = decode_graph(job.marks) if job.marks else None
-        plan = solve_with_marks(graph, marks, job.machine, job.settings)
-        sheet = bare_sheet(graph, marks, job.preparation.process)
-        plan = with_job_figures(replace(plan, sheet=sheet), job.profile)
-    if job.settings.model not in ENGINE_MODELS:
-        from cpdp.models.relaxing import with_lp_bound
-
-        plan = with_lp_bound(plan)
-    return plans.encode_plan(plan, with_graph=bool(job.drawing))
-
-
 def plan_file(row: Row) -> Path:
     """Where the study keeps a row's plan."""
     return folders.PLANS / folders.file_name(row["instance"], row["model"], row.get("repeat"))
 
 
+def cache_stored_plans() -> None:
+    """Empty the study's folder of plans into the cache. They may have been pulled from another computer."""
+    for file in folders.PLANS.glob("*.parquet"):
+        plan = file.read_bytes()
+        with suppress(InputError):
+            path_key = plans.keys_of(plan)[0]
+            if path_key.isalnum():
+                write_file(cached_plan(path_key), plan)
+        file.unlink()
+
+
+def with_cached_plan(job: Task) -> Task:
+    """The task, with an earlier solve of it if there is one."""
+    with suppress(OSError, InputError):
+        plans.keys_of(plan := job.cached.read_bytes())
+        return replace(job, solved=plan)
+    return job
+
+
 def from_cache(row: Row, job: Task) -> bool:
-    """Complete the row from an earlier solve, if there is one."""
-    try:
-        plan = job.cached.read_bytes()
-        row |= _outcome(plan)
-    except (OSError, InputError):
+    """Complete the row from an earlier solve, if there is one and its program's time still holds."""
+    plan = job.solved or with_cached_plan(job).solved
+    if not plan or plans.keys_of(plan)[1] != job.program_key:
         return False
     write_file(plan_file(row), plan)
+    row |= _outcome(plan)
     return True
 
 

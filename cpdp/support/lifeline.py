@@ -11,6 +11,7 @@ import psutil
 # The processes that a run belongs to, as ids with spaces between. Children inherit it.
 OWNERS = "CPDP_OWNERS"
 SECONDS_BETWEEN_LOOKS = 0.2
+spared: set[int] = set()  # children that end by themselves, once they have saved their state
 
 
 def with_this_owner() -> dict[str, str]:
@@ -26,8 +27,9 @@ def inherited_owners() -> list[int]:
 def end_at_once() -> None:
     """End this process and all below it, with no tidying up: files are written whole or not at all."""
     for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
+        if child.pid not in spared:
+            with suppress(psutil.Error):
+                child.kill()
     os._exit(1)
 
 

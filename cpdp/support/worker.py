@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -18,13 +19,17 @@ import psutil
 
 from cpdp.errors import InputError, SolverError
 from cpdp.support.clock import Clock
+from cpdp.support.collector import collect_seldom
 from cpdp.support.lifeline import end_with
 
 _PR_SET_PDEATHSIG = 1
 RETRIES = 2  # of work whose worker was lost
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP")
-_local, _ended = threading.local(), threading.Event()
+_ended = threading.Event()
 _workers: set["_Worker"] = set()
+_idle: queue.LifoQueue["_Worker"] = queue.LifoQueue()
+# A worker ends with the thread that started it, so one thread that stays starts them all.
+_starter = ThreadPoolExecutor(1)
 
 
 class WorkerLost(SolverError):
@@ -64,12 +69,10 @@ def run_isolated(
     memory_bytes: float = float("inf"),
     abandoned: Callable[[], bool] = lambda: False,
 ) -> Any:
-    """`function(*arguments, report)` in this thread's worker, which is kept for the next call."""
+    """`function(*arguments, report)` in a worker, which is kept for the next call."""
     if _ended.is_set():
         raise SolverError("the run was stopped")
-    worker = getattr(_local, "worker", None)
-    if worker is None or worker.process.poll() is not None:
-        worker = _local.worker = _Worker()
+    worker = _free_worker()
 
     def supervise() -> None:
         if abandoned():
@@ -77,7 +80,18 @@ def run_isolated(
         if memory_bytes < float("inf") and worker.memory() > memory_bytes:
             raise SolverError(f"the solver ran out of memory: over {memory_bytes / 2**30:g} GB")
 
-    return worker.call(function, arguments, clock, on_report, supervise)
+    try:
+        return worker.call(function, arguments, clock, on_report, supervise)
+    finally:
+        _idle.put(worker)
+
+
+def _free_worker() -> "_Worker":
+    with suppress(queue.Empty):
+        while True:
+            if (worker := _idle.get_nowait()).process.poll() is None:
+                return worker
+    return _starter.submit(_Worker).result()
 
 
 @atexit.register
@@ -187,6 +201,7 @@ def end_with_parent() -> None:
 
 def serve() -> None:
     """The child's side: answer calls until the parent goes."""
+    collect_seldom()
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print, and must not do so into the channel
 

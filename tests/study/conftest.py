@@ -2,7 +2,9 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
+import psutil
 import pytest
 from ruamel.yaml import YAML
 
@@ -21,6 +23,7 @@ class Study:
         self.env = environment(
             **git_identity(folder), PREFECT_API_URL=url, DVC_SITE_CACHE_DIR=f"{folder}-site"
         )
+        self.env["TESTED_STUDY"] = str(folder)
         for name in ("CPDP_HOME", "PREFECT_HOME", *([] if url else ["PREFECT_API_URL"])):
             self.env.pop(name, None)
 
@@ -34,6 +37,15 @@ class Study:
             output = process.communicate()[0]
         assert process.returncode == code, output
         return output
+
+    def processes(self):
+        """All that its commands have started, also those that have outlived their parents."""
+        found = psutil.process_iter(["environ"])
+        return [
+            own
+            for own in found
+            if (own.info["environ"] or {}).get("TESTED_STUDY") == self.env["TESTED_STUDY"]
+        ]
 
     def set(self, **sections):
         values = YAML().load(self.folder / "params.yaml")
@@ -53,6 +65,23 @@ class Study:
     def rows(self):
         rows = decode_rows((self.folder / "results" / "results.parquet").read_bytes())
         return {(row["instance"], row["model"]): row for row in rows}
+
+
+def solvers_among(processes):
+    """The processes in which a Pyomo model is being solved: a worker's own worker."""
+    with suppress(psutil.Error):
+        return [
+            own
+            for own in processes
+            if all("import serve" in " ".join(p.cmdline()) for p in (own, own.parent()))
+        ]
+    return []
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def eventually(condition, seconds=180):
@@ -89,4 +118,4 @@ def finished(tmp_path_factory, server):
 
 @pytest.fixture
 def study(finished, tmp_path, server):
-    return Study(shutil.copytree(finished.folder, tmp_path / "my study"), server)
+    return Study(shutil.copytree(finished.folder, tmp_path / "my study", symlinks=True), server)

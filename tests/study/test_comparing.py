@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -7,8 +8,9 @@ from cpdp.core.plan import measure
 from cpdp.errors import VerificationError
 from cpdp.storage.plans import encode_plan, outcome_of, price_on
 from cpdp.study.reporting.diff import Run, compare, diff_tables, verdict
-from cpdp.study.reporting.gaps import with_true_gaps
+from cpdp.study.reporting.gaps import summary, with_true_gaps
 from cpdp.study.reporting.markup import as_text
+from cpdp.study.reporting.sweeps import Point, sweep_chart
 from tests.samples import RCO1
 from tests.study.rows import row
 
@@ -43,6 +45,10 @@ def test_a_claim_against_a_verified_path_fails(claim):
         (row(110, 90, "time limit"), row(120, 90, "no improvement"), "worse"),
         (row(100, 100), row(110, 110, order="held"), "worse"),
         (row(100, 100), row(110, 90, "time limit", order="held"), "incomparable"),
+        (row(None, 90, "time limit"), row(100, 100, time_limit=600.0), "better"),
+        (row(100, 100, solver="highs"), row(125, 90, "time limit", solver="scip"), "worse"),
+        (row(100, 100), row(125, 90, "time limit", cpdp_version="2"), "worse"),
+        (row(110, 90, "time limit"), row(111, 90, "time limit", cpdp_version="2", seed=1), "noise"),
         (row(100, 100), {}, "only in A"),
         ({}, row(100, 100), "only in B"),
     ],
@@ -66,7 +72,7 @@ def test_a_length_is_never_taken_from_seconds_nor_called_noise():
         False,
     )
     assert "113.99 length" in text and "129.99 s" in text and "16.00" not in text
-    assert "the objective is length in A and seconds in B (pierce_time 0 to 2)" in text
+    assert change["why"] == "the objective is length in A and seconds in B (pierce_time 0 to 2)"
 
 
 def test_a_faster_machine_is_not_better_and_the_gain_is_that_of_planning_anew():
@@ -79,7 +85,23 @@ def test_a_faster_machine_is_not_better_and_the_gain_is_that_of_planning_anew():
         58,
         2,
     ]
-    assert "Each path on both machines" in text
+    assert re.search(r"What planning anew gained\n.*\na +tsp +2.00 s +5.00 +8 +20.00 to 18.00", text)
+    assert "incomparable" not in text and "Totals" not in text
+
+
+def test_no_metric_gains_from_a_lost_path():
+    both = [row(100, 90, "time limit"), row(300, 150, "time limit", instance="b")]
+    before, after = summary(both), summary([both[0], row(None, 150, "time limit", instance="b")])
+    assert before == {"instances": 2, "unsolved": 0, "total_length": 400, "tsp": {"optimal": 0, "gap": 30}}
+    assert after == {"instances": 2, "unsolved": 1, "tsp": {"optimal": 0, "gap": 55}}
+
+
+def test_a_sweeps_axis_is_a_key_that_varies():
+    points = [
+        Point({"solve.seed": 1, "graph.retrace": slit}, str(slit), [row(100 - slit, 90)]) for slit in (1, 2)
+    ]
+    chart = sweep_chart(points).svg
+    assert ">graph.retrace<" in chart and "solve.seed" not in chart
 
 
 @pytest.mark.parametrize("edit", [{"drawing": "new"}, {"drawing": None, "cut_length": 90.0}])

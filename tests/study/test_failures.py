@@ -7,20 +7,14 @@ from contextlib import ExitStack, suppress
 import psutil
 import pytest
 
-from tests.study.conftest import eventually
+from tests.study.conftest import eventually, has_ended, solvers_among
 
 pytestmark = pytest.mark.xdist_group("failures")
 
 
 def solvers_under(process):
-    """The processes in which a Pyomo model is being solved: a worker's own worker."""
     with suppress(psutil.Error):
-        family = psutil.Process(process.pid).children(recursive=True)
-        return [
-            member
-            for member in family
-            if all("cpdp.support.worker" in " ".join(p.cmdline()) for p in (member, member.parent()))
-        ]
+        return solvers_among(psutil.Process(process.pid).children(recursive=True))
     return []
 
 
@@ -56,8 +50,8 @@ def test_a_lost_worker_is_tried_again(study):
 def test_no_process_outlives_a_killed_run(study, command):
     study.set(solve={"models": ["gtsp"], "instances": ["rco2"], "time_limit": 600})
     with study.start(*command.split(), stdout=subprocess.DEVNULL) as run:
-        eventually(lambda: solvers_under(run))
-        family = psutil.Process(run.pid).children(recursive=True)
+        eventually(lambda: solvers_among(study.processes()))
+        family = study.processes()
         run.kill()
     eventually(lambda: all(map(has_ended, family)), 20)
 
@@ -93,12 +87,6 @@ def test_a_killed_run_leaves_no_solver_and_resumes_where_it_stopped(study, endin
     assert [row["status"] for row in study.rows.values()] == ["optimal", "feasible"]
 
 
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
-
-
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(study, tmp_path):
     local, home = study.rows, study.folder
     with ExitStack() as stack:
@@ -123,7 +111,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(study, tmp_p
             )
         )
         study.set(run={"dask_address": json.loads((tmp_path / "cluster.json").read_text())["address"]})
-        assert list(json.loads(study.run("dvc", "status", "--json"))) == ["version"]
+        assert json.loads(study.run("dvc", "status", "--json")) == {}
         study.set(solve={"models": ["tsp", "parity"], "time_limit": 3, "start": "greedy"})
         with study.start("flows.solve") as run:
             busy = eventually(lambda: [worker for worker in workers if solvers_under(worker)])

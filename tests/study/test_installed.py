@@ -64,8 +64,17 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
             "engine",
         ]
     else:
+        solver = packages / "gurobipy-1.0.dist-info"
+        solver.mkdir()
+        (solver / "METADATA").write_text("Name: gurobipy\nVersion: 1.0\n")
+        (solver / "RECORD").write_text(f"{solver.name}/INSTALLER,,\n")
+        (solver / "INSTALLER").write_text("pip\n")
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")
+        assert "gurobipy 1.0" in (study.folder / "solver-versions.txt").read_text()
+        shutil.rmtree(solver)
+        assert "gurobipy" in study.run("dvc", "status", "version")
         assert "flows.ingest" not in study.run("dvc", "repro", "ingest")
+        assert "gurobipy" not in (study.folder / "solver-versions.txt").read_text()
         with (packages / "cpdp" / "version.py").open("a") as module:
             module.write('VERSION = "99"\n')
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")

@@ -8,7 +8,7 @@ from cpdp.cli import main
 from cpdp.job.options import OPTIONS
 from cpdp.study.params import Params, flatten, load_params, load_set, named_sets, parse_yaml
 from cpdp.study.running.experiment import changed_params
-from flows.form import FIELDS, changes_in, form_schema
+from flows.form import by_section, changes_in, current_values, form_schema
 from tests.samples import DATA, ROOT
 
 TEXT = (ROOT / "params.yaml").read_text()
@@ -42,20 +42,24 @@ def test_every_flag_of_solve_is_a_parameter_by_file_and_a_field_of_the_form(caps
     }
     shipped, form = flatten(parse_yaml(TEXT, "")), form_schema(load_params())["properties"]
     for option in OPTIONS:
-        assert form[option.name].get("default") is not None or shipped[option.key] is None
+        described = form[option.section]["properties"][option.name]["description"]
+        assert not described.startswith("If left empty: unset") or shipped[option.key] is None
         Params.model_validate({option.section: {"files": {"*": {option.name: option.default}}}})
 
 
-def test_an_untouched_form_changes_nothing(monkeypatch):
+def test_the_form_changes_only_what_differs_from_the_values_that_it_shows(monkeypatch):
     monkeypatch.chdir(ROOT)
     params = Params(machine={"profile": "grbl", "bed": [400, 300]})
-    shown = {
-        name: field.get("default")
-        for name, field in form_schema(params)["properties"].items()
-        if name in FIELDS
-    }
-    assert (shown["cut_speed"], shown["bed"], changes_in(shown, params)) == (10, "0,0,400,300", {})
-    assert changes_in({**shown, "power": 5}, params) == {"machine.power": 5}
+    fields = form_schema(params)["properties"]["machine"]["properties"]
+    assert fields["pierce_time"]["description"].startswith("If left empty: 0; 2 in thick-plate.")
+    used = by_section(current_values(params))
+    assert (used["machine"]["cut_speed"], used["machine"]["bed"], changes_in(used, params)) == (
+        10,
+        "0,0,400,300",
+        {},
+    )
+    for form in ({"machine": {"power": 5}}, {**used, "power": 5}):
+        assert changes_in(form, params) == {"machine.power": 5}
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 
 import httpx
@@ -19,6 +20,8 @@ def test_a_second_run_changes_nothing(study, server):
     assert json.loads(row["parameters"])["solve"]["time_limit"] == row["time_limit"] == 15
     assert "flows." not in study.run("cpdp", "repro")
     assert study.run("git", "status", "--porcelain") == ""
+    assert json.loads(study.run("dvc", "status", "--json")) == {}
+    assert not re.search(r"\.parquet|\.geojson", study.run("git", "log", "--all", "--name-only"))
     named = {"task_runs": {"name": {"any_": ["rco1 parity"]}}}
     eventually(lambda: httpx.post(f"{server}/task_runs/filter", json=named, trust_env=False).json())
 
@@ -27,7 +30,7 @@ def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
     shutil.copy(DATA / "nest.xml", study.layouts / f"{ODD_NAME}.xml")
     (study.layouts / "broken.geojson").write_text(RCO1.read_text()[:200])
     output = study.run("cpdp", "repro")
-    assert "1 to solve, 3 from the cache" in output and "FAILED: broken" in output
+    assert "1 to solve, 3 from the cache" in output and output.count("FAILED: broken") == 1
     assert (study.rows[ODD_NAME, "parity"]["status"], study.rows["broken", "parity"]["status"]) == (
         "optimal",
         "error",
@@ -48,7 +51,7 @@ def test_new_layouts_are_solved_alone_and_a_bad_one_is_a_loud_row(study, page):
     page.on("request", lambda request: requested.append(request.url))
     page.goto((study.folder / "results" / "report.html").as_uri())
     assert page.get_by_role("cell", name=ODD_NAME, exact=True).count() and page.locator("b").count() == 0
-    figures = {path.name for path in (study.folder / "results" / "figures").iterdir()}
+    figures = {path.name for path in (study.folder / "results" / "figures").glob("[!.]*")}
     assert (2 * page.locator(".charts svg, .nests svg").count(), len(requested)) == (len(figures), 1)
     assert {"time-to-proof.svg", "progress.pdf", "nests.svg"} <= figures
     assert page.locator("h1 + *").inner_text().startswith("FAILED")
@@ -66,9 +69,9 @@ def test_an_experiment_reruns_only_what_it_affects_and_can_be_compared(study):
     output = study.run("dvc", "exp", "run", "-S", "machine.pierce_time=2", "--name", "thick")
     assert "flows.solve" in output and "flows.graph" not in output
     assert "machine.pierce_time" in study.run("dvc", "params", "diff")
-    assert "parity.objective" in study.run("dvc", "metrics", "diff")
+    assert "total_seconds" in study.run("dvc", "metrics", "diff")
+    assert json.loads((study.folder / "results" / "metrics.json").read_text())["parity"]["objective"] > 0
     assert "thick" in study.run("dvc", "exp", "show", "--csv")
-    study.run("dvc", "plots", "diff")
     changes = json.loads(study.run("cpdp", "diff", "HEAD", "thick", "--json"))
     assert [(c["instance"], c["verdict"]) for c in changes] == [
         (name, "incomparable") for name in ("blaz1", "rco1", "rco2")
@@ -76,8 +79,8 @@ def test_an_experiment_reruns_only_what_it_affects_and_can_be_compared(study):
     assert changes[1]["objective_a"] == pytest.approx(RCO1_OPTIMUM) and changes[1]["parameters"] == {
         "machine.pierce_time": [0, 2]
     }
-    assert "3 incomparable" in study.run("cpdp", "diff", "HEAD", "thick", "--fail-on-regression")
-    assert "| 3 incomparable |" in study.run(
+    assert "What planning anew gained" in study.run("cpdp", "diff", "HEAD", "thick", "--fail-on-regression")
+    assert "| all 3 | parity |" in study.run(
         "cpdp", "diff", "workspace", "HEAD", "--fail-on-regression", "--markdown"
     )
     assert study.run("cpdp", "diff", "HEAD", "thin", code=2).count("\n") == 1
@@ -97,6 +100,12 @@ def test_a_named_set_runs_beside_the_working_tree(study):
     )
     assert study.run("git", "status", "--porcelain") == ""
     study.run("dvc", "exp", "apply", "two")
+    (chart,) = json.loads(study.run("dvc", "plots", "show", "results/times.json", "--json", stderr=None))[
+        "data"
+    ]["results/times.json"]
+    points = [point for point in chart["content"]["data"]["values"] if point["field"] == "ecvrp"]
+    assert [point.get("ecvrp timed out") for point in points] == [True]
+    assert chart["content"]["spec"]["encoding"]["shape"]["field"] == "ending"
     assert [(row["model"], row["heads"]) for row in study.rows.values()] == [("ecvrp", 2), ("auto", 2)]
     assert (study.folder / "results" / "report.html").read_text().count("ECVRP") > 1
 
@@ -125,16 +134,17 @@ def test_the_switch_solves_afresh_and_an_unknown_key_stops_a_stage(study):
     )
 
 
-def test_large_layouts_and_results_travel_through_a_folder_remote(study, tmp_path):
-    shutil.copy(DATA / "nest.xml", study.layouts / "large.xml")
-    study.run("dvc", "add", "data/layouts/large.xml")
+def test_layouts_and_results_travel_through_a_remote_and_pulled_solves_count(study, tmp_path):
     study.run("dvc", "remote", "add", "--default", "store", tmp_path / "store")
-    study.run("dvc", "repro")
     study.commit()
     study.run("dvc", "push")
     study.run("git", "clone", ".", tmp_path / "clone")
-    study.folder = tmp_path / "clone"
-    assert not (study.folder / "data/layouts/large.xml").exists()
+    pushed, study.folder = study.rows, tmp_path / "clone"
+    assert "dvc pull" in study.run("cpdp", "diff", "HEAD", "workspace", code=2)
     study.run("dvc", "pull")
-    assert (study.folder / "data/layouts/large.xml").read_bytes() == (DATA / "nest.xml").read_bytes()
-    assert "flows." not in study.run("dvc", "repro") and ("large", "parity") in study.rows
+    assert (study.folder / "data/layouts/rco1.geojson").read_bytes() == RCO1.read_bytes()
+    shutil.copy(DATA / "nest.xml", study.folder / "data/layouts/new.xml")
+    assert "1 to solve, 3 from the cache" in study.run("cpdp", "experiment")
+    shutil.rmtree(study.folder / ".cpdp")
+    assert "1 to solve, 3 from the cache" in study.run("dvc", "repro")
+    assert {key: study.rows[key] for key in pushed} == pushed

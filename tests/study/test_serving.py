@@ -2,122 +2,195 @@ import json
 import shutil
 import signal
 import socket
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import httpx
 import psutil
 import pytest
 
-from tests.study.conftest import Study, eventually
+from tests.study.conftest import Study, eventually, has_ended, solvers_among
 
 pytestmark = pytest.mark.xdist_group("failures")
-STAGES = ("ingest", "clean", "graph", "solve", "evaluate")
+STAGES = ["ingest", "clean", "graph", "solve", "evaluate"]
+ENDED = ("COMPLETED", "FAILED", "CRASHED", "CANCELLED")
+ERROR = 40
 OVERPRINTED = (
     "[...document.querySelectorAll('td, th')].some((cell) => cell.scrollWidth > cell.clientWidth + 1)"
 )
+LONG_SOLVE = {"solve": {"models": ["gtsp"], "instances": ["rco2"], "time_limit": 600}}
 
 
-def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(finished, tmp_path, page):
-    study = Study(shutil.copytree(finished.folder, tmp_path / "study"), "")
+class Served:
+    """`cpdp serve` in a study, and its API."""
+
+    def __init__(self, study, log):
+        self.study, self.log = study, log
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.site = f"http://127.0.0.1:{self.port}"
+        self.api = httpx.Client(base_url=f"{self.site}/api", trust_env=False, timeout=60)
+
+    @contextmanager
+    def running(self):
+        with (
+            self.log.open("w") as log,
+            self.study.start("cpdp", "serve", "--port", self.port, stdout=log) as process,
+        ):
+            try:
+                eventually(lambda: "The Prefect UI is at" in self.log.read_text())
+                (self.deployment,) = eventually(lambda: self.find("deployments"))
+                yield process
+            finally:
+                family = self.study.processes()
+                process.send_signal(signal.SIGTERM)
+                process.wait(90)
+        eventually(lambda: all(map(has_ended, family)), 20)
+
+    def find(self, what, **filters):
+        with suppress(httpx.TransportError):
+            return self.api.post(f"/{what}/filter", json=filters).json()
+
+    def submit(self, parameters):
+        path = f"/deployments/{self.deployment['id']}/create_flow_run"
+        return self.api.post(path, json={"parameters": parameters}).json()
+
+    def ended(self, run):
+        ended = {"id": {"any_": [run["id"]]}, "state": {"type": {"any_": ENDED}}}
+        return eventually(lambda: self.find("flow_runs", flow_runs=ended), 400)[0]
+
+    def stages_of(self, run):
+        own = {"parent_flow_run_id": {"any_": [run["id"]]}}
+        return {
+            child["name"]: child["state_name"]
+            for child in self.find("flow_runs", flow_runs=own, sort="START_TIME_ASC")
+        }
+
+    def logs_of(self, run):
+        return [
+            (line["level"], line["message"])
+            for line in self.find("logs", logs={"flow_run_id": {"any_": [run["id"]]}})
+        ]
+
+    def verdicts_of(self, run):
+        changes = self.study.run("cpdp", "diff", "HEAD", run["state"]["message"].split()[-1], "--json")
+        return {change["instance"]: change["verdict"] for change in json.loads(changes)}
+
+
+@pytest.fixture
+def served(finished, tmp_path):
+    return Served(
+        Study(shutil.copytree(finished.folder, tmp_path / "study", symlinks=True), ""), tmp_path / "log"
+    )
+
+
+def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(served, page):
+    study = served.study
     study.set(schedule={"cron": None, "every_seconds": 20})
     study.add("rco3")
     (study.layouts / "broken.svg").write_text("<svg")
     (study.layouts / "gap.txt").write_text("0 0 9 0\n9 0 9 9\n9 9 0 0.2\n")
+    (study.folder / "params" / "slow.yaml").write_text("machine: {pierce_time: 5, cut_speed: 0.5}\n")
     dirt = study.run("git", "status", "--porcelain")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    site = f"http://127.0.0.1:{port}"
-    api = httpx.Client(base_url=f"{site}/api", trust_env=False, timeout=60)
+    page.set_default_timeout(90_000)
+    with served.running():
+        listening = [
+            c for own in study.processes() for c in own.net_connections() if c.status == psutil.CONN_LISTEN
+        ]
+        assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+        running = {
+            "deployment_id": {"any_": [served.deployment["id"]]},
+            "state": {"type": {"any_": ["RUNNING"]}},
+        }
+        (scheduled,) = eventually(lambda: served.find("flow_runs", flow_runs=running))
+        served.api.post(f"/deployments/{served.deployment['id']}/pause_deployment").raise_for_status()
+        check_scheduled_run(served, served.ended(scheduled), page)
+        check_run_from_the_form(served, page)
 
-    def find(what, **filters):
-        with suppress(httpx.TransportError):
-            return api.post(f"/{what}/filter", json=filters).json()
-
-    def stages_of(run):
-        children = find("flow_runs", flow_runs={"parent_flow_run_id": {"any_": [run["id"]]}})
-        return {child["name"]: child["state_name"] for child in children}
-
-    def outcome(run):
-        ended = {"id": {"any_": [run["id"]]}, "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
-        (run,) = eventually(lambda: find("flow_runs", flow_runs=ended), 400)
-        assert run["state_type"] == "FAILED" and "FAILED: broken" in run["state"]["message"], (
-            tmp_path / "log"
-        ).read_text()
-        changes = study.run("cpdp", "diff", "HEAD", run["state"]["message"].split()[-1], "--json")
-        return {change["instance"]: change["verdict"] for change in json.loads(changes)}
-
-    with (
-        (tmp_path / "log").open("w") as log,
-        study.start("cpdp", "serve", "--port", port, stdout=log) as serving,
-    ):
-        try:
-            (deployment,) = eventually(lambda: find("deployments"))
-            family = psutil.Process(serving.pid).children(recursive=True)
-            assert {c.laddr.ip for p in family for c in p.net_connections() if c.status == "LISTEN"} == {
-                "127.0.0.1"
-            }
-            running = {
-                "deployment_id": {"any_": [deployment["id"]]},
-                "state": {"type": {"any_": ["RUNNING"]}},
-            }
-            (scheduled,) = eventually(lambda: find("flow_runs", flow_runs=running))
-            api.post(f"/deployments/{deployment['id']}/pause_deployment").raise_for_status()
-            assert scheduled["auto_scheduled"]
-            assert outcome(scheduled) == {
-                "blaz1": "same",
-                "rco1": "same",
-                "rco2": "same",
-                **dict.fromkeys(("rco3", "broken", "gap"), "only in B"),
-            }
-            assert stages_of(scheduled) == {
-                **dict.fromkeys(STAGES, "Completed"),
-                "ingest": "Failed",
-                "evaluate": "Failed",
-            }
-            eventually(lambda: find("task_runs", task_runs={"name": {"any_": ["rco3 parity"]}}))
-
-            artifacts = find("artifacts", artifacts={"flow_run_id": {"any_": [scheduled["id"]]}})
-            assert sorted(artifact["type"] for artifact in artifacts) == ["image"] * 5 + ["markdown"]
-            by_type = {artifact["type"]: artifact["id"] for artifact in artifacts}
-            page.set_default_timeout(90_000)
-            page.goto(f"{site}/artifacts/artifact/{by_type['markdown']}")
-            page.get_by_role("cell", name="rco3").wait_for()
-            assert not page.evaluate(OVERPRINTED)
-            page.goto(f"{site}/runs/flow-run/{scheduled['id']}")
-            page.get_by_text("(see clean.tolerance)").first.wait_for()
-            page.get_by_text("Subflow Runs").first.click()
-            for stage in STAGES:
-                page.get_by_role("link", name=stage, exact=True).first.wait_for()
-            page.goto(f"{site}/artifacts/artifact/{by_type['image']}")
-            page.locator("img[src^='data:image/png']").first.wait_for()
-
-            page.goto(f"{site}/deployments/deployment/{deployment['id']}/run")
-
-            def field(name):
-                return page.locator("label", has_text=name).locator("xpath=../..").locator("input")
-
-            assert (field("time_limit").input_value(), field("pierce_time").input_value()) == ("15", "0")
-            assert page.get_by_text("None", exact=True).count() == 0
-            field("pierce_time").fill("2")
-            page.wait_for_timeout(1500)  # the form takes a value in after a pause
-            page.get_by_role("button", name="Submit").click()
-            thick = eventually(
-                lambda: [run for run in find("flow_runs") if run["parameters"].get("pierce_time") == 2]
-            )
-            assert outcome(thick[0])["rco1"] == "incomparable"
-            assert stages_of(thick[0])["ingest"] == "Cached"
-
-            original = (study.folder / "params.yaml").read_bytes()
-            study.set(solve={"time_limit": 7})
-            eventually(
-                lambda: (
-                    find("deployments")[0]["parameter_openapi_schema"]["properties"]["time_limit"]["default"]
-                    == 7
-                )
-            )
-            (study.folder / "params.yaml").write_bytes(original)
-        finally:
-            serving.send_signal(signal.SIGTERM)
-            serving.wait(90)
+        original = (study.folder / "params.yaml").read_bytes()
+        study.set(solve={"time_limit": 7})
+        eventually(
+            lambda: "If left empty: 7;" in str(served.find("deployments")[0]["parameter_openapi_schema"])
+        )
+        (study.folder / "params.yaml").write_bytes(original)
     assert study.run("git", "status", "--porcelain") == dirt
-    assert not any(process.is_running() and process.status() != psutil.STATUS_ZOMBIE for process in family)
+    assert served.log.read_text().count("1 to solve") == 0 and served.log.read_text().count("2 to solve") == 1
+
+
+def check_scheduled_run(served, run, page):
+    assert run["auto_scheduled"] and run["state_type"] == "FAILED", served.log.read_text()
+    same = dict.fromkeys(("blaz1", "rco1", "rco2"), "same")
+    assert served.verdicts_of(run) == same | dict.fromkeys(("rco3", "broken", "gap"), "only in B")
+    assert served.stages_of(run) == {
+        **dict.fromkeys(STAGES, "Completed"),
+        "ingest": "Failed",
+        "evaluate": "Failed",
+    }
+    eventually(lambda: served.find("task_runs", task_runs={"name": {"any_": ["rco3 parity"]}}))
+    logs = served.logs_of(run)
+    assert [level for level, text in logs if text.startswith("FAILED: broken")] == [ERROR]
+    assert len(set(logs)) == len(logs) and "hash" not in str(logs)
+
+    artifacts = served.find("artifacts", artifacts={"flow_run_id": {"any_": [run["id"]]}})
+    by_key = {artifact["key"]: artifact["id"] for artifact in artifacts}
+    assert set(by_key) == {"gap-tables", *(f"path-{name}" for name in (*same, "rco3", "gap"))}
+    page.goto(f"{served.site}/artifacts/artifact/{by_key['gap-tables']}")
+    page.get_by_role("cell", name="rco3").wait_for()
+    assert not page.evaluate(OVERPRINTED)
+    page.goto(f"{served.site}/artifacts/artifact/{by_key['path-rco3']}")
+    page.locator("img[src^='data:image/png']").first.wait_for()
+    assert "base64" not in page.inner_text("body")
+    page.goto(f"{served.site}/runs/flow-run/{run['id']}")
+    assert page.get_by_text("FAILED: broken").first.bounding_box()["y"] < 200
+    page.get_by_text("(see clean.tolerance)").first.wait_for()
+
+
+def check_run_from_the_form(served, page):
+    """The set has a pierce time of 5. The field asks for the 0 of params.yaml, and so must win."""
+
+    def field(name):
+        return page.locator("label", has_text=name).locator("xpath=../..")
+
+    page.goto(f"{served.site}/deployments/deployment/{served.deployment['id']}/run")
+    assert "If left empty: 0; 5 in slow" in field("pierce_time").inner_text()
+    field("parameter_set").get_by_role("button").last.click()
+    page.get_by_role("option", name="slow").last.click()
+    field("pierce_time").locator("input").fill("0")
+    page.wait_for_timeout(1500)  # the form takes a value in after a pause
+    page.get_by_role("button", name="Submit").click()
+    (run,) = eventually(
+        lambda: [own for own in served.find("flow_runs") if own["parameters"].get("parameter_set")]
+    )
+    run = served.ended(run)
+    assert (run["parameters"]["machine"]["pierce_time"], run["parameters"]["machine"]["cut_speed"]) == (
+        0,
+        0.5,
+    )
+    used = (served.study.folder / "runs" / run["state"]["message"].split()[-1] / "params.yaml").read_text()
+    assert "pierce_time: 0" in used and "cut_speed: 0.5" in used
+    assert list(served.stages_of(run).items())[:4] == [
+        *((name, "Cached") for name in STAGES[:3]),
+        ("solve", "Completed"),
+    ]
+
+
+def test_a_cancelled_run_and_a_killed_one_say_so_and_leave_nothing(served):
+    def solving():
+        run = served.submit(LONG_SOLVE)
+        (solver,) = eventually(lambda: solvers_among(served.study.processes()))
+        return run, solver, Path(solver.cwd())
+
+    with served.running() as process:
+        run, solver, copy = solving()
+        served.api.post(f"/flow_runs/{run['id']}/set_state", json={"state": {"type": "CANCELLING"}})
+        assert served.ended(run)["state_type"] == "CANCELLED"
+        eventually(lambda: has_ended(solver) and not copy.exists(), 20)
+        assert served.stages_of(run)["solve"] == "Cancelled"
+        assert "BrokenPipe" not in str(served.find("logs")) + served.log.read_text()
+
+        run, solver, copy = solving()
+        process.kill()
+    assert copy.exists()
+    with served.running():
+        assert served.ended(run)["state_type"] == "CRASHED" and not copy.exists()
+        assert served.stages_of(run)["solve"] in ("Cancelled", "Crashed")

@@ -69,7 +69,10 @@ def test_a_run_leaves_the_programs_of_cpdp_solve_and_shows_what_failed(shop, cli
         assert (run / file).with_suffix(".nc").read_text() == (tmp_path / "own.nc").read_text()
     assert (run / "previews" / "Plate 1.html").is_file()
     report = (run / "report.html").read_text()
-    assert report.index("FAILED") < report.index("leaves the bed") < report.index("Findings")
+    assert report.index("FAILED") < report.index("leaves the bed") < report.index("Program time")
+    assert "Findings" not in report
+    for command in (output.strip().rpartition("Compare with: ")[2], "cpdp diff HEAD night"):
+        assert "only in B" in shop.run(*command.split())
     assert "passed over desktop.ini" in report
 
     shop.commit()
@@ -94,8 +97,30 @@ def test_a_run_leaves_the_programs_of_cpdp_solve_and_shows_what_failed(shop, cli
 
     profile = shop.folder / "machines" / "machine.toml"
     profile.write_text(profile.read_text().replace("power = 800", "power = 700"))
-    shop.run("dvc", "repro")
+    assert "0 to solve, 2 from the cache" in shop.run("dvc", "repro")
     assert "S700" in (shop.folder / "results" / "programs" / "rco1.nc").read_text()
+
+
+def test_the_morning_after_a_night_without_sheets_and_one_with_a_kerf(shop, page):
+    for sheet in shop.layouts.glob("[!.]*"):
+        sheet.unlink()
+    shop.run("cpdp", "experiment", "--name", "quiet")
+    assert "there are no layouts" in (shop.folder / "runs" / "quiet" / "report.html").read_text()
+
+    shop.add("rco1")
+    output = shop.run("cpdp", "experiment", "-S", "machine.kerf=0.2", "--name", "busy")
+    assert output.index("flows.graph") < output.index("each loses 0.1") < output.index("flows.solve")
+    assert output.count("each loses 0.1") == 1 and "No file hash" not in output
+    assert output.strip().endswith("cpdp diff quiet busy") and "redid" not in output
+    run = shop.folder / "runs" / "busy"
+    assert "each loses 0.1" in (run / "tables.md").read_text()
+    page.goto((run / "report.html").as_uri())
+    row = page.get_by_role("row").filter(has_text="rco1")
+    assert "0.2 mm" in row.inner_text() and "each loses 0.1" in row.inner_text()
+    assert (
+        row.get_by_role("img").evaluate("picture => picture.decode().then(() => picture.naturalWidth)") > 100
+    )
+    assert row.get_by_role("link", name="rco1.nc").evaluate("link => link.href") == (run / "rco1.nc").as_uri()
 
 
 def test_a_sweep_prepares_each_sheet_once_and_prices_each_path_on_the_other_machine(shop, tmp_path):

@@ -1,4 +1,4 @@
-"""Whatever code a stage can reach must be able to make it run again."""
+"""The code that a stage uses makes it run again, and no other code does."""
 
 import re
 import tomllib
@@ -16,38 +16,69 @@ from tests.samples import ROOT
 STAGES = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]
 
 
-def files_reached_from(*modules):
+# These carry a stage's work or its messages, and decide nothing of what it writes.
+PLUMBING = (
+    *("flows.stage", "flows.artifacts", "flows.subflows", "cpdp.support", "cpdp.errors", "cpdp.version"),
+    *("cpdp.study.folders", "cpdp.study.index", "cpdp.study.failures"),
+)
+# Imports that a stage never makes, as they stand in a function that only another stage calls.
+NOT_IMPORTED = {
+    "ingest": ["cpdp.geometry.prepare", "cpdp.study.shaping"],
+    "clean": ["cpdp.readers", "cpdp.study.sheets"],
+    "graph": ["cpdp.readers", "cpdp.study.sheets"],
+    "solve": ["cpdp.writers", "cpdp.geometry.prepare", "cpdp.geometry.inspection"],
+    "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping"],
+}
+BY_NAME = {
+    "ingest": [f"cpdp.readers.{name}" for name in READERS.values()],
+    "solve": list(MODELS.values()),
+}
+
+
+def files_reached_from(modules, without):
     graph = grimp.build_graph("cpdp", "flows", cache_dir=None)
-    # A plan can write itself, but no solve asks it to.
     for writer in graph.find_modules_directly_imported_by("cpdp.core.plan"):
-        if writer.startswith("cpdp.writers"):
+        if writer.startswith("cpdp.writers"):  # a plan can write itself, but no stage asks it to
             graph.remove_import(importer="cpdp.core.plan", imported=writer)
+    for module in graph.modules.copy():
+        if module.startswith((*PLUMBING, *without)) or module in ("cpdp", "cpdp.study"):
+            graph.remove_module(module)
     reached = {*modules, *(other for module in modules for other in graph.find_upstream_modules(module))}
     paths = (ROOT / module.replace(".", "/") for module in reached)
     return {path / "__init__.py" if path.is_dir() else path.with_suffix(".py") for path in paths}
 
 
-def not_covered(stage, deps):
-    by_name = [*MODELS.values(), *(f"cpdp.readers.{name}" for name in READERS.values())]
-    files = [path.relative_to(ROOT) for path in files_reached_from(f"flows.{stage}", "cpdp", *by_name)]
-    return [path for path in files if not set(map(Path, deps)) & {path, *path.parents}]
+def is_covered(path, deps):
+    return bool(set(map(Path, deps)) & {path, *path.parents})
 
 
-@pytest.mark.parametrize("stage", STAGES)
-def test_a_stage_depends_on_every_module_that_it_imports(stage):
-    assert not not_covered(stage, STAGES[stage]["deps"])
-    assert Path("cpdp/job/settings.py") in not_covered(stage, ["flows", "cpdp/study"])
+@pytest.mark.parametrize("stage", NOT_IMPORTED)
+def test_a_stage_depends_on_the_source_that_it_uses(stage):
+    files = files_reached_from([f"flows.{stage}", *BY_NAME.get(stage, ())], NOT_IMPORTED[stage])
+    assert ROOT / "cpdp/job/settings.py" in files
+    assert not [path for path in files if not is_covered(path.relative_to(ROOT), STAGES[stage]["deps"])]
 
 
-def test_the_cache_key_covers_every_module_that_a_solve_imports():
-    solving = files_reached_from(
-        "cpdp.planning", "cpdp.storage.plans", "cpdp.models.relaxing", *MODELS.values()
-    )
-    assert (
-        {ROOT / "cpdp" / "planning.py", ROOT / "cpdp" / "job" / "settings.py"}
-        <= solving
-        <= set(solver_files())
-    )
+@pytest.mark.parametrize(
+    ("file", "stale"),
+    [
+        ("cpdp/cli/solve.py", []),
+        ("cpdp/toolpath/leads.py", ["solve", "evaluate"]),
+        ("cpdp/readers/svg/page.py", ["ingest"]),
+        ("cpdp/models/tsp.py", ["solve"]),
+        ("cpdp/study/reporting/tables.py", ["evaluate"]),
+        ("solver-versions.txt", ["solve"]),
+    ],
+)
+def test_and_on_no_other(file, stale):
+    assert [name for name, stage in STAGES.items() if is_covered(Path(file), stage.get("deps", ()))] == stale
+
+
+def test_the_cache_key_covers_what_finds_a_path_and_not_what_writes_its_program():
+    solving = files_reached_from(["cpdp.models.relaxing", *MODELS.values()], ["cpdp.writers"])
+    assert {ROOT / "cpdp/job/settings.py", ROOT / "cpdp/engine/tuning.py"} <= solving <= set(solver_files())
+    assert ROOT / "cpdp/planning.py" in solver_files()
+    assert ROOT / "cpdp/toolpath/leads.py" not in solver_files()
 
 
 def test_the_stated_floors_are_the_versions_that_these_tests_run_on():

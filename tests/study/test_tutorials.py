@@ -43,5 +43,5 @@ def test_from_a_drawing_to_a_program(tmp_path):
 def test_from_a_new_study_to_a_diff(tmp_path, server):
     output = follow("first-study.md", tmp_path, Study(tmp_path, server).env)
     assert output.count("> python -m flows.ingest") == 1 and output.count("> python -m flows.solve") == 2
-    assert re.search(r"rco1 +engine .* incomparable", output) and "Each path on both machines" in output
+    assert re.search(r"What planning anew gained\n.*\nrco1 +engine ", output)
     assert (tmp_path / "my-study" / "runs" / "thick" / "report.html").is_file()

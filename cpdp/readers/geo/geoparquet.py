@@ -9,6 +9,7 @@ from cpdp.core.layout import Layout
 from cpdp.core.segments import Segments
 from cpdp.errors import InputError
 from cpdp.job.reading import ReadOptions
+from cpdp.readers.common.editing import warned
 from cpdp.storage.geofiles import decode_clean, decode_graph, decode_layout
 from cpdp.storage.parquet import kind_of
 
@@ -36,7 +37,10 @@ def _stored(path: Path, kind: str) -> Layout:
         entry = np.zeros((len(graph.pieces), 2), bool)
         entry[graph.offsets[:-1], 0] = True
         entry[graph.offsets[1:] - 1, 1] = True
-        return _loose_segments(path, graph.pieces, entry)
+        layout = _loose_segments(path, graph.pieces, entry)
+        if graph.material is None:
+            return layout
+        return warned(layout, "the study's kerf, if it had one, is in these lines already: give --kerf 0")
     if kind == "plan":
         layout = _stored(_graph_beside(path), "graph")
         return replace(layout, warnings=(*layout.warnings, "it is a stored plan: its graph is solved anew"))

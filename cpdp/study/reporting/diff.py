@@ -17,6 +17,10 @@ from cpdp.study.revisions import Run, load_run
 __all__ = ["Run", "load_run", "verdict"]
 
 FIGURES = ("objective", "gap", "air_gap", "pierces", "seconds")
+_SUMMED = (
+    *("replanning_gain", "path_a_on_machine_b", "path_b_on_machine_a"),
+    *(f"{name}_{side}" for name in ("objective", "pierces", "air_length") for side in "ab"),
+)
 Change = dict[str, Any]
 
 
@@ -52,7 +56,7 @@ def compare(a: Run, b: Run) -> list[Change]:
 def _change(old: Row, new: Row) -> Change:
     change: Change = judge(old, new)._asdict()
     for side, row in (("a", old), ("b", new)):
-        for name in (*FIGURES, "job_seconds", "objective_unit", "bound", "status", "stop"):
+        for name in (*FIGURES, "air_length", "job_seconds", "objective_unit", "bound", "status", "stop"):
             change[f"{name}_{side}"] = row.get(name)
         change[f"start_only_{side}"] = bool(row) and start_only(row)
         change[f"trivial_bound_{side}"] = bool(row) and trivial_bound(row)
@@ -82,14 +86,18 @@ def diff_tables(a: Run, b: Run, changes: list[Change]) -> list[Table]:
         for mark in ("start_only", "trivial_bound")
         for side in "ab"
     )
-    always = [
-        Table("Parameters that differ", sides, differing, "" if differing else "None."),
-        Table("Results", columns, list(map(_cells, changes)), MARKS_LEGEND * marked),
+    others = [change for change in changes if change["replanning_gain"] is None]
+    tables = [
+        _replanned([change for change in changes if change["replanning_gain"] is not None]),
+        Table("Results", columns, list(map(_cells, others)), MARKS_LEGEND * marked),
+        _reasons(others),
+        Table("Totals, over the comparable instances with a path on both sides", columns, _totals(others)),
     ]
-    totals = Table(
-        "Totals, over the comparable instances with a path on both sides", columns, _totals(changes)
+    empty = " ".join(f"{run.name} has no results." for run in (a, b) if not run.rows)
+    parameters = Table(
+        "Parameters that differ", sides, differing, f"{'' if differing else 'None.'} {empty}".strip()
     )
-    return [*always, *(table for table in (_reasons(changes), _repriced(changes)) if table.rows), totals]
+    return [parameters, *(table for table in tables if table.rows)]
 
 
 def _amount(value: float | None, unit: str | None, sign: str = "") -> str:
@@ -133,27 +141,37 @@ def _reasons(changes: list[Change]) -> Table:
     return Table("Why", [("", "reason"), ("", "verdict"), ("", "instances")], lines)
 
 
-def _repriced(changes: list[Change]) -> Table:
-    columns = [("", "instance"), ("", "model"), ("on machine A:", "path A"), ("", "path B")]
-    columns += [("on machine B:", "path A"), ("", "path B"), ("", "gain")]
-    lines = [
-        [
-            change["instance"],
-            change["model"],
-            *(
-                _amount(change[key], change["objective_unit_a"])
-                for key in ("objective_a", "path_b_on_machine_a")
-            ),
-            *(
-                _amount(change[key], change["objective_unit_b"])
-                for key in ("path_a_on_machine_b", "objective_b", "replanning_gain")
-            ),
-        ]
-        for change in changes
-        if change["replanning_gain"] is not None
+def _replanned(changes: list[Change]) -> Table:
+    """For the rows in which only the machine differs, whose own objectives cannot be compared."""
+    columns = [("", "instance"), ("", "model"), ("", "gain"), ("", "%"), ("", "pierces"), ("", "air length")]
+    columns += [("on machine B:", "path A"), ("", "path B"), ("on machine A:", "path A"), ("", "path B")]
+    lines = list(map(_replanned_cells, changes))
+    for model, count in Counter(change["model"] for change in changes).items():
+        own = [change for change in changes if change["model"] == model]
+        if count > 1 and len({(c["objective_unit_a"], c["objective_unit_b"]) for c in own}) == 1:
+            sums = {key: sum(change[key] or 0 for change in own) for key in _SUMMED}
+            lines.append(_replanned_cells(own[0] | sums | {"instance": f"all {count}"}))
+    note = "The gain is what the new path saves on machine B, against running the old path there."
+    if any(change["replanning_gain"] < -1e-6 * change["objective_b"] for change in changes):
+        note += " It is negative where B's solve stopped at a worse path."
+    return Table("What planning anew gained", columns, lines, note)
+
+
+def _replanned_cells(change: Change) -> list[str]:
+    def both(name: str, digits: int) -> str:
+        return " to ".join(dict.fromkeys(figure(change[f"{name}_{side}"], digits) for side in "ab"))
+
+    unit_a, unit_b = change["objective_unit_a"], change["objective_unit_b"]
+    return [
+        change["instance"],
+        change["model"],
+        _amount(change["replanning_gain"], unit_b),
+        figure(100 * change["replanning_gain"] / change["path_a_on_machine_b"], 2),
+        both("pierces", 0),
+        both("air_length", 2),
+        *(_amount(change[key], unit_b) for key in ("path_a_on_machine_b", "objective_b")),
+        *(_amount(change[key], unit_a) for key in ("objective_a", "path_b_on_machine_a")),
     ]
-    note = "The gain is what planning anew saves on machine B, against running the old path there."
-    return Table("Each path on both machines", columns, lines, note)
 
 
 def _totals(changes: list[Change]) -> list[list[str]]:
@@ -167,7 +185,7 @@ def _totals(changes: list[Change]) -> list[list[str]]:
             if change["objective_change"] is not None
             and not (change["start_only_a"] or change["start_only_b"])
         ]
-        for unit in dict.fromkeys(change["objective_unit_b"] for change in shared) or [None]:
+        for unit in dict.fromkeys(change["objective_unit_b"] for change in shared):
             alike = [change for change in shared if change["objective_unit_b"] == unit]
             heading = {"instance": f"{len(alike)} of {len(own)}", "model": model, "verdict": verdicts}
             lines.append(_cells(heading | _total(alike, unit)))

@@ -1,16 +1,16 @@
 """Holding the models' results against each other."""
 
 import math
-from collections import defaultdict
 from statistics import fmean
 from typing import Any
 
 from cpdp.errors import VerificationError
 from cpdp.storage.results import Row
+from cpdp.study.failures import failures
 from cpdp.study.reporting.outcomes import models_of, outcomes_of, own, start_only, trivial_bound
 from cpdp.study.stored import best_plans
 
-__all__ = ["best_plans"]
+__all__ = ["best_plans", "failures"]
 
 
 def by_instance(rows: list[Row]) -> dict[str, dict[str, Row]]:
@@ -50,17 +50,8 @@ def _check_claim(row: Row, best: Row, tolerance: float) -> None:
         )
 
 
-def failures(rows: list[Row]) -> list[str]:
-    """One line for each instance and reason."""
-    models: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for row in rows:
-        if row["status"] == "error":
-            models[row["instance"], row["reason"]][row["model"]] = None
-    return [f"{instance} ({', '.join(names)}): {reason}" for (instance, reason), names in models.items()]
-
-
 def metrics(rows: list[Row]) -> dict[str, Any]:
-    """For `dvc metrics`. Each instance counts once, and only a model's own results count."""
+    """Each model's sums and means, over the instances for which it has a path of its own."""
     instances = by_instance(rows)
     figures: dict[str, Any] = {
         "instances": len(instances),
@@ -81,4 +72,23 @@ def metrics(rows: list[Row]) -> dict[str, Any]:
         for name in ("gap", "air_gap", "above_optimum"):
             if values := [value for row in paths if (value := own(row, name)) is not None]:
                 figures[model][f"mean_{name}"] = round(fmean(values), 4)
+    return figures
+
+
+def summary(rows: list[Row]) -> dict[str, Any]:
+    """For `dvc metrics`: a few figures, none of which a lost path or a lost proof can improve."""
+    instances = by_instance(rows)
+    paths = [[row for row in runs.values() if row["objective"] is not None] for runs in instances.values()]
+    figures: dict[str, Any] = {"instances": len(instances), "unsolved": paths.count([])}
+    if all(paths):  # or else a sum would be over fewer
+        for best in (min(found, key=lambda row: row["objective"]) for found in paths):
+            name = f"total_{best['objective_unit']}"
+            figures[name] = round(figures.get(name, 0) + best["objective"], 4)
+    for model in models_of(outcomes_of(rows)):
+        runs = [models[model] for models in instances.values() if model in models]
+        gaps = [100.0 if (gap := own(row, "gap")) is None else gap for row in runs]
+        figures[model] = {
+            "optimal": sum(row["status"] == "optimal" for row in runs),
+            "gap": round(fmean(gaps), 4),
+        }
     return figures

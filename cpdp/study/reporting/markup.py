@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -48,6 +49,18 @@ def as_markdown(table: Table) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def list_section(title: str, lines: Sequence[str]) -> list[str]:
+    """A Markdown section with these lines, or none if there are none."""
+    if not lines:
+        return []
+    return [f"## {title}\n\n" + "".join(f"- {markdown_text(line)}\n" for line in lines)]
+
+
+def failed_section(failures: Sequence[str]) -> list[str]:
+    """Likewise."""
+    return list_section("FAILED", [f"Instance {line}" for line in failures])
+
+
 def as_text(table: Table) -> str:
     lines = [[printable(cell) for cell in cells] for cells in (table.header, *table.rows)]
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
@@ -83,7 +96,7 @@ def as_csv(records: list[dict[str, Any]]) -> str:
 
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(
-        [list(records[0]), *(map(cell, r.values()) for r in records)]
+        [*map(list, records[:1]), *(map(cell, r.values()) for r in records)]
     )
     return output.getvalue()
 

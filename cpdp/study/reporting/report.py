@@ -8,15 +8,16 @@ from typing import Any
 import pyarrow as pa
 
 from cpdp.core.plan import Plan
-from cpdp.job.settings import MODELS
+from cpdp.core.warnings import summarised
 from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.parquet import encode
 from cpdp.storage.results import Row, decode_rows, decode_traces
 from cpdp.study import folders
-from cpdp.study.index import read_index, read_notes
-from cpdp.study.reporting import gaps, markup, tables
+from cpdp.study.failures import failures_of_study
+from cpdp.study.index import Entry, read_index, read_notes
+from cpdp.study.reporting import gaps, markup, plots, shop, tables
 from cpdp.study.reporting.findings import conclusion, findings, further_findings
-from cpdp.study.reporting.outcomes import label, own, start_only
+from cpdp.study.reporting.outcomes import label, start_only
 from cpdp.study.reporting.paper import PAPER
 from cpdp.study.solving import stored_drawing
 from cpdp.study.stored import best_plans
@@ -26,42 +27,52 @@ from cpdp.writers.player import PAGES, player_data
 
 def write_evaluation(tolerance: float) -> list[Row]:
     """Nothing is written unless every plan verifies and no model contradicts another."""
-    from cpdp.study.reporting.charts import draw_charts
-
     rows = gaps.with_true_gaps(decode_rows(folders.ROWS.read_bytes()), tolerance)
     failures, notes = failures_of_study(rows), notes_of_study()
-    traces = decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else []
     best = list(best_plans(rows))
-    nests = _nests_figure(best)
-    charts = draw_charts(rows, traces)
     records = tables.table_records(rows)
-    latex = map(markup.as_latex, tables.all_tables(rows))
+    latex = map(markup.as_latex, tables.all_tables(rows) if rows else ())
     files: dict[str, str | bytes] = {
-        folders.REPORT.name: report_page(rows, charts, failures, notes, _layouts(best), nests),
-        "tables.md": tables_markdown(rows, failures, notes),
         "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(latex),
         "tables.csv": markup.as_csv(records),
         "tables.parquet": encode(pa.Table.from_pylist(records), "tables"),
+        "summary.json": json.dumps(gaps.summary(rows), indent=2) + "\n",
         "metrics.json": json.dumps(gaps.metrics(rows), indent=2) + "\n",
-        "gaps.json": _plot(rows, "gap"),
-        "times.json": _plot(rows, "seconds"),
+        "gaps.json": plots.plot_points(rows, "gap"),
+        "times.json": plots.plot_points(rows, "seconds"),
+        "plot-template.json": json.dumps(plots.TEMPLATE) + "\n",
     }
+    if shop.is_shops(rows):
+        files |= {
+            folders.REPORT.name: shop.shop_page(failures, notes),
+            "tables.md": shop.shop_markdown(failures, notes),
+        }
+    else:
+        files |= _researchers_files(rows, best, failures, notes)
+    write_file(folders.FIGURES / ".gitkeep", "")  # DVC warns of an empty folder
     for name, content in files.items():
         write_file(folders.RESULTS / name, content)
-    folders.FIGURES.mkdir(exist_ok=True)
-    for chart in filter(None, [nests, *charts]):
-        write_file(folders.FIGURES / f"{chart.name}.svg", chart.svg)
-        write_file(folders.FIGURES / f"{chart.name}.pdf", chart.pdf)
     return rows
 
 
-def failures_of_study(rows: list[Row]) -> list[str]:
-    """The failed rows of the study in this folder, and its sheets that were solved but got no program."""
-    programs = read_index(folders.PROGRAMS) if (folders.PROGRAMS / folders.INDEX).is_file() else []
-    return [
-        *gaps.failures(rows),
-        *(f"{entry.instance}: {entry.failure}" for entry in programs if entry.failure),
-    ]
+def _researchers_files(
+    rows: list[Row], best: list[tuple[Row, Plan]], failures: list[str], notes: list[str]
+) -> dict[str, str | bytes]:
+    from cpdp.study.reporting.charts import draw_charts
+
+    entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
+    nests = _nests_figure(best, entries)
+    charts = draw_charts(rows, decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else [])
+    files: dict[str, str | bytes] = {
+        folders.REPORT.name: report_page(
+            rows, charts, failures, notes, _layouts(best, entries), nests, shop.sheet_rows()
+        ),
+        "tables.md": tables_markdown(rows, failures, notes),
+    }
+    for chart in filter(None, [nests, *charts]):
+        files[f"{folders.FIGURES.name}/{chart.name}.svg"] = chart.svg
+        files[f"{folders.FIGURES.name}/{chart.name}.pdf"] = chart.pdf
+    return files
 
 
 def notes_of_study() -> list[str]:
@@ -72,58 +83,39 @@ def notes_of_study() -> list[str]:
 def opening_markdown(rows: list[Row], failures: Sequence[str], notes: Sequence[str]) -> list[str]:
     """The failures, all the findings and the notes, as sections."""
     return [
-        *_failed_section(failures),
-        *_list_section("Findings", findings(rows)),
-        *_list_section("Files", notes),
+        *markup.failed_section(failures),
+        *markup.list_section("Findings", findings(rows)),
+        *markup.list_section("Files", notes),
     ]
-
-
-def _failed_section(failures: Sequence[str]) -> list[str]:
-    return _list_section("FAILED", [f"Instance {line}" for line in failures])
-
-
-def _list_section(title: str, lines: Sequence[str]) -> list[str]:
-    if not lines:
-        return []
-    return [f"## {title}\n\n" + "".join(f"- {markup.markdown_text(line)}\n" for line in lines)]
 
 
 def tables_markdown(rows: list[Row], failures: Sequence[str] | None = None, notes: Sequence[str] = ()) -> str:
     """The content of `tables.md`, from rows that `with_true_gaps` has completed."""
+    if not rows:
+        return "# Results\n\nThe run had no layouts.\n"
     verdict = markup.markdown_text(conclusion(rows))
     method = markup.markdown_text(f"{tables.settings_line(rows)} {tables.LEGEND}")
     sections = [
         "# Results\n",
-        *_failed_section(gaps.failures(rows) if failures is None else failures),
+        *markup.failed_section(gaps.failures(rows) if failures is None else failures),
         verdict and f"## Verdict\n\n{verdict}\n",
         *map(markup.as_markdown, tables.leading_tables(rows)),
-        *_list_section("Findings", further_findings(rows)),
+        *markup.list_section("Findings", further_findings(rows)),
         *map(markup.as_markdown, [*tables.further_tables(rows), tables.sizes_table(rows)]),
         f"## Settings\n\n{method}\n",
         *map(markup.as_markdown, [tables.models_table(rows), tables.host_table(rows)]),
-        *_list_section("Files", notes),
+        *markup.list_section("Files", notes),
     ]
     return "\n".join(filter(None, sections))
-
-
-def _plot(rows: list[Row], measure: str) -> str:
-    """For `dvc plots`, whose definition names every model."""
-    points = [
-        {"edges": edges, **{model: own(runs[model], measure) if model in runs else None for model in MODELS}}
-        for runs in gaps.by_instance(rows).values()
-        if (edges := next(iter(runs.values()))["edges"])
-    ]
-    return "[\n" + ",\n".join(map(json.dumps, points)) + "\n]\n"
 
 
 def _source(row: Row) -> str:
     return "the start alone" if start_only(row) else label(row["model"])
 
 
-def _nests_figure(best: list[tuple[Row, Plan]]) -> Any:
+def _nests_figure(best: list[tuple[Row, Plan]], entries: dict[str, Entry]) -> Any:
     from cpdp.study.reporting.nests import Nest, draw_nests
 
-    entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
     return draw_nests(
         [
             Nest(row["instance"], decode_layout(stored_drawing(entries[row["instance"]])), plan, _source(row))
@@ -133,14 +125,13 @@ def _nests_figure(best: list[tuple[Row, Plan]]) -> Any:
     )
 
 
-def _layouts(best: list[tuple[Row, Plan]]) -> list[dict[str, Any]]:
-    entries = {entry.instance: entry for entry in read_index(folders.GRAPHS)}
+def _layouts(best: list[tuple[Row, Plan]], entries: dict[str, Entry]) -> list[dict[str, Any]]:
     return [
         {
             "row": row,
             "source": _source(row),
             "path": player_data(plan),
-            "entry": replace(entries[row["instance"]], warnings=tuple(plan.drawing["warnings"])),
+            "entry": replace(entries[row["instance"]], warnings=tuple(summarised(plan.drawing["warnings"]))),
         }
         for row, plan in best
     ]
@@ -153,6 +144,7 @@ def report_page(
     notes: Sequence[str] = (),
     layouts: Sequence[dict[str, Any]] = (),
     nests: Any = None,
+    sheets: Sequence[dict[str, Any]] = (),
 ) -> str:
     """The report, as one file that needs nothing else."""
     return PAGES.get_template("report.html").render(
@@ -170,4 +162,5 @@ def report_page(
         models=tables.models_table(rows),
         hosts=tables.host_table(rows),
         notes=notes,
+        sheets=sheets,
     )

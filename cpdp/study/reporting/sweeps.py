@@ -69,11 +69,14 @@ def sweep_table(points: list[Point]) -> Table:
 
 
 def sweep_chart(points: list[Point]) -> Chart:
-    """The total objective against the first key, with a line for each model and each rest of the setting."""
+    """The total objective against the first key that varies, with a line for each model and other key."""
     records = [record for record in sweep_records(points) if record["objective"] and not record["start_only"]]
     solved = Counter((record["instance"], record["model"]) for record in records)
     settings_of = Counter(model for _, model in {(record["run"], record["model"]) for record in records})
-    first, *others = points[0].setting
+    keys = list(points[0].setting)
+    varying = [key for key in keys if any(point.setting[key] != points[0].setting[key] for point in points)]
+    # A sweep over the models already has a line for each.
+    first, *others = [key for key in varying if key != "solve.models"] or varying or keys[:1]
     totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for record in records:
         if solved[record["instance"], record["model"]] == settings_of[record["model"]]:

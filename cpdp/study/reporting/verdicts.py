@@ -10,6 +10,8 @@ from cpdp.storage.results import Row
 MACHINE = ("cut_speed", "air_speed", "pierce_time", "metric", "origin_x", "origin_y")
 # Parameters that change which paths are allowed, though not what a path costs.
 _RULES = {"clean": None, "graph": None, "solve": ("heads",)}
+_EFFORT = ("solver", "time_limit", "start", "iterations")
+_VERSIONS = ("solver_version", "cpdp_version")
 
 
 class Judgement(NamedTuple):
@@ -62,14 +64,22 @@ def _by_objective(old: Row, new: Row) -> Judgement:
         return Judgement("same")
     dearer = new if after > before else old
     could_catch_up = (dearer["bound"] or 0) <= min(before, after) * (1 + PROOF_TOLERANCE)
-    rules = _other_rules(old, new)
+    rules, effort = _other_rules(old, new), _other_effort(old, new)
     if dearer["stop"] == "time limit" and could_catch_up:
         if rules:
             return Judgement("incomparable", f"{rules}, and the time limit hides what that changes")
-        return Judgement(
-            "noise", "the time limit stopped the dearer side, whose bound allows the other's result"
-        )
-    return Judgement("worse" if after > before else "better", rules)
+        if not effort:
+            return Judgement(
+                "noise", "the time limit stopped the dearer side, whose bound allows the other's result"
+            )
+    return Judgement("worse" if after > before else "better", "; ".join(filter(None, [rules, effort])))
+
+
+def _other_effort(old: Row, new: Row) -> str:
+    """How their solving differs, seeds apart. A version counts if a path or a proof came or went."""
+    names = [*_EFFORT, *(_VERSIONS if old["status"] != new["status"] else ())]
+    changes = _changes(*({name: row.get(name) for name in names} for row in (old, new)))
+    return f"they were solved differently ({changes})" if changes else ""
 
 
 def other_drawing(old: Row, new: Row) -> str:

@@ -6,7 +6,6 @@ not know. So it runs in a clone that shares the study's caches, and the experime
 
 import re
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir, contextmanager
@@ -16,15 +15,15 @@ from typing import Any
 from cpdp.errors import InputError, SolverError
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
+from cpdp.study.failures import failures_of_study
 from cpdp.study.params import check_params, parse_yaml
-from cpdp.study.reporting.report import failures_of_study
 from cpdp.study.running import runs
+from cpdp.study.running.alive import SCRATCH_PREFIX, clear_dead_runs, noted_as_running
 from cpdp.study.running.pipeline import round_trip_yaml
-from cpdp.study.running.tools import DVC, environment, git_identity, output_of
+from cpdp.study.running.tools import DVC, environment, git_identity, output_of, run_dvc
 from cpdp.study.running.upgrading import missing_program_stage
 from cpdp.study.solving import check_solvers
 from cpdp.support.files import read_text, write_file
-from cpdp.writers.player import PAGES
 
 
 def changed_params(changes: Mapping[str, Any]) -> Any:
@@ -55,7 +54,7 @@ def check_name(name: str) -> None:
 def run_experiment(
     name: str, changes: Mapping[str, Any], fresh: bool, log: Callable[[str], None], api_url: str
 ) -> None:
-    """Run it, and leave its files in runs/."""
+    """Run it, and leave its files in runs/. With an empty `api_url`, the stages find or start a server."""
     with experiment(name, changes, fresh, log, api_url):
         pass
 
@@ -69,7 +68,8 @@ def experiment(
     check_name(name)
     if warning := missing_program_stage(check_params(values, "the parameters")):
         log(warning)
-    with tempfile.TemporaryDirectory(prefix="cpdp-") as scratch:
+    clear_dead_runs()
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch, noted_as_running(name, Path(scratch)):
         copy = _copy_study(Path(scratch))
         round_trip_yaml().dump(values, copy / folders.PARAMS)
         output_of("git", "add", "--all", folder=copy)
@@ -78,11 +78,11 @@ def experiment(
             CPDP_HOME=str(folders.home()),
             CPDP_EXPERIMENT=name,
             CPDP_FRESH="1" if fresh else "",
-            PREFECT_API_URL=api_url,
+            **({"PREFECT_API_URL": api_url} if api_url else {}),
             DVC_SITE_CACHE_DIR=f"{scratch}/site",
         )
         command = ["exp", "run", "--name", name, *(["--force"] if fresh else [])]
-        succeeded, lines = _run_dvc(command, copy, env, log)
+        succeeded, lines = run_dvc(command, copy, env, log)
         write_file(runs.folder_for(name) / "log.txt", "".join(f"{line}\n" for line in lines))
         if not succeeded:
             cause = _record_stop(name, changes, lines)
@@ -98,21 +98,9 @@ def experiment(
         yield copy
 
 
-def _run_dvc(
-    command: list[str], folder: Path, env: dict[str, str], log: Callable[[str], None]
-) -> tuple[bool, list[str]]:
-    lines = []
-    with subprocess.Popen(
-        [*DVC, *command], cwd=folder, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    ) as run:
-        for line in run.stdout or ():
-            if line.strip() and b"applied to your workspace" not in line:  # that is the copy's
-                lines.append(line.decode(errors="replace").rstrip())
-                log(lines[-1])
-    return run.returncode == 0, lines
-
-
 def _record_stop(name: str, changes: Mapping[str, Any], lines: list[str]) -> str:
+    from cpdp.writers.player import PAGES
+
     own_words = [line.removeprefix("cpdp: ") for line in lines if line.startswith("cpdp: ")]
     cause = (own_words or lines or ["DVC was ended"])[-1]
     page = PAGES.get_template("stopped.html").render(cause=cause, log="\n".join(lines[-200:]))
@@ -146,5 +134,6 @@ def _copy_study(scratch: Path) -> Path:
             (copy / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy / path)
             (copy / path).chmod(path.stat().st_mode | 0o200)
+    (copy / folders.LAYOUTS).mkdir(parents=True, exist_ok=True)
     output_of(*DVC, "cache", "dir", "--local", output_of(*DVC, "cache", "dir"), folder=copy)
     return copy

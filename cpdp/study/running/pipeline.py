@@ -6,27 +6,21 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cpdp.study import folders
+from cpdp.study.running.versions import VERSION_FILE
 
-VERSION_FILE = "cpdp-version.txt"
 PROGRAM_STAGE = {
     "cmd": "python -m flows.program",
     "deps": [
         VERSION_FILE,
-        *(
-            path.as_posix()
-            for path in (
-                folders.INGESTED,
-                folders.CLEAN,
-                folders.GRAPHS,
-                folders.PLANS,
-                folders.ROWS,
-                folders.MACHINES,
-            )
-        ),
+        *(path.as_posix() for path in (folders.GRAPHS, folders.PLANS, folders.ROWS, folders.MACHINES)),
     ],
     "params": ["machine"],
     "outs": [folders.PROGRAMS.as_posix()],
 }
+# In DVC's cache; but cpdp's checkout, and studies from before release 0.3, keep them in git.
+STORED_RESULTS = tuple(
+    path.as_posix() for path in (folders.ROWS, folders.TRACES, folders.RESULTS / "tables.parquet")
+)
 _DERIVED = (
     folders.INGESTED,
     folders.CLEAN,
@@ -57,20 +51,22 @@ def round_trip_yaml() -> YAML:
     return yaml
 
 
+def entry_name(entry: Any) -> str:
+    """The path in one of a stage's lists, which may come with options."""
+    return str(next(iter(entry)) if isinstance(entry, dict) else entry)
+
+
 def current_pipeline(with_programs: bool) -> Any:
-    """The checkout's, with stages that depend on the installed version in place of the source."""
+    """The checkout's, but its stages do not depend on the source, and DVC's cache has its Parquet."""
     pipeline = round_trip_yaml().load(template() / folders.STAGES)
     pipeline.ca.comment = None  # it speaks of the checkout
     stages = pipeline["stages"]
     for stage in stages.values():
-        data = [dep for dep in stage["deps"] if dep.split("/")[0] not in ("cpdp", "flows")]
-        stage["deps"] = [VERSION_FILE, *data]
-    version = {
-        "cmd": f"python -m cpdp --version > {VERSION_FILE}",
-        "always_changed": True,
-        "outs": [{VERSION_FILE: {"cache": False}}],
-    }
-    stages.insert(0, "version", version)
+        for dep in [dep for dep in stage.get("deps", ()) if dep.split("/")[0] in ("cpdp", "flows")]:
+            stage["deps"].remove(dep)
+        for place, output in enumerate(stage["outs"]):
+            if entry_name(output) in STORED_RESULTS:
+                stage["outs"][place] = entry_name(output)
     if with_programs:
         stages.insert(list(stages).index("evaluate"), "program", PROGRAM_STAGE)
         stages["evaluate"]["deps"].append(folders.PROGRAMS.as_posix())

@@ -39,7 +39,7 @@ def copy_results(study: Path, name: str) -> None:
     """The programs go beside the report and the tables."""
     run = folder_for(name)
     shutil.copyfile(study / folders.PARAMS, run / folders.PARAMS)
-    apart = shutil.ignore_patterns(folders.KEPT.name, folders.PROGRAMS.name, ".gitignore")
+    apart = shutil.ignore_patterns(folders.KEPT.name, folders.PROGRAMS.name, ".git*")
     # Files that DVC has cached may be read-only links, so only their content is copied.
     options: dict[str, Any] = {"copy_function": shutil.copyfile, "dirs_exist_ok": True}
     shutil.copytree(study / folders.RESULTS, run, ignore=apart, **options)
@@ -47,6 +47,9 @@ def copy_results(study: Path, name: str) -> None:
         shutil.copytree(
             study / folders.PROGRAMS, run, ignore=shutil.ignore_patterns(folders.INDEX), **options
         )
+        report = run / folders.REPORT.name
+        if report.is_file():  # its links follow them; quotes in users' text are escaped, and so never match
+            write_file(report, report.read_bytes().replace(f'="{folders.PROGRAMS.name}/'.encode(), b'="'))
 
 
 def write_record(record: Record) -> None:
@@ -61,6 +64,19 @@ def list_runs() -> list[Record]:
         with suppress(ValueError, TypeError):
             records.append(Record(**{**json.loads(path.read_bytes()), "name": path.parent.name}))
     return sorted(records, key=lambda record: record.finished)
+
+
+def how_to_go_on(name: str) -> str:
+    """The last words of a run. A shop's study has no results of its own, so there the run before is named."""
+    earlier = [
+        own.name
+        for own in list_runs()
+        if own.name != name and (folders.RUNS / own.name / folders.ROWS.name).is_file()
+    ]
+    other = "workspace" if folders.ROWS.is_file() or not earlier else earlier[-1]
+    return (
+        f"Its report is {folders.RUNS / name / folders.REPORT.name}. Compare with: cpdp diff {other} {name}"
+    )
 
 
 def prune(rule: Run) -> list[str]:

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.error
 import urllib.request
@@ -18,12 +19,15 @@ import psutil
 from cpdp.errors import InputError, SolverError
 from cpdp.study import folders
 from cpdp.study.running.tools import NO_TELEMETRY
+from cpdp.support.collector import collect_seldom
 from cpdp.support.files import write_file
-from cpdp.support.lifeline import end_with
+from cpdp.support.lifeline import end_with, spared
 from cpdp.support.worker import start_python
 
 HOST, STARTUP_SECONDS = "127.0.0.1", 180
 FLUSH_SECONDS = 1.2  # the server writes task records in batches
+DVC_PROCESS = "CPDP_DVC_PROCESS"  # in the environment of a process that works for DVC but is not its child
+_starting = threading.Lock()
 
 
 def configure_prefect() -> None:
@@ -53,20 +57,27 @@ def any_server() -> Iterator[str]:
         yield url
         return
     owner = dvc_process()
-    for note in (_address_file(True, owner), _address_file(False, owner)):
-        if note.is_file() and _answers(url := note.read_text()):
-            yield url
-            return
-    if owner != os.getpid():
-        yield _start(0, False, owner)[1]
+    with _starting:
+        url = _running_server(owner)
+        if not url and owner != os.getpid():
+            url = _start(0, False, owner)[1]
+    if url:
+        yield url
         return
     with own_server(0, serving=False) as url:
         yield url
 
 
+def _running_server(owner: int) -> str:
+    for note in (_address_file(True, owner), _address_file(False, owner)):
+        if note.is_file() and _answers(url := note.read_text()):
+            return url
+    return ""
+
+
 @contextmanager
 def own_server(port: int, serving: bool) -> Iterator[str]:
-    """Port 0 is any free one. Only a `serving` server has the UI and keeps schedules."""
+    """Port 0 is any free one. Only a `serving` server has the UI, schedules and automations."""
     server, url = _start(port, serving, os.getpid())
     try:
         yield url
@@ -82,6 +93,8 @@ def own_server(port: int, serving: bool) -> Iterator[str]:
 
 def dvc_process() -> int:
     """The DVC that runs this stage, or else this process."""
+    if DVC_PROCESS in os.environ:
+        return int(os.environ[DVC_PROCESS])
     with suppress(psutil.Error):
         for parent in psutil.Process().parents()[:3] if "DVC_STAGE" in os.environ else ():
             if "dvc" in (Path(word).stem for word in parent.cmdline()[:3]):
@@ -109,6 +122,8 @@ def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[byte
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(serving),
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(serving),
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(serving),
         # Otherwise any web page that the user has open could start runs.
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
@@ -117,6 +132,7 @@ def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[byte
     with (home / "server.log").open("wb") as log:
         code = f"from {__name__} import _serve; _serve({port}, {serving}, {owner})"
         server = start_python(code, settings, True, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+    spared.add(server.pid)
     deadline = time.monotonic() + STARTUP_SECONDS
     while not _answers(url):
         if server.poll() is not None or time.monotonic() > deadline:
@@ -137,6 +153,7 @@ def _serve(port: int, serving: bool, owner: int) -> None:
         time.sleep(10)
         os._exit(1)
 
+    collect_seldom()
     end_with([owner], shut_down)
     sys.argv[1:] = ["server", "start", "--host", HOST, "--port", str(port)]
     runpy.run_module("prefect", run_name="__main__")

@@ -8,7 +8,7 @@ from cpdp.errors import InputError
 from cpdp.job.options import SPEEDS
 from cpdp.job.profile import built_in_profiles, load_profile
 from cpdp.study import folders
-from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, template
+from cpdp.study.running.pipeline import IGNORED, STORED_RESULTS, current_pipeline, round_trip_yaml, template
 from cpdp.study.running.tools import DVC, git_identity, output_of
 from cpdp.support.files import write_file
 
@@ -39,12 +39,15 @@ def create_study(folder: Path, machine: str | None = None) -> None:
         shutil.copytree(template() / folders.SETS, folder / folders.SETS)
     else:
         _set_up_shop(folder, machine)
-    write_file(folder / ".gitignore", "".join(f"{line}\n" for line in IGNORED))
+    stored = folders.LAYOUTS.as_posix(), *STORED_RESULTS
+    write_file(
+        folder / ".gitignore", "".join(f"{line}\n" for line in (*IGNORED, *(f"/{path}" for path in stored)))
+    )
     round_trip_yaml().dump(current_pipeline(with_programs=machine is not None), folder / folders.STAGES)
     output_of("git", "init", folder=folder)
     output_of(*DVC, "init", folder=folder)
-    for key in ("core.analytics", "core.check_update"):
-        output_of(*DVC, "config", key, "false", folder=folder)
+    write_file(folder / ".dvc" / "config", "[core]\n    analytics = false\n    check_update = false\n")
+    output_of(*DVC, "add", folders.LAYOUTS, folder=folder)
     output_of("git", "add", "--all", folder=folder)
     output_of("git", "commit", "--message", "Start the study", folder=folder, **git_identity(folder))
 

@@ -1,6 +1,7 @@
-"""Bringing a study from an earlier release up to date. Things are only added, so edits stay."""
+"""Bringing a study from an earlier release up to date. The user's edits stay."""
 
 import io
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,21 @@ from ruamel.yaml import YAMLError
 from cpdp.errors import InputError
 from cpdp.study import folders
 from cpdp.study.params import Params, Section, load_params
-from cpdp.study.running.pipeline import IGNORED, current_pipeline, round_trip_yaml, stage_names, template
+from cpdp.study.running.pipeline import (
+    IGNORED,
+    current_pipeline,
+    entry_name,
+    round_trip_yaml,
+    stage_names,
+    template,
+)
 from cpdp.study.running.starting import MACHINES_NOTE
 from cpdp.study.running.tools import output_of
 from cpdp.support.files import read_text, write_file
 
 _IGNORE_FILE = Path(".gitignore")
+_OLD_VERSION_COMMAND = "python -m cpdp --version > cpdp-version.txt"
+_OLD_METRICS = {"results/metrics.json": {"cache": False}}
 _MODELS_SINCE_0_1 = ("tsp-cuts", "gtsp-rounds", "tsp-integer", "engine")
 
 
@@ -64,35 +74,48 @@ def _upgraded_stages(params: Params, added: list[str]) -> str:
         raise InputError(f"{folders.STAGES} has no stages")
     stages = own["stages"]
     current = current_pipeline(params.names_a_profile or "program" in stages)
+    _replace_outdated(own, current, added)
     if "program" in current["stages"] and "program" not in stages:
         place = list(stages).index("evaluate") if "evaluate" in stages else len(stages)
         stages.insert(place, "program", current["stages"]["program"])
         added.append(f"{folders.STAGES}: the stage program")
     # A stage that the user took out stays out, and so must the files that it would have made.
     absent = {
-        _entry_name(out)
+        entry_name(out)
         for name, stage in current["stages"].items()
         if name not in stages
         for out in stage["outs"]
     }
     for name in filter(stages.__contains__, current["stages"]):
-        present = {
-            _entry_name(entry)
-            for entries in stages[name].values()
-            if isinstance(entries, list)
-            for entry in entries
-        }
+        lists = [entries for entries in stages[name].values() if isinstance(entries, list)]
+        present = {entry_name(entry) for entries in lists for entry in entries}
         for kind in ("deps", "params", "outs", "metrics"):
             for entry in current["stages"][name].get(kind, ()):
-                if _entry_name(entry) not in present | absent:
+                if entry_name(entry) not in present | absent:
                     stages[name].setdefault(kind, []).append(_kept_in_git(entry) if kind == "outs" else entry)
-                    added.append(f"{folders.STAGES}: {name}.{kind}: {_entry_name(entry)}")
+                    added.append(f"{folders.STAGES}: {name}.{kind}: {entry_name(entry)}")
     _add_plotted_models(own.get("plots", ()), current["plots"], added)
     return _dump(own)
 
 
-def _entry_name(entry: Any) -> str:
-    return str(next(iter(entry)) if isinstance(entry, dict) else entry)
+def _replace_outdated(own: Any, current: Any, added: list[str]) -> None:
+    """What earlier releases wrote and this one has otherwise. It stays if the user has edited it."""
+    stages = own["stages"]
+    if stages.get("version", {}).get("cmd") == _OLD_VERSION_COMMAND:
+        stages["version"] = current["stages"]["version"]
+        added.append(f"{folders.STAGES}: version: a command that need not run every time")
+    outputs, plans = stages.get("solve", {}).get("outs", []), folders.PLANS.as_posix()
+    if plans in outputs:
+        outputs[outputs.index(plans)] = {plans: {"persist": True}}
+        added.append(f"{folders.STAGES}: solve.outs: persist, so that pulled solves count")
+    metrics = stages.get("evaluate", {}).get("metrics", [])
+    if _OLD_METRICS in metrics:
+        metrics.remove(_OLD_METRICS)
+    for plot, new in product(own.get("plots", ()), current["plots"]):
+        name = entry_name(new)
+        if isinstance(plot, dict) and (plot.get(name) or {}).get("template") == "scatter":
+            plot[name]["template"] = new[name]["template"]
+            added.append(f"{folders.STAGES}: {name}: a template that marks timed-out runs")
 
 
 def _kept_in_git(output: Any) -> Any:
@@ -103,9 +126,9 @@ def _kept_in_git(output: Any) -> Any:
 
 
 def _add_plotted_models(own: Any, current: Any, added: list[str]) -> None:
-    series = {_entry_name(plot): plot[_entry_name(plot)]["y"] for plot in current}
+    series = {entry_name(plot): plot[entry_name(plot)]["y"] for plot in current}
     for plot in own:
-        name = _entry_name(plot)
+        name = entry_name(plot)
         plotted = (plot[name] or {}).get("y") if isinstance(plot, dict) and name in series else None
         if isinstance(plotted, list) and "tsp" in plotted:
             for model in _MODELS_SINCE_0_1:
