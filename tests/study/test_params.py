@@ -51,7 +51,7 @@ def test_the_form_changes_only_what_differs_from_the_values_that_it_shows(monkey
     monkeypatch.chdir(ROOT)
     params = Params(machine={"profile": "grbl", "bed": [400, 300]})
     fields = form_schema(params)["properties"]["machine"]["properties"]
-    assert fields["pierce_time"]["description"].startswith("If left empty: 0; 2 in thick-plate.")
+    assert fields["pierce_time"]["description"].startswith("If left empty: 0; 0 in paper; 5 in thick-plate.")
     used = by_section(current_values(params))
     assert (used["machine"]["cut_speed"], used["machine"]["bed"], changes_in(used, params)) == (
         10,

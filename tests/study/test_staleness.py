@@ -41,7 +41,7 @@ def files_reached_from(modules, without):
         if writer.startswith("cpdp.writers"):  # a plan can write itself, but no stage asks it to
             graph.remove_import(importer="cpdp.core.plan", imported=writer)
     for module in graph.modules.copy():
-        if module.startswith((*PLUMBING, *without)) or module in ("cpdp", "cpdp.study"):
+        if module.startswith((*PLUMBING, *without)):
             graph.remove_module(module)
     reached = {*modules, *(other for module in modules for other in graph.find_upstream_modules(module))}
     paths = (ROOT / module.replace(".", "/") for module in reached)
