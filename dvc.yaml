@@ -17,30 +17,31 @@ stages:
   ingest:
     cmd: python -m flows.ingest
     deps: [cpdp-version.txt, data/layouts, flows/ingest.py, cpdp/study/preparing.py, cpdp/study/sheets.py,
-           cpdp/study/params.py, cpdp/readers, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/study/params.py, cpdp/readers, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [ingest]
     outs: [data/ingested]
 
   clean:
     cmd: python -m flows.clean
     deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
-           cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [clean, machine.profile, machine.kerf, machine.operations, machine.files]
+           cpdp/study/params.py, cpdp/preparation.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [clean, graph.tab_at, machine.profile, machine.files, machine.kerf, machine.operations, machine.power, machine.mark_power,
+             machine.lead_in, machine.lead_out, machine.tabs, machine.web, machine.direction]
     outs: [data/clean]
 
   graph:
     cmd: python -m flows.graph
     deps: [cpdp-version.txt, data/clean, machines, flows/graph.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
-           cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [graph, machine.profile, machine.kerf, machine.operations, machine.files, machine.lead_in,
-             machine.lead_out, machine.tabs, machine.direction, machine.entry]
+           cpdp/study/params.py, cpdp/preparation.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [graph, machine.profile, machine.files, machine.kerf, machine.operations, machine.bed, machine.entry,
+             machine.lead_in, machine.lead_out, machine.tabs, machine.tab_width, machine.web, machine.direction]
     outs: [data/graphs]
 
   solve:
     cmd: python -m flows.solve
     deps: [cpdp-version.txt, solver-versions.txt, data/graphs, machines, flows/solve.py, cpdp/study/solving.py,
            cpdp/study/tasks.py, cpdp/study/shaping.py, cpdp/study/params.py, cpdp/planning.py, cpdp/engine, cpdp/models,
-           cpdp/toolpath, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/toolpath, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [machine, solve]
     outs:
       - data/plans: {persist: true}
@@ -51,7 +52,7 @@ stages:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
            flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
-           cpdp/writers, cpdp/toolpath, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [evaluate]
     outs:
       - results/report.html

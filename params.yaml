@@ -9,9 +9,11 @@ ingest:
   layers: []              # only these layers; empty: all
   skip_layers: []
   mark_layers: []         # marked first, in place of being cut
+  roles: {}               # cut, mark, fill or skip, by layer, colour, text or fills: {blue: mark}
+  guess: true             # with a machine, guess roles, borders and sides from the drawing
   skip_outline: false     # leave out the sheet's own outline
   dashed: null            # dashes, solid or skip; null: dashes in an SVG, skip in a DXF
-  page: null              # of an SVG, from 1; all: also what is off the page
+  page: null              # of an SVG or a PDF, from 1; all: also what is off the page
   place: null             # move the drawing's lower left corner there, such as [5, 5]
   solution: 0             # which nest of an ESICUP file
   curve_tolerance: 0.005
@@ -20,23 +22,32 @@ ingest:
 clean:
   tolerance: null         # weld distance; null: 0.01 mm, or 1e-5 of a unitless extent
   split_crossings: true
+  part_at: []             # the regions at these points are parts, such as [[35, 50]]
+  scrap_at: []            # and at these, scrap
   files: {}
 
 graph:
   entry_spacing: null     # add entry points at most this far apart
   entry_layer: null       # the points on this layer are the only entries
   retrace: null           # cut slits up to this long there and back
+  tab_at: []              # tabs by hand, at the outline nearest to these points
   files: {}
 
 machine:
-  profile: null           # grbl, linuxcnc, marlin, plasma or a file in machines/; null below means its value
+  profile: null           # a built-in name such as grbl, or a file in machines/; null below means its value
   cut_speed: 1            # speeds of 1 and no pierce time make the objective the paper's total length
   air_speed: 1
   pierce_time: 0
   power: null
   mark_power: null
   mark_speed: null
+  fill_interval: null     # between the scan lines of a fill
   bed: null               # such as 400x300; a sheet that leaves it fails
+  bed_origin: null        # the corner that is the machine's (0, 0), such as top-left
+  x_axis: null            # right or left; null: into the bed
+  y_axis: null            # up or down; likewise
+  gcode_units: null       # mm or in
+  arcs: null              # false: short lines in place of G2 and G3
   visits: null            # any, or one: a closed contour that shares no line is cut whole
   entry: null             # vertices, or anywhere
   direction: null         # any, cw or ccw: of outlines; holes run the other way
@@ -47,7 +58,12 @@ machine:
   overcut: null
   tabs: null
   tab_width: null
+  web: null               # a narrower strip of scrap is not relied on to hold
   passes: null
+  pass_order: null        # contour, or sheet: each pass over the whole sheet
+  pass_step: null         # Z goes down by this for each further pass
+  pass_pause: null        # seconds
+  air_assist: null        # off, cutting or always
   avoid_loose: null       # true: fly round loose pieces
   acceleration: null      # mm/s2 for each axis, for job_seconds
   operations: null        # by layer or colour, such as {red: {speed: 10, passes: 2}}

@@ -41,5 +41,7 @@ def row(source: Path) -> dict[str, Any]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sources", nargs="*", type=Path, default=[Path()], help="checkouts of cpdp to compare")
+    parser.add_argument(
+        "sources", nargs="*", type=Path, default=[Path()], help="checkouts of cpdp to compare"
+    )
     print_table(map(row, parser.parse_args().sources))

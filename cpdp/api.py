@@ -14,9 +14,11 @@ from cpdp.job.machine import Machine
 from cpdp.job.options import OPTIONS, options_of
 from cpdp.job.profile import Profile, load_profile
 from cpdp.job.reading import ReadOptions
+from cpdp.job.roles import TEXT
 from cpdp.job.settings import Settings
 from cpdp.planning import solve_graph, solve_job, solve_layout, solve_with_marks, with_job_figures
 from cpdp.readers import Drawing, read, read_with
+from cpdp.support.ticking import ticking
 
 __all__ = [
     "CutGraph",
@@ -57,16 +59,27 @@ def solve(
         raise InputError("job must be a cpdp.Job, and goes with no other settings: see cpdp.Job.of")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function such as print, not {progress!r}")
-    layout = layout_for(job, layout)
+    layout = layout_for(job, layout, progress)
     return solve_job(layout, job.located(layout.segments.bounds()), progress)
 
 
-def layout_for(job: Job, drawing: Layout | Drawing) -> Layout:
-    """The drawing as the job reads it. A machine takes one that has no unit as mm."""
+def layout_for(job: Job, drawing: Layout | Drawing, progress: Progress | None = None) -> Layout:
+    """The drawing as the job reads it. A machine takes one that has no unit as mm.
+
+    Raises if the caller names a layer that it lacks. A profile's operations are for many drawings, and may.
+    """
     if not isinstance(drawing, Layout):
-        drawing = read_with(drawing, job.reading)
-    elif replace(job.reading, mark_layers=()) != ReadOptions():
+        with ticking(progress, "reading"):
+            drawing = read_with(drawing, job.reading)
+    elif replace(job.reading, mark_layers=(), roles=(), guess=True, engraves=False) != ReadOptions():
         raise InputError("a Layout has been read already: give the settings for reading to cpdp.read")
+    elif ("text", True) in {
+        (label.kind, label.can_be_outlined) for label in drawing.labels
+    } and job.reading.extra_names((TEXT,)):
+        raise InputError("the Layout was read without its text: give the roles to cpdp.read too")
+    of_profile = job.given_profile.process.operations if job.given_profile else ()
+    asked = [own.layer for own in job.process.operations if own not in of_profile]
+    drawing.check_names([*asked, *(name for name, _ in job.reading.roles)])
     return drawing.in_millimetres() if job.profile else drawing
 
 

@@ -13,20 +13,26 @@ from cpdp.job.machine import Machine
 from cpdp.job.preparation import Preparation
 from cpdp.job.profile import Profile
 from cpdp.job.settings import MODELS, Settings
+from cpdp.support.ticking import ticking
 from cpdp.toolpath import toolpath_of
 
 
-def solve_job(layout: Layout, job: Job, progress: Progress | None = None) -> Plan:
-    """Clean the layout, find its path and work out its program's figures. The job must be `located`."""
-    from cpdp.geometry.inspection import as_drawn, describe
-    from cpdp.geometry.prepare import prepare
+def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_bed: bool = False) -> Plan:
+    """Clean the layout, find its path and work out its program's figures. The job must be `located`.
 
-    prepared = prepare(layout, job.shaping)
+    With `check_bed`, a job that leaves the bed is refused before any time is spent on its path.
+    """
+    from cpdp.preparation import prepare
+    from cpdp.sheet.inspection import as_drawn, describe
+
+    with ticking(progress, "preparing"):
+        prepared = prepare(layout, job.shaping)
+    if check_bed and job.profile:
+        job.profile.check_bed(prepared.graph.pieces.bounds(), job.machine.origin)
     plan = solve_with_marks(prepared.graph, prepared.marks, job.machine, job.search, progress)
-    cuts = layout.split_marks(job.preparation.mark_layers)[0]
     drawing = {
-        **describe(layout, prepared.cleaned, cuts, job.process),
-        "as_drawn": as_drawn(cuts, job.machine),
+        **describe(layout, prepared.cleaned, sheet=prepared.sheet, drawn=prepared.drawn),
+        "as_drawn": as_drawn(prepared.drawn or layout, job.machine),
     }
     drawing["warnings"] += job.profile.doubts() if job.profile else []
     return with_job_figures(replace(plan, drawing=drawing, sheet=prepared.sheet, job=job))

@@ -40,6 +40,7 @@ _JSON_TYPES = {
     Kind.SPEED: "number",
     Kind.TEXT: "string",
     Kind.PLACE: "string",
+    Kind.PLACES: "array",
     Kind.NAMES: "array",
 }
 _UNITS = {Kind.LENGTH: " Here in mm.", Kind.WIDTH: " Here in mm.", Kind.SPEED: " Here in mm a second."}
@@ -51,8 +52,11 @@ def current_values(params: Params) -> dict[str, Any]:
     job = params.job("auto")
     values |= {name: job.values()[name] for name in (*SPEEDS, *PROFILE_ONLY, *PROCESS, *RULES)}
     values["operations"] = list(map(operation_text, job.process.operations))
+    values["roles"] = [f"{name}={role}" for name, role in job.reading.roles]
     for name, value in values.items():
-        if FIELDS[name].kind is Kind.PLACE and isinstance(value, list | tuple):
+        if FIELDS[name].kind is Kind.PLACES:
+            values[name] = [f"{point.real:.12g},{point.imag:.12g}" for point in job.values()[name]]
+        elif FIELDS[name].kind is Kind.PLACE and isinstance(value, list | tuple):
             values[name] = ",".join(f"{part:.12g}" if isinstance(part, float) else part for part in value)
     return values
 

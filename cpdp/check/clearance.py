@@ -17,6 +17,11 @@ def check_clearance(moves: Segments, outlines: Segments, clearance: np.ndarray, 
         return
     places = np.concatenate([moves.at(share) for share in SHARES])
     place, outline = Lines(outlines, float(least.max())).near(places)
-    bites = outlines[outline].distances(places[place]) < least[outline]
-    if bites.any():
-        raise VerificationError(f"the beam bites into the part at {point_text(places[place[bites][0]])}")
+    bites = places[place[outlines[outline].distances(places[place]) < least[outline]]]
+    # A long move may pass a part's corner between its own probes.
+    corner, move = Lines(moves, float(least.max())).near(outlines.start)
+    bites = np.r_[
+        bites, outlines.start[corner[moves[move].distances(outlines.start[corner]) < least[corner]]]
+    ]
+    if len(bites):
+        raise VerificationError(f"the beam bites into the part at {point_text(bites[0])}")

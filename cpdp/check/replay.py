@@ -4,9 +4,11 @@ from weakref import WeakSet
 
 import numpy as np
 
+from cpdp.check.burning import check_burning, has_narrow_webs
 from cpdp.check.clearance import check_clearance
 from cpdp.check.coverage import check_coverage, check_cut_once, check_on_lines
 from cpdp.check.holding import check_holding
+from cpdp.check.scans import check_scans
 from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
 from cpdp.support.collector import without_collecting
@@ -27,7 +29,7 @@ def check_toolpath(toolpath: Toolpath) -> None:
     cutting = toolpath.lit & ~toolpath.marking
     on_line = cutting & (toolpath.kind == Kind.LINE)
     lines = toolpath.moves[on_line & toolpath.last_pass]
-    check_coverage(sheet.cuts, lines, sheet.tolerance, "cut", toolpath.tabs, sheet.bridged)
+    check_coverage(sheet.cuts, lines, sheet.tolerance, "cut", sheet.openings or toolpath.tabs, sheet.bridged)
     check_cut_once(lines, sheet.tolerance, sheet.retrace)
     _check_extras(toolpath, cutting, on_line)
     if sheet.outlines is not None and sheet.clearance is not None:
@@ -36,7 +38,16 @@ def check_toolpath(toolpath: Toolpath) -> None:
         )
     if toolpath.held:
         check_holding(_freeing_cuts(toolpath, cutting), sheet.tolerance)
+    _check_at_the_beams_width(toolpath, cutting)
     _passed.add(toolpath)
+
+
+def _check_at_the_beams_width(toolpath: Toolpath, cutting: np.ndarray) -> None:
+    """Where parts lie far apart and have no tabs, the check of the lines has said it all."""
+    sheet, kerf = toolpath.sheet, toolpath.sheet.process.kerf
+    tabs = None if toolpath.job.preparation.tab_at else sheet.tabs  # one by hand may join anything
+    if sheet.parts and kerf and (tabs or has_narrow_webs(sheet.parts, kerf, sheet.tolerance)):
+        check_burning(_freeing_cuts(toolpath, cutting), sheet.parts, kerf, toolpath.held, tabs)
 
 
 def _freeing_cuts(toolpath: Toolpath, cutting: np.ndarray) -> Segments:
@@ -58,7 +69,8 @@ def _check_continuity(toolpath: Toolpath) -> None:
 
 def _check_marks(toolpath: Toolpath) -> None:
     sheet, marking = toolpath.sheet, toolpath.marking
-    marks = np.flatnonzero(toolpath.lit & marking)
+    check_scans(sheet.fills, toolpath.moves[toolpath.kind == Kind.SCAN])
+    marks = np.flatnonzero(toolpath.lit & marking & (toolpath.kind != Kind.SCAN))
     if sheet.marks:
         check_coverage(sheet.marks, toolpath.moves[marks], sheet.tolerance, "marked")
     if len(marks) and (not sheet.marks or (toolpath.lit & ~marking)[: marks[-1]].any()):

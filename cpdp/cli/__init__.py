@@ -14,7 +14,9 @@ from cpdp.job.options import OPTIONS, Kind
 from cpdp.support.collector import collect_seldom
 from cpdp.support.files import printable
 
-_MEASURES = {option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Kind.WIDTH, Kind.LENGTH)}
+_MEASURES = {
+    option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Kind.PLACES, Kind.WIDTH, Kind.LENGTH)
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -34,7 +34,7 @@ def _details(option: Option) -> dict[str, Any]:
         return {"action": argparse.BooleanOptionalAction, "help": option.help}
     if option.kind is Kind.SWITCH:
         return {"action": "store_true", "help": option.help}
-    if option.kind in (Kind.NAMES, Kind.TABLE):
+    if option.kind in (Kind.NAMES, Kind.TABLE, Kind.PLACES):
         return {"action": "append", "metavar": option.metavar, "help": f"{option.help}; repeatable"}
     shown_default = f" (default: {option.default})" if isinstance(option.default, str | float) else ""
     return {

@@ -2,32 +2,34 @@
 
 import argparse
 import json
+from dataclasses import replace
 from typing import Any
 
+from cpdp.api import layout_for
 from cpdp.cli.flags import values_of
-from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, read_layout, warning_rows
+from cpdp.cli.reading import add_reading_flags, drawing_rows, meaning_rows, print_rows, tell, warning_rows
 from cpdp.job.job import Job
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("inspect", help="show a file's layers, size and problems")
+    parser = commands.add_parser("inspect", help="show a file's layers, their roles, its size and problems")
     add_reading_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    from cpdp.geometry.clean import clean
     from cpdp.geometry.cutgraph import build_graph
-    from cpdp.geometry.inspection import describe
+    from cpdp.sheet.inspection import describe
+    from cpdp.sheet.meaning import sheet_of
 
     # Nothing is cut here, so no holding order stands in the way of --no-split-crossings.
-    preparation = Job.of(**values_of(args, "ingest", "clean"), order="free").preparation
-    layout = read_layout(args)
-    cuts, _ = layout.split_marks(preparation.mark_layers)
-    cleaned = clean(cuts, preparation.tolerance, split_crossings=preparation.split_crossings)
+    job = Job.of(**values_of(args, "ingest", "clean"), order="free")
+    guess = job.reading.guess  # as for a laser, which can do all roles and has sides to tell
+    layout = layout_for(replace(job, reading=replace(job.reading, engraves=guess)), args.layout, tell)
+    sheet, cleaned = sheet_of(layout, replace(job.preparation, guess=guess, directed=True))
     graph = build_graph(cleaned)
     facts = {
-        **describe(layout, cleaned, cuts),
+        **describe(layout, cleaned, sheet=sheet, drawn=sheet.cuts),
         "layers": layout.layer_counts(),
         "edges": len(graph),
         "shapes": int(graph.component.max()) + 1,
@@ -43,5 +45,8 @@ def run(args: argparse.Namespace) -> int:
     rows.append(("position", "X {0:z.6g} to {2:z.6g}, Y {1:z.6g} to {3:z.6g}".format(*facts["bounds"])))
     rows.append(("cut", f"{facts['cut_length']:.6g}"))
     rows += [("layer", f"{name}: {count} segments") for name, count in facts["layers"].items()]
-    print_rows(title, rows + warning_rows(facts["warnings"], len(facts["warnings"])))
+    print_rows(
+        title,
+        rows + meaning_rows(facts, every_role=True) + warning_rows(facts["warnings"], len(facts["warnings"])),
+    )
     return 0

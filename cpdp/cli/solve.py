@@ -3,20 +3,20 @@
 import argparse
 import json
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from cpdp.api import layout_for
 from cpdp.cli.flags import add_flag, add_flags, job_of
-from cpdp.cli.reading import add_reading_flags, drawing_rows, print_rows, warning_rows
-from cpdp.errors import InputError
+from cpdp.cli.reading import add_reading_flags, drawing_rows, meaning_rows, print_rows, tell, warning_rows
+from cpdp.errors import InputError, VerificationError
 from cpdp.job.job import Job
 from cpdp.job.options import BY_NAME
 from cpdp.job.profile import Profile
 from cpdp.job.settings import MODELS
 from cpdp.planning import solve_job
-from cpdp.toolpath import toolpath_of
+from cpdp.support.ticking import ticking
+from cpdp.toolpath import Toolpath, toolpath_of
 from cpdp.writers import PATHS, PREVIEWS, check_ending, write_paths, write_preview
 
 USAGE = "cpdp solve LAYOUT [--machine NAME] [--kerf LENGTH] [--gcode FILE] [--preview FILE] [more flags]"
@@ -26,7 +26,7 @@ Find the shortest cutting path of one drawing. For example:
   cpdp solve sheet.dxf --machine grbl --kerf 0.2 --gcode sheet.nc --preview sheet.html
 
 Lengths are in mm, or have a unit: 0.1in."""
-COMMON = ("profile", "kerf", "cut_speed", "power", "layers")
+COMMON = ("profile", "kerf", "cut_speed", "power", "layers", "roles")
 
 
 def register(commands: Any) -> None:
@@ -57,23 +57,12 @@ def run(args: argparse.Namespace) -> int:
     job = job_of(args)
     profile = job.profile
     _check_outputs(args, job)
-    layout = layout_for(job, args.layout)
-    bounds = layout.segments.bounds()
-    job = job.located(bounds)
-    if profile:
-        profile.check_bed(bounds, job.machine.origin)
-    plan = solve_job(layout, job, _tell)
+    layout = layout_for(job, args.layout, tell)
+    plan = solve_job(layout, job.located(layout.segments.bounds()), tell, check_bed=True)
     files = []
     if plan.routes:
-        toolpath = toolpath_of(plan)
-        if profile and args.gcode:
-            from cpdp.writers.gcode import write_gcode  # its checker is slow to load
-
-            files += write_gcode(toolpath, profile, args.gcode)
-        for path, write in ((args.preview, write_preview), (args.paths, write_paths)):
-            if path:
-                write(toolpath, path)
-                files.append(path)
+        with ticking(tell, "writing"):
+            files = _write_files(toolpath_of(plan), args)
     else:
         print(f"cpdp: {plan.status.replace('_', ' ')}: {plan.reason}", file=sys.stderr)
     summary = {**plan.summary(), "files": [str(file) for file in files]}
@@ -84,16 +73,34 @@ def run(args: argparse.Namespace) -> int:
     return 0 if plan.routes else 1
 
 
-def _tell(message: str) -> None:
-    with suppress(BrokenPipeError):  # the files are wanted even if no one reads this
-        print(message, file=sys.stderr, flush=True)
+def _write_files(toolpath: Toolpath, args: argparse.Namespace) -> list[Path]:
+    """The preview comes first, so that it can show why there is no program."""
+    files = []
+    if args.preview:
+        write_preview(toolpath, args.preview)
+    try:
+        if args.gcode:
+            from cpdp.writers.gcode import write_gcode  # its checker is slow to load
+
+            files += write_gcode(toolpath, None, args.gcode)
+        if args.paths:
+            write_paths(toolpath, args.paths)
+    except VerificationError as error:
+        look = (
+            f"Look there in {args.preview}" if args.preview else "Add --preview sheet.html to see the place"
+        )
+        raise VerificationError(
+            f"no program was written: {error}. {look}. Move the lines there apart, or leave them out with "
+            "--role NAME=skip; --kerf 0 cuts on the drawn lines"
+        ) from None
+    return [*files, *filter(None, (args.preview, args.paths))]
 
 
 def _check_outputs(args: argparse.Namespace, job: Job) -> None:
     """Before the solve, so that no one waits for an error."""
     if args.gcode and not job.profile:
         raise InputError("--gcode needs --machine: power and feed are never guessed")
-    if args.gcode and job.profile and job.reading.mark_layers:
+    if args.gcode and job.profile and "mark" in dict(job.reading.all_roles).values():
         job.profile.check_marking()
     for path, formats in ((args.preview, PREVIEWS), (args.paths, PATHS)):
         if path:
@@ -111,10 +118,12 @@ def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: boo
     extras = {
         "{lead_length:.6g} of leads and overcuts": summary["lead_length"],
         "{tabs} tabs": summary["tabs"],
-        "{job_pierces} pierces": summary["job_pierces"] != summary["pierces"],
+        "{fill_length:.6g} of scan lines": summary["fill_length"],
         "{detour_length:.6g} of detours": summary["detour_length"],
     }
-    parts = ["{job_seconds:.6g} s"] * bool(profile) + [text for text, present in extras.items() if present]
+    parts = [text for text, present in extras.items() if present]
+    if profile or summary["job_pierces"] != summary["pierces"]:
+        parts = ["{job_seconds:.6g} s, {job_pierces} pierces" if profile else "{job_pierces} pierces", *parts]
     rows = [("program", ", ".join(parts).format(**summary))] if parts else []
     if summary["direction"] != "any" and summary["shared_length"]:
         rows.append(
@@ -157,13 +166,24 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
             ("heads", f"{summary['heads']}, cutting " + ", ".join(f"{load:.6g}" for load in summary["loads"]))
         )
     if marks := summary["marks"]:
-        rows.append(("marks", f"{marks['cut_length']:.6g} long, run first; not counted above"))
+        rows.append(
+            ("marks", f"{marks['cut_length']:.6g} long, run first; counted in the program, not in the path")
+        )
     rows += _job_rows(summary, profile, kerf_is_set)
     rows += drawing_rows(summary)
     if profile:
         bed = "the job fits the bed" if profile.bed else "no bed size to check (see --bed)"
-        rows.append(("machine", f"{profile.dialect}, F{profile.cut_speed * 60:g} S{profile.power:g}; {bed}"))
-    rows += warning_rows(summary["warnings"]) + [("wrote", file) for file in summary["files"]]
+        rows.append(
+            (
+                "machine",
+                f"{profile.dialect}, F{profile.cut_speed * 60 / (25.4 if profile.gcode_units == 'in' else 1):g} S{profile.power:g}; {bed}",
+            )
+        )
+    rows += (
+        meaning_rows(summary)
+        + warning_rows(summary["warnings"])
+        + [("wrote", file) for file in summary["files"]]
+    )
     print_rows(
         "{name}: {status}, {order} order, {edges} edges, {model} in {seconds:.3g} s".format(**summary), rows
     )

@@ -1,6 +1,6 @@
 """The planar graph whose edges must each be cut once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,8 @@ from cpdp.support.arrays import by_owner, components, inherit, ranges, renumber
 __all__ = ["CutGraph", "by_owner", "components"]
 
 HAIR = 0.1  # weld distances
+SIDES = ("material", "tabs", "holds")
+SMALL_LOOP = 300  # weld distances round
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,11 @@ class CutGraph:
     tolerance: float
     # For the left and the right of each edge, where they have been worked out:
     material: np.ndarray | None = None  # whether a part lies there
-    tabs: np.ndarray | None = None  # how many tabs keep what lies there joined to the sheet
+    tabs: np.ndarray | None = None  # in a graph of release 0.2: how many tabs keep what lies there
+    holds: np.ndarray | None = None  # the `faces`, where the beam's width makes them differ from the regions
+    cramped: np.ndarray | None = (
+        None  # for each vertex: whether a contour should begin elsewhere, for its lead
+    )
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -49,11 +55,16 @@ class CutGraph:
 
     def trace(self, steps: np.ndarray) -> tuple[Segments, np.ndarray]:
         """The segments that these steps cut, in order, and the position in `steps` of each."""
+        pieces, flip, position = self.pieces_of(steps)
+        return self.pieces[pieces].reversed_where(flip), position
+
+    def pieces_of(self, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each segment of `trace`: its number in `pieces`, whether it is cut backwards, and its position."""
         edges, back = steps // 2, steps % 2 == 1
         position, rank = ranges(np.diff(self.offsets)[edges])
         first, last = self.offsets[edges][position], self.offsets[edges + 1][position] - 1
         flip = back[position]
-        return self.pieces[np.where(flip, last - rank, first + rank)].reversed_where(flip), position
+        return np.where(flip, last - rank, first + rank), flip, position
 
     def values_by_edge(self, of_part: np.ndarray) -> np.ndarray:
         """For each edge, the greatest value among the parts that own it."""
@@ -62,8 +73,39 @@ class CutGraph:
         return values
 
     def _sides_of(self, steps: np.ndarray) -> dict[str, Any]:
-        sides = {"material": self.material, "tabs": self.tabs}
+        sides = {name: getattr(self, name) for name in SIDES}
         return {name: own.ravel()[steps[:, None] ^ [0, 1]] for name, own in sides.items() if own is not None}
+
+    def with_sides(self, **sides: np.ndarray | None) -> "CutGraph":
+        """With these fields, which change no line. So its regions need not be found again."""
+        graph = replace(self, **sides)  # type: ignore[arg-type]
+        vars(graph)["regions"] = self.regions
+        return graph
+
+    def subset(self, edges: np.ndarray) -> "CutGraph":
+        """Just these edges, which are in rising order."""
+        number = np.full(len(self), -1)
+        number[edges] = np.arange(len(edges))
+        kept, ends = np.unique(self.ends[edges], return_inverse=True)
+        offsets = np.r_[0, np.cumsum(np.diff(self.offsets)[edges])]
+        pieces, owners = self.trace(2 * edges)[0], renumber(self.owners, number)
+        return CutGraph(
+            self.points[kept],
+            ends.reshape(-1, 2),
+            pieces,
+            offsets,
+            owners,
+            self.tolerance,
+            **self._sides_of(2 * edges),
+        )
+
+    def holds_alike(self) -> np.ndarray:
+        """For each vertex, whether all its edges lie between the same two faces."""
+        low, high = np.sort(self.faces, axis=1).T
+        border = np.repeat(low * (high.max() + 1) + high, 2)
+        one_of_them = np.zeros(len(self.points), np.int64)
+        one_of_them[self.ends.ravel()] = border
+        return np.bincount(self.ends.ravel(), border != one_of_them[self.ends.ravel()]) == 0
 
     def chained(self, steps: np.ndarray, firsts: np.ndarray) -> "CutGraph":
         """A graph with an edge for each unbroken run of these steps that begins at one of `firsts`."""
@@ -85,6 +127,7 @@ class CutGraph:
             owners,
             self.tolerance,
             **self._sides_of(lasts),
+            cramped=None if self.cramped is None else self.cramped[kept],
         )
         vars(chained)["regions"] = self.regions.ravel()[lasts[:, None] ^ [0, 1]]
         return chained
@@ -138,18 +181,23 @@ class CutGraph:
         if not len(slits):
             return regions
         # There and back encloses nothing, so both sides of such an edge are the region round it.
-        is_real = np.bincount(regions.ravel())[regions[slits]] > 1
+        is_real = (np.bincount(regions.ravel())[regions[slits]] > 1) | (regions[slits] == 0)
         regions[slits] = np.where(is_real, regions[slits], regions[slits, ::-1])
         return np.searchsorted(np.union1d(regions, [0]), regions)
 
     def _retraced_slits(self) -> np.ndarray:
         loops = np.flatnonzero(np.equal(*self.ends.T))
         out, back = self.pieces[self.offsets[loops]], self.pieces[self.offsets[loops + 1] - 1]
-        return loops[(out.end == back.start) & (out.bulge == -back.bulge)]
+        # A speck of a loop, where a contour crosses itself, encloses nothing that could be held either.
+        is_speck = self.lengths()[loops] <= SMALL_LOOP * self.tolerance
+        is_speck &= np.bincount(self.ends.ravel())[self.ends[loops, 0]] == 4
+        return loops[((out.end == back.start) & (out.bulge == -back.bulge)) | is_speck]
 
     @cached_property
     def faces(self) -> np.ndarray:
-        """The regions as the holding order sees them: one that tabs hold is part of the outside."""
+        """The regions as the holding order sees them. Face 0 is all that stays in the sheet."""
+        if self.holds is not None:
+            return self.holds
         if self.tabs is None:
             return self.regions
         return np.unique(np.r_[[[0, 0]], np.where(self.tabs > 0, 0, self.regions)], return_inverse=True)[

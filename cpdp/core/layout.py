@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from cpdp.core.labels import Label, label_warnings
 from cpdp.core.segments import Segments, as_xy
 from cpdp.errors import InputError
 from cpdp.job import limits
+from cpdp.job.roles import FILLED, TEXT, selectors
 from cpdp.support.arrays import components, ranges
 
 # A lone shape with less length than this many default tolerances is a speck.
 SPECK = 5
+_ROWS = ("contour", "part", "ring", "entry", "tag")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,8 @@ class Layout:
     skipped: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     points: dict[str, list[complex]] = field(default_factory=dict)  # by layer; they are never cut
+    labels: tuple[Label, ...] = ()
+    aside: "Layout | None" = None  # text and hatches that count only if they are guessed to be engraved
 
     def __len__(self) -> int:
         return len(self.segments)
@@ -106,7 +111,9 @@ class Layout:
         """With its points too."""
         segments = Segments(self.segments.start + offset, self.segments.end + offset, self.segments.bulge)
         points = {layer: [point + offset for point in own] for layer, own in self.points.items()}
-        return replace(self, segments=segments, points=points)
+        labels = tuple(label._replace(place=label.place + offset) for label in self.labels)
+        aside = self.aside and self.aside.moved(offset)
+        return replace(self, segments=segments, points=points, labels=labels, aside=aside)
 
     def rows_of(self, parts: Sequence[int]) -> np.ndarray:
         """The segments of these parts, where the parts are in order."""
@@ -114,10 +121,20 @@ class Layout:
         owner, rank = ranges(np.searchsorted(self.part, parts, "right") - firsts)
         return firsts[owner] + rank
 
-    def subset(self, keep: np.ndarray) -> "Layout":
+    def subset(self, keep: np.ndarray | slice) -> "Layout":
         """Just these segments."""
-        rows = {name: getattr(self, name)[keep] for name in ("contour", "part", "ring", "entry", "tag")}
+        rows = {name: getattr(self, name)[keep] for name in _ROWS}
         return replace(self, segments=self.segments[keep], **rows)
+
+    def with_aside(self) -> "Layout":
+        """With what was set aside in its place among the rest."""
+        if not self.aside:
+            return self
+        rows = {name: np.concatenate([getattr(self, name), getattr(self.aside, name)]) for name in _ROWS}
+        joined = replace(
+            self, segments=Segments.join([self.segments, self.aside.segments]), aside=None, **rows
+        )
+        return joined.subset(np.argsort(joined.contour, kind="stable"))
 
     def without_specks(self) -> "Layout":
         """Without the tiny lone contours that cleaning drops, which should not count towards its size."""
@@ -146,7 +163,7 @@ class Layout:
         """The number of segments under the name of each layer, group and colour."""
         counts: Counter[str] = Counter()
         for tag, count in zip(*np.unique(self.tag, return_counts=True), strict=True):
-            counts.update(dict.fromkeys(self.tags[tag], int(count)))
+            counts.update(dict.fromkeys(filter(str.isprintable, self.tags[tag]), int(count)))
         return dict(counts)
 
     def on_layers(self, names: Iterable[str]) -> np.ndarray:
@@ -154,15 +171,26 @@ class Layout:
         names = [names] if isinstance(names, str) else list(names)
         for name in names:
             if not self.tags_named([name])[self.tag].any():
-                present = list(self.layer_counts())
-                listed = ", ".join(map(repr, present[:20])) + (", ..." if len(present) > 20 else "")
-                raise InputError(f"nothing is drawn on a layer named {name!r}; there is {listed}")
+                raise _no_such_layer(name, self.layer_counts())
         return self.tags_named(names)[self.tag]
 
     def tags_named(self, names: Iterable[str]) -> np.ndarray:
         """For each of `tags`, whether it has any of these names."""
         wanted = {name.casefold() for name in names}
-        return np.array([any(name.casefold() in wanted for name in tag) for tag in self.tags])
+        return np.array([bool(wanted) and not wanted.isdisjoint(selectors(tag)) for tag in self.tags])
+
+    def tags_marked(self, marker: str) -> np.ndarray:
+        """For each of `tags`, whether it has this marker of `cpdp.job.roles`."""
+        return np.array([marker in tag for tag in self.tags])
+
+    def shapes_to_fill(self) -> np.ndarray:
+        """A number for each segment. A filled shape has its own, and the stroked contours of one layer share one."""
+        is_filled = (self.tags_marked(FILLED) | self.tags_marked(TEXT))[self.tag]
+        return np.where(is_filled, self.part, -1 - self.tag)
+
+    def check_names(self, names: Iterable[str]) -> None:
+        """Raise unless each is the name of something in the file, even if that is left out."""
+        _check_names(self.tags, names)
 
     def points_on(self, layer: str) -> np.ndarray:
         """The lone points on a layer, whatever the letter case."""
@@ -189,6 +217,7 @@ class LayoutBuilder:
         self.skipped: Counter[str] = Counter()
         self.warnings: list[str] = []
         self.points: dict[str, list[complex]] = defaultdict(list)
+        self.labels: list[Label] = []
         self._points: list[complex] = []
         self._bulges: list[float] = []
         self._entries: list[bool] = []
@@ -226,6 +255,15 @@ class LayoutBuilder:
         """Those of something that is left out, so that leaving it out by name is no error."""
         self._tags.setdefault(layers, len(self._tags))
 
+    def check_names(self, names: Iterable[str]) -> None:
+        """As a layout does."""
+        _check_names(self._tags, names)
+
+    def add_label(self, label: Label) -> None:
+        """Text or a picture that is left out."""
+        self.skipped[label.kind] += 1
+        self.labels.append(label)
+
     def add_point(self, point: complex, layer: str) -> None:
         """A lone point, which can name an entry."""
         self.skipped["points"] += 1
@@ -233,7 +271,7 @@ class LayoutBuilder:
 
     def build(self, **details: Any) -> Layout:
         if not self._contours:
-            raise nothing_to_cut(self.skipped, self.warnings)
+            raise nothing_to_cut(self.skipped, [*self.warnings, *label_warnings(self.labels)])
         points, bulges = np.array(self._points, complex), np.array(self._bulges, float)
         size, part, ring, tag = np.array(self._contours).T
         contour = np.repeat(np.arange(len(size)), size)
@@ -254,10 +292,25 @@ class LayoutBuilder:
             tag[contour],
             tuple(self._tags),
             skipped=dict(self.skipped),
-            warnings=tuple(dict.fromkeys(self.warnings)),
+            warnings=tuple(dict.fromkeys([*label_warnings(self.labels), *self.warnings])),
             points=dict(self.points),
+            labels=tuple(self.labels),
             **details,
         )
+
+
+def _check_names(tags: Iterable[tuple[str, ...]], names: Iterable[str]) -> None:
+    present = dict.fromkeys(name for tag in tags for name in tag)
+    known = selectors(present) | {"text", "fills"}
+    for name in names:
+        if name.casefold() not in known:
+            raise _no_such_layer(name, filter(str.isprintable, present))
+
+
+def _no_such_layer(name: str, present: Iterable[str]) -> InputError:
+    names = list(present)
+    listed = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
+    return InputError(f"nothing is drawn on a layer named {name!r}; there is {listed}")
 
 
 def nothing_to_cut(skipped: dict[str, int], warnings: Sequence[str]) -> InputError:

@@ -90,8 +90,8 @@ class Segments:
         inside = self.start + self.chord * stretch * np.exp(1j * half * (fraction - 1))
         return np.where(fraction == 1, self.end, inside)
 
-    def headings(self, end: int) -> np.ndarray:
-        """The unit vector along each segment at its start (0) or its end (1)."""
+    def headings(self, end: np.ndarray | float) -> np.ndarray:
+        """The unit vector along each segment at that fraction of it: 0 is its start, and 1 its end."""
         return np.exp(1j * (np.angle(self.chord) + (end - 0.5) * self.sweep))
 
     def project(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from cpdp.job.units import NUMBER
 
 MOST_PLACES = 3
+# A reader says this before it is known whether the fills are cut at all.
+HIDDEN_BY_A_FILL = "a fill hides lines that are cut all the same"
 _PLACE = re.compile(rf"\(({NUMBER}), ({NUMBER})\)")
 _PARTICULARS = re.compile(rf"{_PLACE.pattern}(, )?| and \d+ more places|{NUMBER}")
 # What spoils every part comes first. A warning has the rank of the first pattern that it fits.
@@ -14,9 +16,9 @@ _RANKS = tuple(
     map(
         re.compile,
         (
-            r"--units|--dpi",  # the size
-            r"--part-at|--scrap-at|--skip-outline",  # the sides
-            r"left out|only the first|--role",  # what is lost, or cut in place of being engraved
+            r"(--|ingest\.)(units|dpi)",  # the size
+            r"(part|scrap)[-_]at\b|skip[-_]outline",  # the sides
+            r"left out|only the first|--role|\.roles",  # what is lost, or cut in place of being engraved
             r"\bloses?\b|narrower than the kerf|overlap",  # single parts
         ),
     )

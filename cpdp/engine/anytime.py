@@ -59,7 +59,8 @@ def _one_head(problem: AirProblem, settings: Settings, rule: Stopping, progress:
     """A direction is kept by the strategy for whole contours too, but leaves the bound that of any visits."""
     anywhere, directed = settings.entry == "anywhere", settings.direction != "any"
     rings = find_rings(problem.graph, settings.direction) if settings.whole or directed else None
-    if settings.whole and rings and rings.are_all:
+    has_webs = settings.held and problem.graph.holds is not None  # then the rings form no plain tree
+    if settings.whole and rings and rings.are_all and not has_webs:
         with rule.clock.paused():
             from cpdp.engine.contours.strategy import cut_rings, cut_rings_anywhere
         return (cut_rings_anywhere if anywhere else cut_rings)(problem, rings, settings, rule, progress)

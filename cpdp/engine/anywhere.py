@@ -17,7 +17,7 @@ def with_likely_entries(graph: CutGraph, machine: Machine) -> Split:
     """The point nearest the origin; with several shapes also points along each, and facing its neighbours."""
     pieces = graph.pieces
     home = np.full(len(pieces), machine.origin)
-    piece = np.array([pieces.distances(home).argmin()])
+    piece = np.array([np.where(_on_retraced_slit(graph), np.inf, pieces.distances(home)).argmin()])
     fraction = pieces[piece].project(home[:1])[0]
     if graph.component.any():
         for more_pieces, more_fractions in (_along(graph), _across(graph)):

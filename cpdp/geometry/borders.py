@@ -48,7 +48,7 @@ def _rectangles(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     rectangle = np.full(len(layout), -1)
     if not len(rows):
         return rectangle, np.empty((0, 4))
-    shape = _shapes(layout.subset(rows), tolerance)
+    shape = shapes_of(layout.subset(rows), tolerance)
     ends = as_xy(np.array([segments.start[rows], segments.end[rows]]))
     low, high = np.full((2, shape.max() + 1, 2), [[[np.inf]], [[-np.inf]]])
     np.minimum.at(low, shape, ends.min(axis=0))
@@ -64,7 +64,7 @@ def _rectangles(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     return rectangle, np.c_[low, high][found]
 
 
-def _shapes(lines: Layout, tolerance: float) -> np.ndarray:
+def shapes_of(lines: Layout, tolerance: float) -> np.ndarray:
     """A number for each segment: a closed contour has its own, and open ones that meet share one."""
     ends = np.round(np.array([lines.segments.start, lines.segments.end]) / tolerance)
     is_open = ~lines.closed()

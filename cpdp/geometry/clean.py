@@ -10,6 +10,7 @@ from cpdp.core.cleaned import CleanLayout
 from cpdp.core.layout import SPECK, Layout
 from cpdp.core.segments import Segments, as_xy, point_text, points_text
 from cpdp.errors import InputError
+from cpdp.geometry.gaps import are_facing, outward_headings
 from cpdp.geometry.noding import Arrangement, renumber
 from cpdp.geometry.polygons import find_overlaps, repair_rings
 from cpdp.job import limits
@@ -62,7 +63,7 @@ def clean(
     owners = renumber(arrangement.owners, np.where(speck, -1, np.cumsum(~speck) - 1))
     entry = may_enter[ends]
 
-    warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, ends, GAP * shape_length)]
+    warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, segments, ends, GAP * shape_length)]
     if arrangement.crossed and not layout.ring.all():
         warnings.append(f"lines cross or graze at {points_text(np.array(arrangement.crossed))}")
     if speck.any():
@@ -133,9 +134,11 @@ def _facing_ends(
     return np.column_stack([loose, loose[nearest]])[paired & (loose < loose[nearest])], loose[~paired]
 
 
-def _loose_ends(points: np.ndarray, ends: np.ndarray, widest: np.ndarray) -> list[str]:
+def _loose_ends(points: np.ndarray, segments: Segments, ends: np.ndarray, widest: np.ndarray) -> list[str]:
     """Gaps, the narrowest first, and then the other loose ends."""
     gaps, others = _facing_ends(points, ends, lambda: widest)
+    facing = are_facing(*points[gaps].T, *outward_headings(segments, ends, len(points))[gaps].T)
+    gaps, others = gaps[facing], np.union1d(others, gaps[~facing])
     notes = [
         f"a gap of {abs(b - a):.3g} at {point_text((a + b) / 2)} is left uncut, as a tab; "
         "if it is none, weld it (see --tolerance)"

@@ -32,7 +32,7 @@ def build_graph(layout: CleanLayout) -> CutGraph:
 
     shape = components(len(points), vertex.reshape(-1, 2))
     stays[np.unique(shape, return_index=True)[1][np.bincount(shape, stays) == 0]] = True
-    steps, offsets = _chains(vertex, stays)
+    steps, offsets = chains(vertex, stays)
     ends = np.column_stack([vertex[steps[offsets[:-1]]], vertex[steps[offsets[1:] - 1] ^ 1]])
     edge = np.empty(len(segments), int)
     edge[steps // 2] = np.repeat(np.arange(len(ends)), np.diff(offsets))
@@ -46,7 +46,7 @@ def build_graph(layout: CleanLayout) -> CutGraph:
     )
 
 
-def _chains(vertex: np.ndarray, stays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def chains(vertex: np.ndarray, stays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Directed segments, chained through the vertices that go, and where each chain begins."""
     passing = np.flatnonzero(~stays[vertex])
     twins = passing[np.argsort(vertex[passing], kind="stable")].reshape(-1, 2)

@@ -11,10 +11,12 @@ from cpdp.core.nearness import Lines, as_linestrings, boxes_round
 from cpdp.core.segments import Segments, as_xy, inner_places
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import meetings
-from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots
+from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots, out_of_reach
 from cpdp.geometry.lead_room import frames_at_steps
 from cpdp.geometry.loops import Loops, loops_along
+from cpdp.geometry.mitres import with_rounded_corners
 from cpdp.geometry.refitting import with_arcs_restored
+from cpdp.job.machine import Bounds
 
 FLATNESS = 0.2  # weld distances, for Shapely
 # Mitres give a clean T where common lines meet. Those of corners sharper than a right angle are cut short.
@@ -32,18 +34,29 @@ class Offset:
     warnings: list[str]
 
 
-def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, drawn: Layout) -> Offset:
-    """`material` is for each side of each edge, and `kerf` for each edge. Other lines than outlines stay."""
+def offset_by_kerf(
+    graph: CutGraph,
+    material: np.ndarray,
+    kerf: np.ndarray,
+    drawn: Layout,
+    is_gap: np.ndarray | None = None,
+    room: Bounds | None = None,
+) -> Offset:
+    """`material` is for each side of each edge, and `kerf` for each edge.
+
+    Other lines than outlines stay, but for those that only close a gap. No mitre leaves the `room`.
+    """
     loops = loops_along(graph, (material & ~material[:, ::-1]).ravel())
     rings = loops.rings(FLATNESS * graph.tolerance)
     half = np.maximum.reduceat(kerf[loops.steps // 2], loops.starts[:-1]) / 2
-    is_hole = ~shapely.is_ccw(rings)
-    grown, loop_of_ring = _grown_rings(rings, np.where(is_hole, -half, half))
+    areas = _offset_areas(rings, np.where(shapely.is_ccw(rings), half, -half))
+    areas, corners = with_rounded_corners(areas, rings, half, graph.tolerance, room)
+    grown, loop_of_ring = _rings_round(areas, rings, graph.tolerance)
     borders = np.full(len(loops), None)
     if len(grown):
         shapely.multilinestrings(grown, indices=loop_of_ring, out=borders)
 
-    kept = np.flatnonzero(material[:, 0] == material[:, 1])
+    kept = np.flatnonzero((material[:, 0] == material[:, 1]) & (True if is_gap is None else ~is_gap))
     vanished = shapely.is_missing(borders)
     links, linked_loops, pockets = _links_to_borders(loops, kept, material, borders)
     partings, parted_loops = _partings(loops, material, borders, half)
@@ -55,7 +68,7 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
         raise InputError("nothing is wider than the kerf")
 
     outlines, loop = loops.traced()
-    offset, ring = with_arcs_restored(grown, outlines, half[loop], graph.tolerance)
+    offset, ring = with_arcs_restored(grown, outlines, half[loop], graph.tolerance, corners)
     as_drawn, position = graph.trace(2 * kept)
     in_scrap = ~material[kept].any(axis=1)[position]
     if in_scrap.any() and len(offset):
@@ -82,20 +95,28 @@ def offset_by_kerf(graph: CutGraph, material: np.ndarray, kerf: np.ndarray, draw
         *narrow_slots(outlines, loop, borders, half, graph.tolerance),
         *gap_notes,
     ]
-    crowded[linked_loops] = True
-    clear = ~(crowded | vanished)[loop]
-    return Offset(lines, outlines[clear], half[loop][clear], grown, warnings)
+    outlines, loop = outlines[~vanished[loop]], loop[~vanished[loop]]
+    outlines, loop = out_of_reach(
+        outlines, loop, half, crowded, Segments.join([as_drawn, links]), graph.tolerance
+    )
+    return Offset(lines, outlines, half[loop], grown, warnings)
 
 
-def _grown_rings(rings: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With the part on their left, and the loop that each comes from."""
+def _offset_areas(rings: np.ndarray, distance: np.ndarray) -> np.ndarray:
     buffered = shapely.buffer(shapely.polygons(rings), distance, join_style="mitre", mitre_limit=MITRE_LIMIT)
     # A mitre can close a neck that the beam would pass, and the pocket behind it would need a pierce.
     split = np.flatnonzero(_ring_counts(buffered) > 1)
     blunt = shapely.buffer(shapely.polygons(rings[split]), distance[split], join_style="mitre", mitre_limit=1)
     buffered[split] = np.where(_ring_counts(blunt) < _ring_counts(buffered[split]), blunt, buffered[split])
-    polygons, loop = shapely.get_parts(shapely.orient_polygons(buffered), return_index=True)
+    return buffered
+
+
+def _rings_round(areas: np.ndarray, rings: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """With the part on their left, and the loop that each comes from."""
+    polygons, loop = shapely.get_parts(shapely.orient_polygons(areas), return_index=True)
     grown, polygon = shapely.get_rings(polygons, return_index=True)
+    is_real = shapely.area(shapely.polygons(grown)) > tolerance**2
+    grown, polygon = grown[is_real], polygon[is_real]
     is_hole = ~shapely.is_ccw(rings)[loop[polygon]]
     grown[is_hole] = shapely.reverse(grown[is_hole])
     return grown, loop[polygon]

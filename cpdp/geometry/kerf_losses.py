@@ -4,8 +4,10 @@ import numpy as np
 import shapely
 
 from cpdp.core.graph import CutGraph
+from cpdp.core.nearness import boxes_round
 from cpdp.core.segments import Segments, as_xy, point_text
 
+MOST_STRETCHES = 200  # of one segment
 UNREACHED = 2.0  # half kerfs: a drawn point this far from the beam's line is in a slot that it cannot enter
 
 
@@ -57,14 +59,53 @@ def narrow_gaps(
     rings: np.ndarray, borders: np.ndarray, half: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, list[str]]:
     """Which outlines have another less than a kerf away across the scrap, and a note for each two."""
-    first, second = shapely.STRtree(borders).query(borders, "intersects")
+    cut = np.flatnonzero(~shapely.is_missing(borders))
+    first, second = cut[shapely.STRtree(rings[cut]).query(rings[cut], "dwithin", 2 * half.max())]
     first, second = first[first < second], second[first < second]
     gaps = shapely.shortest_line(rings[first], rings[second])
-    loss = half[first] + half[second] - shapely.length(gaps)
-    narrow = loss > tolerance
+    # Each beam burns a whole kerf from its own part's edge.
+    loss = 2 * np.maximum(half[first], half[second]) - shapely.length(gaps)
+    in_scrap = shapely.contains(shapely.polygons(rings[first]), shapely.centroid(gaps)) != shapely.is_ccw(
+        rings[first]
+    )
+    narrow = (loss > tolerance) & (in_scrap | (shapely.length(gaps) < tolerance))
     crowded = np.bincount(np.r_[first[narrow], second[narrow]], minlength=len(rings)) > 0
     return crowded, [
         f"the gap of {gap.length:.3g} at {middle(gap)} is narrower than the kerf: "
         f"each part loses {lost:.3g} there"
         for gap, lost in zip(gaps[narrow], loss[narrow], strict=True)
     ]
+
+
+def out_of_reach(
+    outlines: Segments,
+    loop: np.ndarray,
+    half: np.ndarray,
+    crowded: np.ndarray,
+    as_drawn: Segments,
+    tolerance: float,
+) -> tuple[Segments, np.ndarray]:
+    """The stretches of the outlines that the drawing lets the beam keep off, and the loop of each.
+
+    It cannot where another outline is under a kerf away, nor beside a line that is cut as drawn.
+    """
+    kerf = 2 * float(half.max())
+    others = Segments.join([outlines[crowded[loop]], as_drawn])
+    if not len(others) or not len(outlines):
+        return outlines, loop
+    other_loop = np.r_[loop[crowded[loop]], np.full(len(as_drawn), -1)]
+    near = shapely.STRtree(boxes_round(others, kerf)).query(boxes_round(outlines, 0))[0]
+    counts = np.ones(len(outlines), np.int64)
+    counts[near] = np.clip(np.ceil(outlines.lengths()[near] / kerf), 1, MOST_STRETCHES)
+    stretches, source = outlines.divide(counts)
+    loop, lengths = loop[source], stretches.lengths()
+    tried = np.flatnonzero(np.isin(source, near))
+    stretch, other = shapely.STRtree(boxes_round(others, kerf)).query(boxes_round(stretches[tried], 0))
+    stretch = tried[stretch]
+    reach = np.where(
+        other_loop[other] < 0, half[loop[stretch]], half[loop[stretch]] + half[other_loop[other]]
+    )
+    apart = others[other].distances(stretches.at(0.5)[stretch])
+    too_near = (other_loop[other] != loop[stretch]) & (apart < reach + lengths[stretch] / 2 + tolerance)
+    clear = np.bincount(stretch[too_near], minlength=len(stretches)) == 0
+    return stretches[clear], loop[clear]

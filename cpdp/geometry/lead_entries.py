@@ -4,14 +4,18 @@ import numpy as np
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.rings import find_rings
-from cpdp.geometry.lead_room import FITS, Room, frames_at_steps
+from cpdp.geometry.lead_room import FITS, Frames, Room, frames_at_steps
+from cpdp.job.machine import Bounds
+from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 MOST_TRIED_CLOSELY = 24  # entries of a contour on which no whole lead fits
 SAMPLES_A_RING = 24  # where cuts may begin anywhere
 
 
-def with_room_for_leads(graph: CutGraph, length: float, more: str) -> CutGraph:
+def with_room_for_leads(
+    graph: CutGraph, length: float, more: str, process: Process | None = None, bed: Bounds | None = None
+) -> CutGraph:
     """`more` says which vertices are added first: `none`, long lines' `middles`, or `samples` all round."""
     assert graph.material is not None
     if more != "none":
@@ -23,10 +27,13 @@ def with_room_for_leads(graph: CutGraph, length: float, more: str) -> CutGraph:
     steps, ring = steps[one_sided], rings.of_step[places][one_sided]
     if not len(steps):
         return graph
-    good = _best_of_each_ring(graph, steps, ring, length)
+    good = _best_of_each_ring(Room(graph, process, bed), frames_at_steps(graph, steps), ring, length)
     goes = np.zeros(len(graph.points), bool)
     goes[graph.tails(steps[~good])] = True
     goes &= np.bincount(graph.ends.ravel()) == 2
+    if graph.holds is not None:  # the order may need a contour to end where what holds it changes
+        graph = graph.with_sides(cramped=goes & ~graph.holds_alike())
+        goes &= graph.holds_alike()
     return _without_vertices(graph, rings.steps, rings.starts, goes)
 
 
@@ -43,8 +50,7 @@ def _more_places(graph: CutGraph, length: float, all_round: bool) -> tuple[np.nd
     return piece, (rank + 1) / (counts[piece] + 1)
 
 
-def _best_of_each_ring(graph: CutGraph, steps: np.ndarray, ring: np.ndarray, length: float) -> np.ndarray:
-    room, frames = Room(graph), frames_at_steps(graph, steps)
+def _best_of_each_ring(room: Room, frames: Frames, ring: np.ndarray, length: float) -> np.ndarray:
     clearance = room.clearances(room.first_choices(frames, length), length)
     # In a small hole few entries differ, and trying every shorter lead at each would take long.
     tight = np.bincount(ring, clearance >= FITS * length)[ring] == 0

@@ -8,8 +8,11 @@ import shapely
 from cpdp.core.faces import next_round_face
 from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.rings import find_rings
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import meetings
+from cpdp.job.machine import Bounds, room_for
+from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
@@ -17,6 +20,7 @@ SHORTENINGS = np.array([1, 0.75, 0.5, 0.3, 0.15, 0.06])
 NUDGES = np.array([0.16, 0.08, 0.04])  # of its length, by which the best tip is then moved towards more room
 SECTOR_SHARES = (1 / 2, 1 / 3, 2 / 3)
 CORNER = np.radians(260)  # with this much scrap round it, a corner is entered along its side
+TANGENT = 0.1  # radians
 EXACT = 1e-6
 QUARTER_CIRCLE = np.tan(np.pi / 8)  # its bulge
 
@@ -38,28 +42,63 @@ def frames_at_steps(graph: CutGraph, steps: np.ndarray) -> Frames:
     """At the starts of steps that have a part on just one side."""
     assert graph.material is not None
     every = np.arange(2 * len(graph))
-    first_pieces = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()
-    heading = graph.pieces[first_pieces].reversed_where(every % 2 == 1).headings(0)
+    heading = _first_headings(graph)
     following = next_round_face(graph)
     preceding = np.empty_like(following)
     preceding[following] = every
     side = np.where(graph.material.ravel()[steps], -1, 1)
     next_line = np.where(side > 0, preceding[steps] ^ 1, following[steps ^ 1])
     sector = (side * np.angle(heading[next_line] / heading[steps])) % (2 * np.pi)
+    sector[next_line == steps] = np.pi  # a loose end at a gap: beyond it the part's edge goes on
     return Frames(graph.points[graph.tails(steps)], heading[steps], side, sector)
 
 
-class Room:
-    """The lines that leads must keep clear of."""
+def corner_angles(graph: CutGraph) -> np.ndarray:
+    """At the start of each step, the angle of the region on its left."""
+    steps = np.arange(2 * len(graph))
+    heading = _first_headings(graph)
+    preceding = np.empty_like(steps)
+    preceding[next_round_face(graph)] = steps
+    angles = np.angle(heading[preceding ^ 1] / heading)
+    # Where two lines are tangent, rounding may make a cusp's angle negative.
+    return np.where(
+        (angles < -TANGENT) | (preceding ^ 1 == steps),
+        angles % (2 * np.pi) + 2 * np.pi * (angles == 0),
+        np.abs(angles),
+    )
 
-    def __init__(self, graph: CutGraph) -> None:
+
+def _first_headings(graph: CutGraph) -> np.ndarray:
+    first_pieces = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()
+    return graph.pieces[first_pieces].reversed_where(np.arange(2 * len(graph)) % 2 == 1).headings(0)
+
+
+class Room:
+    """The lines that leads must keep clear of, and the edge of the bed."""
+
+    def __init__(self, graph: CutGraph, process: Process | None = None, bed: Bounds | None = None) -> None:
         self.flatness = 2 * graph.tolerance
-        self.pieces = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))[0]
+        self.pieces, source = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))
         self.tree = shapely.STRtree(as_linestrings(self.pieces))
+        self.bounds = room_for(bed, graph.pieces.bounds())
+        self.web = process.widest_kerf + process.web if process else 0.0  # between a lead and another cut
+        # The slug of a plain hole holds nothing, so a lead may burn it through.
+        sides = graph.regions.ravel()
+        on_one_ring = np.bincount(sides, np.repeat(find_rings(graph).of_edge < 0, 2)) == 0
+        rings_round = np.bincount(
+            np.unique(np.c_[sides, np.repeat(graph.component[graph.ends[:, 0]], 2)], axis=0)[:, 0]
+        )
+        is_slug = on_one_ring & (rings_round == 1) & (np.arange(len(on_one_ring)) > 0)
+        beside_slug = (is_slug[graph.regions] & (False if graph.material is None else ~graph.material)).any(
+            axis=1
+        )
+        self.bounds_a_web = ~beside_slug[ranges(np.diff(graph.offsets))[0][source]]
 
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
-        clearance = np.where(self._crosses(leads), 0.0, most)
+        clearance = np.where(
+            self._crosses(leads) | self._leaves_the_bed(leads) | self._burns_a_web(leads), 0.0, most
+        )
         if (
             leads.bulge.any()
         ):  # an arc can lie wholly on the wrong side of a tighter one, but then its chord crosses
@@ -71,6 +110,28 @@ class Room:
         )
         clearance[clear[lead]] = apart
         return clearance
+
+    def _leaves_the_bed(self, leads: Segments) -> np.ndarray:
+        xy = as_xy(np.array([leads.at(share) for share in (0, 0.25, 0.5, 0.75)]))
+        return ((xy < np.array(self.bounds[:2]) - EXACT) | (xy > np.array(self.bounds[2:]) + EXACT)).any(
+            axis=(0, 2)
+        )
+
+    def _burns_a_web(self, leads: Segments) -> np.ndarray:
+        """Whether it comes so near a line, other than the one at its foot, that nothing is left between them."""
+        if not self.web:
+            return np.zeros(len(leads), bool)
+        bodies = shapely.linestrings(
+            as_xy(np.column_stack([leads.at(share) for share in (0, 0.25, 0.5, 0.75, 1)]))
+        )
+        lead, piece = self.tree.query(bodies, "dwithin", 1.05 * self.web)
+        lead, piece = lead[self.bounds_a_web[piece]], piece[self.bounds_a_web[piece]]
+        lines, foot, tip = self.pieces[piece], leads.end[lead], leads.start[lead]
+        nearest = lines.at(np.clip(lines.project(tip)[0], 0, 1))
+        lies_ahead = ((nearest - foot) / (tip - foot)).real * np.abs(tip - foot) > self.web / 3
+        from_foot = lines.distances(foot)
+        is_its_own = (from_foot < self.flatness) | ((from_foot < 1.5 * self.web) & ~lies_ahead)
+        return np.bincount(lead[~is_its_own], minlength=len(leads)) > 0
 
     def _crosses(self, leads: Segments) -> np.ndarray:
         """Each ends on a line, and that is no crossing."""

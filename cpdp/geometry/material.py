@@ -1,19 +1,26 @@
 """Which side of each line is a part, and which scrap: from all cutting layers together, at any depth."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.rings import find_rings
+from cpdp.core.segments import as_xy
+from cpdp.core.sheet import Seeds
+from cpdp.geometry.loops import region_shells
 
 
-def find_material(graph: CutGraph, drawn: Layout) -> np.ndarray:
+def find_material(graph: CutGraph, drawn: Layout, seeds: Seeds = ()) -> np.ndarray:
     """(edges, 2): whether a part lies to the left and to the right of each edge.
 
     Crossing an outline leads from scrap to part or back. A line that two closed contours share does not, nor
-    does a loose line that only divides what another outline encloses.
+    does a loose line that only divides what another outline encloses. A seed's region has the seed's side,
+    and what lies inside it follows.
     """
     closed_owners = _closed_owners(graph, drawn)
     order, came_from = spanning_order(graph.regions)
@@ -32,7 +39,44 @@ def find_material(graph: CutGraph, drawn: Layout) -> np.ndarray:
         order[1:].tolist(), came_from[order[1:]].tolist(), outline[across[order[1:]]].tolist(), strict=True
     ):
         is_part[region] = is_part[parent] != crosses
-    return np.array(is_part)[graph.regions]
+    return _with_seeds(np.array(is_part), graph, order, seeds)[graph.regions]
+
+
+def _with_seeds(is_part: np.ndarray, graph: CutGraph, order: np.ndarray, seeds: Seeds) -> np.ndarray:
+    if not seeds:
+        return is_part
+    regions = regions_at(graph, [point for point, _ in seeds]).tolist()
+    said = {region: side for region, (_, side) in zip(regions, seeds, strict=True)}
+    container = containers(graph)
+    turned = np.zeros(len(is_part), bool)
+    for region in order.tolist():
+        turned[region] = said[region] != is_part[region] if region in said else turned[container[region]]
+    return is_part != turned
+
+
+def containers(graph: CutGraph) -> np.ndarray:
+    """For each region, the one round the whole shape that it belongs to. The outside has itself."""
+    depth = depths(*spanning_order(graph.regions))
+    regions = graph.regions.ravel()
+    shape = np.repeat(graph.component[graph.ends[:, 0]], 2)
+    deepest_first = np.argsort(-depth[regions], kind="stable")
+    round_shape = np.zeros(shape.max() + 1, np.int64)
+    round_shape[shape[deepest_first]] = regions[deepest_first]
+    container = np.zeros(len(depth), np.int64)
+    inner = regions != round_shape[shape]
+    container[regions[inner]] = round_shape[shape[inner]]
+    return container
+
+
+def regions_at(graph: CutGraph, points: Sequence[complex]) -> np.ndarray:
+    """The region that each point lies in."""
+    found = np.zeros(len(points), np.int64)
+    if len(points):
+        shells = region_shells(graph, graph.tolerance)[2]
+        region, point = shapely.STRtree(shapely.points(as_xy(np.array(points)))).query(shells, "contains")
+        largest_first = np.argsort(-shapely.area(shells[region]), kind="stable")
+        found[point[largest_first]] = region[largest_first]
+    return found
 
 
 def spanning_order(regions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

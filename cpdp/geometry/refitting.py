@@ -10,15 +10,18 @@ SIMPLIFYING = 0.01  # Shapely may leave out a dent of this share of the offset
 
 
 def with_arcs_restored(
-    rings: np.ndarray, outlines: Segments, half: np.ndarray, tolerance: float
+    rings: np.ndarray, outlines: Segments, half: np.ndarray, tolerance: float, corners: Segments | None = None
 ) -> tuple[Segments, np.ndarray]:
-    """The rings, which lie `half` to the right of the outlines, as segments; and the ring of each."""
+    """The rings, which lie `half` to the right of the outlines, as segments; and the ring of each.
+
+    `corners` are more arcs that the rings may follow.
+    """
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     points = xy @ [1, 1j]
     within = (ring[1:] == ring[:-1]) & (points[1:] != points[:-1])
     chords = Segments(points[:-1][within], points[1:][within], np.zeros(within.sum()))
     ring = ring[1:][within]
-    arcs = _offset_arcs(outlines, half)
+    arcs = Segments.join([_offset_arcs(outlines, half), corners or chords[:0]])
     if not len(arcs) or not len(chords):
         return chords, ring
     arc = _arc_of_chords(chords, arcs, tolerance / 2 + 2 * SIMPLIFYING * half.max())

@@ -12,7 +12,7 @@ from cpdp.core.segments import Segments, as_xy
 PROBE = 1.5  # weld distances
 
 
-def material_within(graph: CutGraph, grown: np.ndarray) -> np.ndarray:
+def material_within(graph: CutGraph, grown: np.ndarray, outside_is_part: bool = False) -> np.ndarray:
     """For each side of each edge, whether more of the rings go round it anticlockwise than clockwise."""
     lengths = graph.pieces.lengths()
     by_length = np.argsort(lengths, kind="stable")
@@ -23,8 +23,8 @@ def material_within(graph: CutGraph, grown: np.ndarray) -> np.ndarray:
     pieces = graph.pieces[by_length[longest // 2]].reversed_where(longest % 2 == 1)
     probes = shapely.points(as_xy(_to_the_left(pieces, PROBE * graph.tolerance)))
     ring, probe = shapely.STRtree(probes).query(shapely.polygons(grown), "contains")
-    is_part = np.bincount(probe, np.where(shapely.is_ccw(grown), 1, -1)[ring], len(probes)) > 0
-    is_part[0] = False
+    is_part = np.bincount(probe, np.where(shapely.is_ccw(grown), 1, -1)[ring], len(probes)) > -outside_is_part
+    is_part[0] = outside_is_part
     return is_part[graph.regions]
 
 
@@ -34,13 +34,24 @@ def _to_the_left(pieces: Segments, distance: float) -> np.ndarray:
 
 def holding_tree(graph: CutGraph) -> tuple[np.ndarray, np.ndarray]:
     """The regions from the outside in, and the one that each hangs on: across few and long borders."""
-    size = graph.regions.max() + 1
-    borders = coo_array(
-        (graph.lengths(), tuple(np.sort(graph.regions, axis=1).T)), shape=(size, size)
-    ).tocsr()
-    borders.data = 1 + (np.median(borders.data) / borders.data) ** 2
+    return tree_of_borders(graph.regions, graph.lengths(), graph.regions.max() + 1)
+
+
+def tree_of_borders(sides: np.ndarray, lengths: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """`holding_tree`, of any pieces. `sides` has two of them for each length of border."""
+    borders = coo_array((lengths, tuple(np.sort(sides, axis=1).T)), shape=(size, size)).tocsr()
+    borders.data = 1 + (np.median(borders.data if len(sides) else 1) / borders.data) ** 2
     distance, came_from = dijkstra(borders, directed=False, indices=0, return_predecessors=True)
     return np.argsort(distance, kind="stable"), came_from
+
+
+def with_all_between(tabs: np.ndarray, order: np.ndarray, came_from: np.ndarray) -> np.ndarray:
+    """The tabs of each piece, where all that lies between a tabbed one and the sheet has as many."""
+    counts = tabs.tolist()
+    for piece in order[:0:-1].tolist():
+        if came_from[piece] >= 0:
+            counts[came_from[piece]] = counts[came_from[piece]] or counts[piece]
+    return np.array([0, *counts[1:]])
 
 
 def tabs_by_region(graph: CutGraph, tabs_of_edge: np.ndarray, kerf: float) -> np.ndarray:
@@ -53,7 +64,4 @@ def tabs_by_region(graph: CutGraph, tabs_of_edge: np.ndarray, kerf: float) -> np
     areas = np.bincount(graph.regions.ravel(), swept_areas(graph))
     rims = np.bincount(graph.regions.ravel(), np.repeat(graph.lengths(), 2))
     wanted[areas < rims * (kerf / 2 + graph.tolerance)] = 0  # the beam leaves nothing of such a sliver
-    tabs = wanted.tolist()
-    for region in order[:0:-1].tolist():
-        tabs[came_from[region]] = tabs[came_from[region]] or tabs[region]
-    return np.array([0, *tabs[1:]])
+    return with_all_between(wanted, order, came_from)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from cpdp.errors import InputError, unknown
-from cpdp.job.machine import Bounds, Machine, corner_named, locate_origin
-from cpdp.job.options import BY_NAME, PROCESS, PROFILE_ONLY, RULES, SPEEDS
+from cpdp.job.machine import Bounds, Machine, corner_named, locate_origin, parse_places
+from cpdp.job.options import BY_NAME, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
 from cpdp.job.profile import Profile, as_profile, load_profile
 from cpdp.job.reading import ReadOptions
+from cpdp.job.roles import parse_roles
 from cpdp.job.settings import ENGINE_MODELS, Settings
 from cpdp.job.units import parse_length
 
@@ -51,7 +52,7 @@ class Job:
             solving = replace(solving, stop_early=True)
         job = Job(
             reading=_made(ReadOptions, values),
-            preparation=_made(Preparation, values | {"process": process}),
+            preparation=_made(Preparation, values | {"process": process, "guess": False, "bed": None}),
             machine=_made(Machine, values | {"origin": locate_origin(origin, (0, 0, 0, 0))}),
             settings=solving,
             given_profile=base,
@@ -62,7 +63,23 @@ class Job:
             return job
         rules = {name: getattr(solving, name) for name in RULES}
         own = _among(values, (*SPEEDS, *PROFILE_ONLY))
-        return replace(job, profile=base.changed(**own, **rules, process=process))
+        profile = base.changed(**own, **rules, process=process)
+        on_machine = {
+            "guess": job.reading.guess,
+            "abilities": profile.abilities(),
+            "scoring": profile.scoring(),
+            "bed": profile.bed,
+        }
+        # The head starts at the machine's own (0, 0), unless another point is given.
+        machine = replace(job.machine, origin=job.machine.origin or profile.axes()[0])
+        reading = replace(job.reading, engraves=job.reading.guess and "fill" in profile.abilities())
+        return replace(
+            job,
+            profile=profile,
+            machine=machine,
+            reading=reading,
+            preparation=replace(job.preparation, **on_machine),
+        )
 
     @property
     def process(self) -> Process:
@@ -104,6 +121,10 @@ class Job:
 def _parsed(name: str, value: Any) -> Any:
     if name == "capacity":  # text, since in a study it may be a share
         return parse_length(value, "the capacity")
+    if name == "roles":
+        return parse_roles(value)
+    if name in BY_NAME and BY_NAME[name].kind is Kind.PLACES:
+        return parse_places(value, BY_NAME[name].flag)
     return value if name in ("profile", *_OTHER_NAMES) else BY_NAME[name].parsed(value)
 
 
@@ -154,7 +175,7 @@ def check_fit(preparation: Preparation, settings: Settings) -> None:
     if not preparation.split_crossings:
         if settings.held:
             raise InputError("the holding order needs lines split where they cross: use --order free")
-        if settings.whole or settings.direction != "any" or process.needs_sides:
+        if settings.whole or settings.direction != "any" or preparation.needs_sides:
             raise InputError(
                 "whole contours, a direction, kerf, leads and tabs need lines split where they cross"
             )

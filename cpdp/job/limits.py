@@ -10,9 +10,11 @@ CROSSINGS_IN_A_FILL = 50_000
 OVERLAPS = 2_000_000  # pairs of shapes
 NEAR_PAIRS = 40_000_000  # of lines whose bounding boxes overlap
 DASHES = 500_000
+LETTERS = 50_000  # of text that is turned into outlines
+SCAN_CROSSINGS = 20_000_000  # of a fill's scan lines with its outlines
 PASSES = 100
 TABS = 100  # on one part
-NESTING = 100  # blocks in blocks, groups in groups
+NESTING = 100  # blocks in blocks, groups in groups, forms in forms
 COORDINATE = 1e12
 
 

@@ -1,8 +1,10 @@
 """What a path costs on one machine."""
 
 import cmath
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -66,6 +68,12 @@ class Machine:
         return cut / self.cut_speed + air / self.air_speed + pierces * self.pierce_time
 
 
+def room_for(bed: Bounds | None, drawing: Bounds) -> Bounds:
+    """Where the head may go. Without a bed, it keeps off negative coordinates if the drawing does."""
+    left, bottom = (0.0 if side > -1e-6 else -math.inf for side in drawing[:2])
+    return bed or (left, bottom, math.inf, math.inf)
+
+
 def corner_named(origin: Origin) -> str | None:
     """Which of `CORNERS` it names, if any."""
     if not isinstance(origin, str):
@@ -84,6 +92,12 @@ def locate_origin(origin: Origin, bounds: Bounds) -> complex:
 def parse_place(place: Place) -> complex:
     """From `X,Y` or a pair, whose lengths may have units."""
     return _point(place, "--place", "X,Y")
+
+
+def parse_places(places: Any, flag: str) -> tuple[complex, ...]:
+    """From a list of such places, or from one."""
+    is_list = isinstance(places, list | tuple) and not any(isinstance(own, int | float) for own in places)
+    return tuple(_point(place, flag, "X,Y") for place in (places if is_list else [places]))
 
 
 def _point(given: Place, what: str, forms: str) -> complex:

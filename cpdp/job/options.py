@@ -16,7 +16,7 @@ SECTIONS = ("ingest", "clean", "graph", "machine", "solve")
 _PROFILE = Option(
     "machine.profile",
     Kind.TEXT,
-    "grbl, linuxcnc, marlin, plasma or your own profile",
+    "grbl, marlin, smoothie, linuxcnc, plasma, grbl-plasma, mach3-plasma, or your own profile",
     metavar="NAME|FILE.toml",
     other_flag="--machine",
 )
@@ -40,6 +40,10 @@ def options_of(*sections: str) -> list[Option]:
 def in_study_words(message: str) -> str:
     """A message that names flags, with the parameters of a study in their place."""
     keys = {option.flag: option.key for option in OPTIONS}
+
+    message = re.sub(r"--role '?([^']+?)=(cut|mark|fill|skip|ROLE)\b'?", r"ingest.roles: {\1: \2}", message)
+    message = re.sub(r"--(part|scrap)-at ([-\d.e]+),([-\d.e]*\d)", r"clean.\1_at: [[\2, \3]]", message)
+    message = message.replace("--no-guess", "ingest.guess: false")
 
     def parameter(match: re.Match[str]) -> str:
         if match["flag"] not in keys:

@@ -1,14 +1,21 @@
 """The settings that turn a drawing into a graph: cleaning, and where cuts may begin."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from cpdp.job.declaring import Kind, setting
+from cpdp.job.machine import Bounds, Place
 from cpdp.job.process import Process
+from cpdp.job.roles import ROLES, Roles
+
+
+def _places(text: str, section: str = "clean") -> Any:
+    return setting((), section, Kind.PLACES, text, metavar="X,Y")
 
 
 @dataclass(frozen=True)
 class Preparation:
-    """Lengths are in mm. The last four fields follow from a job's other settings."""
+    """Lengths are in mm. The fields that are no setting follow from a job's other settings."""
 
     tolerance: float | None = setting(
         None, "clean", Kind.LENGTH, "points this near are one; unset: 0.01 mm, or 1e-5 of a unitless extent"
@@ -29,6 +36,15 @@ class Preparation:
     process: Process = field(default_factory=Process)
     directed: bool = False  # whether outlines must be cut one way round
     anywhere: bool = False  # whether cuts may begin anywhere
+    part_at: tuple[complex, ...] = _places("the region at that point is a part, and what lies in it follows")
+    scrap_at: tuple[complex, ...] = _places("the region at that point is scrap, and what lies in it follows")
+    tab_at: tuple[complex, ...] = _places("put a tab at the nearest point of an outline", "graph")
+    place: Place | None = None  # of the lower left corner of all that the beam touches
+    bed: Bounds | None = None
+    roles: Roles = ()
+    guess: bool = False  # whether what the drawing suggests is acted on
+    abilities: tuple[str, ...] = ROLES  # the roles that the machine can carry out
+    scoring: tuple[str, ...] = ()  # the operations that have no kerf and too little power to cut through
 
     @property
     def needs_drawing(self) -> bool:
@@ -37,4 +53,4 @@ class Preparation:
 
     @property
     def needs_sides(self) -> bool:
-        return self.directed or self.process.needs_sides
+        return self.directed or self.process.needs_sides or bool(self.tab_at)

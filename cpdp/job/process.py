@@ -10,6 +10,8 @@ from cpdp.job.declaring import Kind, declared_in, profile_setting
 from cpdp.job.units import check_count, check_number, parse_length, parse_speed
 
 LEAD_STYLES = ("line", "arc")
+AIR_ASSIST = ("off", "cutting", "always")
+PASS_ORDERS = ("contour", "sheet")
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class LayerSettings:
     passes: int | None = None
     kerf: float | None = None
     tabs: int | None = None
+    air: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -45,20 +48,44 @@ class Process:
     operations: tuple[LayerSettings, ...] = profile_setting(
         (),
         Kind.TABLE,
-        "speed, power, passes, kerf and tabs for a layer or colour",
+        "speed, power, passes, kerf, tabs and air for a layer or colour",
         metavar="LAYER:KEY=VALUE,...",
         other_flag="--operation",
     )
+    air_assist: str = profile_setting(
+        "off", Kind.TEXT, "blow air while cutting, or always; an operation can set `air`", choices=AIR_ASSIST
+    )
+    pass_order: str = profile_setting(
+        "contour",
+        Kind.TEXT,
+        "all passes of each contour, or each pass over the whole sheet",
+        choices=PASS_ORDERS,
+    )
+    pass_step: float = profile_setting(0.0, Kind.WIDTH, "lower Z by this much for each further pass")
+    pass_pause: float = profile_setting(
+        0.0, Kind.NUMBER, "seconds to cool before each further pass", metavar="S"
+    )
+    web: float = profile_setting(
+        0.0, Kind.WIDTH, "a strip of scrap that is narrower than this is not relied on to hold"
+    )
+    fill_interval: float = profile_setting(0.1, Kind.LENGTH, "between the scan lines of a fill")
 
     def __post_init__(self) -> None:
         for name in LENGTHS:
-            check_number(f"the {name.replace('_', ' ')}", getattr(self, name), zero=name != "tab_width")
+            may_be_zero = name not in ("tab_width", "fill_interval")
+            check_number(f"the {name.replace('_', ' ')}", getattr(self, name), zero=may_be_zero)
         check_count("tabs", self.tabs, 0, limits.TABS)
         check_count("passes", self.passes, 1, limits.PASSES)
         if self.acceleration is not None:
             check_number("the acceleration", self.acceleration)
-        if self.lead_style not in LEAD_STYLES:
-            raise unknown("lead style", self.lead_style, LEAD_STYLES)
+        check_number("the pause between passes", self.pass_pause, zero=True)
+        for name, choices in (
+            ("lead_style", LEAD_STYLES),
+            ("air_assist", AIR_ASSIST),
+            ("pass_order", PASS_ORDERS),
+        ):
+            if getattr(self, name) not in choices:
+                raise unknown(name.replace("_", " "), getattr(self, name), choices)
         if not isinstance(self.avoid_loose, bool):
             raise InputError(f"avoid_loose must be true or false, not {self.avoid_loose!r}")
 
@@ -77,13 +104,21 @@ class Process:
         return [getattr(self, name) if value is None else value for value in (None, *own)]
 
     @property
+    def widest_kerf(self) -> float:
+        """Of the sheet and its operations."""
+        return float(max(self.by_layer("kerf")))
+
+    @property
     def needs_sides(self) -> bool:
         """Whether it matters which side of a line is the part."""
-        return bool(self.lead_in or self.lead_out or any(self.by_layer("kerf")) or any(self.by_layer("tabs")))
+        return bool(
+            self.lead_in or self.lead_out or self.web or self.widest_kerf or any(self.by_layer("tabs"))
+        )
 
 
 NAMES = tuple(field.name for field in fields(Process))
 LENGTHS = tuple(option.name for option in declared_in(Process) if option.kind in (Kind.LENGTH, Kind.WIDTH))
+_SWITCHES = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 _KEYS = tuple(field.name for field in fields(LayerSettings))[1:]
 
 
@@ -122,7 +157,11 @@ def _layer_settings(layer: str, given: Any) -> LayerSettings:
             raise unknown(f"key of the operation {layer!r},", key, _KEYS)
         if value is None:
             continue
-        if key in ("tabs", "passes"):
+        if key == "air":
+            values[key] = _SWITCHES.get(str(value).lower())
+            if values[key] is None:
+                raise InputError(f"{what} must be on or off, not {value!r}")
+        elif key in ("tabs", "passes"):
             values[key] = int(value) if isinstance(value, str) and value.isdecimal() else value
             check_count(
                 what, values[key], int(key == "passes"), limits.PASSES if key == "passes" else limits.TABS

@@ -1,6 +1,7 @@
 """Machine profiles: TOML files that say how one machine cuts. See docs/machines.md."""
 
 import os
+import re
 import tomllib
 from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
@@ -8,21 +9,49 @@ from typing import Any
 
 from cpdp.errors import InputError, unknown
 from cpdp.job import process
-from cpdp.job.declaring import Kind, profile_setting
+from cpdp.job.declaring import Kind, declared_in, profile_setting
 from cpdp.job.dialects import DIALECTS, Dialect
-from cpdp.job.machine import Bounds
+from cpdp.job.machine import CORNERS, Bounds
 from cpdp.job.process import Process
+from cpdp.job.roles import ROLES
 from cpdp.job.settings import Settings
 from cpdp.job.units import check_count, check_number, parse_length, parse_speed
 from cpdp.support.files import read_text
 
-# Format 2 added keys, each of which changes nothing if it is left out.
-FORMAT = 2
+# Formats 2 and 3 added keys, each of which changes nothing if it is left out.
+FORMAT = 3
 BUILT_IN = Path(__file__).parent / "profiles"
 OTHER_NAMES = {"qtplasmac": "plasma"}
+SCORING_POWER = 0.5  # of that for cutting, or less
+HEIGHTS = ("safe_height", "pierce_height", "cut_height", "switch_offset", "probe_depth")
+_PLACEHOLDERS = (*HEIGHTS, "probe_feed", "feed", "top_feed", "x", "y")
+_LINES = (
+    "header",
+    "footer",
+    "first_lines",
+    "before_pierce",
+    "after_pierce",
+    "before_beam_off",
+    "after_cut",
+    "end",
+    "last_lines",
+)
+_WORDS = (
+    "dialect",
+    "visits",
+    "entry",
+    "direction",
+    "lead_style",
+    "gcode_units",
+    "bed_origin",
+    "x_axis",
+    "y_axis",
+    "pass_order",
+    "air_assist",
+)
 _ABOVE_ZERO = (
     *("cut_speed", "air_speed", "power", "mark_speed", "mark_power"),
-    *("motor_step", "most_power", "safety_timeout", "small_hole", "small_hole_speed"),
+    *("motor_step", "most_power", "safety_timeout", "small_hole", "small_hole_speed", "probe_speed"),
 )
 
 
@@ -60,6 +89,29 @@ class Profile:
     small_hole: float | None = None  # holes up to this diameter are cut more slowly:
     small_hole_speed: float = 60.0  # at this percentage
     material: int | None = None  # QtPlasmaC's number for it
+    gcode_units: str = profile_setting("mm", Kind.TEXT, "of the program", choices=("mm", "in"))
+    arcs: bool = profile_setting(True, Kind.SWITCH, "write arcs as G2 and G3, not as short lines")
+    bed_origin: str = profile_setting(
+        CORNERS[0], Kind.TEXT, "the corner of the bed that is the machine's (0, 0)", choices=CORNERS
+    )
+    x_axis: str | None = profile_setting(None, Kind.TEXT, "unset: into the bed", choices=("right", "left"))
+    y_axis: str | None = profile_setting(None, Kind.TEXT, "unset: into the bed", choices=("up", "down"))
+    air_on: str = "M8"
+    air_off: str = "M9"
+    # A controller's own lines. They can name the heights, in mm above the sheet: see docs/machines.md.
+    first_lines: tuple[str, ...] = ()
+    before_pierce: tuple[str, ...] = ()
+    after_pierce: tuple[str, ...] = ()
+    before_beam_off: tuple[str, ...] = ()
+    after_cut: tuple[str, ...] = ()
+    end: tuple[str, ...] | None = None  # in place of the dialect's
+    last_lines: tuple[str, ...] = ()
+    safe_height: float = 15.0
+    pierce_height: float = 3.8
+    cut_height: float = 1.5
+    switch_offset: float = 0.0
+    probe_depth: float = 30.0
+    probe_speed: float = 10.0
 
     def __post_init__(self) -> None:
         if str(self.dialect) not in DIALECTS:
@@ -71,13 +123,40 @@ class Profile:
                 check_number(name, getattr(self, name))
         if self.material is not None:
             check_count("material", self.material, 0, 999_999)
-        if not all(isinstance(code, str) and code.strip() for code in (self.beam_on, self.beam_off)):
-            raise InputError("beam_on and beam_off must each be a line of G-code")
-        for line in (self.beam_on, self.beam_off, *self.header, *self.footer):
-            if not line.isascii():
-                raise InputError(f"the line {line!r} is not plain ASCII, which controllers need")
+        for name in HEIGHTS:
+            check_number(name, getattr(self, name), zero=True)
+        for option in declared_in(Profile):
+            if (option.choices or option.kind is Kind.SWITCH) and getattr(self, option.name) is not None:
+                option.parsed(getattr(self, option.name))
+        self._check_lines()
         for fault in self._beyond(self.most_power, self.safety_timeout):
             raise InputError(fault)
+
+    def _check_lines(self) -> None:
+        switches = (self.beam_on, self.beam_off, self.air_on, self.air_off)
+        if not all(isinstance(code, str) and code.strip() for code in switches):
+            raise InputError("beam_on and beam_off, and air_on and air_off, must each be a line of G-code")
+        for line in (*switches, *(line for name in _LINES for line in getattr(self, name) or ())):
+            if not line.isascii():
+                raise InputError(f"the line {line!r} is not plain ASCII, which controllers need")
+        for line in (line for name in _LINES[2:] for line in getattr(self, name) or ()):
+            for name in set(re.findall(r"\{(\w+)\}", line)) - set(_PLACEHOLDERS):
+                raise unknown(f"value in the line {line!r},", name, _PLACEHOLDERS)
+        if self.process.pass_step and any(
+            "Z" in line.upper() for line in (*self.before_pierce, *self.after_pierce)
+        ):
+            raise InputError("pass_step moves Z, which this profile sets anew for each pierce")
+
+    def axes(self) -> tuple[complex, int, int]:
+        """The machine's (0, 0) in the drawing, and whether its X and its Y run with the drawing's (1) or not (-1)."""
+        right, top = "right" in self.bed_origin, "top" in self.bed_origin
+        if (right or top) and self.bed is None:
+            raise InputError(
+                f"a machine whose (0, 0) is at the {self.bed_origin} needs the size of its bed (see --bed)"
+            )
+        zero = complex(self.bed[2] if right else 0, self.bed[3] if top else 0) if self.bed else 0j
+        x_way = -1 if (self.x_axis or ("left" if right else "right")) == "left" else 1
+        return zero, x_way, -1 if (self.y_axis or ("down" if top else "up")) == "down" else 1
 
     def changed(self, **values: Any) -> "Profile":
         """With these values as people give them, with units. None changes nothing."""
@@ -101,7 +180,10 @@ class Profile:
         """Where it sets no limit of its own, and goes beyond the usual one of its controller."""
         dialect = DIALECTS[self.dialect]
         most_power = None if self.most_power else dialect.usual_most_power
-        return self._beyond(most_power, None if self.safety_timeout else dialect.usual_safety_timeout)
+        doubts = self._beyond(most_power, None if self.safety_timeout else dialect.usual_safety_timeout)
+        if dialect.power_on_moves and self.pierce_time:
+            doubts.append("this controller's beam is dark at rest, so the pierce time only waits")
+        return doubts
 
     def check_bed(self, bounds: Bounds, origin: complex) -> None:
         """Raise if a job with these bounds leaves it."""
@@ -115,6 +197,24 @@ class Profile:
                     f"the job leaves the bed: {name} runs from {low[axis]:.6g} to {high[axis]:.6g} mm, "
                     f"and the bed from {self.bed[axis]:g} to {self.bed[axis + 2]:g} (see --place)"
                 )
+
+    def abilities(self) -> tuple[str, ...]:
+        """The roles that it can carry out."""
+        dialect = DIALECTS[self.dialect]
+        has_low_power = "{power}" in self.beam_on and self.mark_power is not None
+        is_spindle = re.match(r"(?i)\s*M0?[34](?!\d)", self.beam_on)  # as against a fan's output
+        able = {
+            "mark": has_low_power or dialect.scribe,
+            "fill": has_low_power and dialect.scanning and is_spindle,
+        }
+        return tuple(role for role in ROLES if able.get(role, True))
+
+    def scoring(self) -> tuple[str, ...]:
+        """The layers whose operation has no kerf, and too little power to cut through."""
+        low = [
+            own for own in self.process.operations if own.power and own.power <= SCORING_POWER * self.power
+        ]
+        return tuple(own.layer for own in low if own.kerf == 0 and "{power}" in self.beam_on)
 
     def check_marking(self) -> None:
         """Raise unless it can mark without cutting through."""
@@ -146,7 +246,7 @@ def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
     """Load a machine profile.
 
     Args:
-        machine: `grbl`, `linuxcnc`, `marlin`, `plasma`, or the path of a TOML file.
+        machine: a [built-in name](machines.md) such as `grbl`, or the path of a TOML file.
         **overrides: keys of a profile, in place of its own. Lengths are in mm and speeds in mm a second,
             or text with a unit. None changes nothing.
     """
@@ -167,7 +267,7 @@ def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
 def _profile(values: dict[str, Any], overrides: dict[str, Any]) -> Profile:
     if (version := values.pop("format", FORMAT)) not in range(1, FORMAT + 1):
         raise InputError(f"it has format {version!r}, and this release reads formats up to {FORMAT}")
-    for key in values.keys() & {"dialect", "visits", "entry", "direction", "lead_style"}:
+    for key in values.keys() & set(_WORDS):
         values[key] = str(values[key]).strip().lower()
     own_process = Process()
     for given in (values, overrides):
@@ -186,12 +286,12 @@ def _profile(values: dict[str, Any], overrides: dict[str, Any]) -> Profile:
 
 
 def _parsed(values: dict[str, Any]) -> dict[str, Any]:
-    for key in values.keys() & {"cut_speed", "air_speed", "mark_speed"}:
+    for key in values.keys() & {"cut_speed", "air_speed", "mark_speed", "probe_speed"}:
         values[key] = parse_speed(values[key], key)
-    for key in values.keys() & {"motor_step", "small_hole"}:
+    for key in values.keys() & {"motor_step", "small_hole", *HEIGHTS}:
         values[key] = parse_length(values[key], key)
-    for key in values.keys() & {"header", "footer"}:
-        lines = values[key] if isinstance(values[key], list) else [values[key]]
+    for key in values.keys() & set(_LINES):
+        lines = values[key] if isinstance(values[key], list | tuple) else [values[key]]
         values[key] = tuple(line for block in lines for line in str(block).splitlines())
     if "bed" in values:
         values["bed"] = _bed(values["bed"])

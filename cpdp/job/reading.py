@@ -6,6 +6,7 @@ from typing import Any
 from cpdp.errors import InputError, unknown
 from cpdp.job.declaring import Kind, setting
 from cpdp.job.machine import Place, parse_place
+from cpdp.job.roles import ASIDE, FILLED, TEXT, Roles, given_role, named_purpose, selectors
 from cpdp.job.settings import DASHED
 from cpdp.job.units import check_number, millimetres_per
 
@@ -37,16 +38,32 @@ class ReadOptions:
         None,
         "ingest",
         Kind.TEXT,
-        "which page of an SVG, from 1; all: also what is off the page",
+        "which page of an SVG or a PDF, from 1; all: also what is off the page",
         metavar="N|all",
     )
     layers: tuple[str, ...] = _names("--layer", "cut only these layers, groups or colours")
     skip_layers: tuple[str, ...] = _names("--skip-layer", "leave these layers out")
     mark_layers: tuple[str, ...] = _names("--mark-layer", "mark these layers first, in place of cutting them")
+    roles: Roles = setting(
+        (),
+        "ingest",
+        Kind.TABLE,
+        "cut, mark, fill or skip a layer, a colour, the `text` or the `fills`",
+        metavar="NAME=ROLE",
+        other_flag="--role",
+    )
+    guess: bool = setting(
+        True,
+        "ingest",
+        Kind.SWITCH,
+        "guess roles, borders and sides from the drawing, where there is a machine",
+        other_flag="--no-guess",
+    )
     skip_outline: bool = setting(False, "ingest", Kind.SWITCH, "leave out the sheet's own outline")
     place: Place | None = setting(
         None, "ingest", Kind.PLACE, "move the drawing's lower left corner there", metavar="X,Y"
     )
+    engraves: bool = False  # whether a machine will engrave the fills that the drawing suggests
 
     def __post_init__(self) -> None:
         if self.solution < 0:
@@ -70,16 +87,38 @@ class ReadOptions:
         """The layout's unit fields, where the user named the unit."""
         return {"units": "mm", "units_note": f"{self.units}, as you said"} if self.units else {}
 
+    @property
+    def all_roles(self) -> Roles:
+        """With those that `mark_layers` gives."""
+        return (*((name, "mark") for name in self.mark_layers), *self.roles)
+
     def marks(self, names: tuple[str, ...]) -> bool:
         """Whether a line with these names is to be marked."""
-        return any_of(names, self.mark_layers)
+        return given_role(names, self.all_roles)[0] == "mark"
 
     def cuts(self, names: tuple[str, ...]) -> bool:
-        """Whether a line with these names is to be cut."""
-        chosen = not self.layers or any_of(names, self.layers)
-        return chosen and not any_of(names, self.skip_layers + self.mark_layers)
+        """Whether a line with these names is to be cut, as far as the user has said."""
+        return self.wants(names) and given_role(names, self.all_roles)[0] in ("", "cut")
+
+    def wants(self, names: tuple[str, ...]) -> bool:
+        """Whether a shape with these names is read at all."""
+        role = given_role(names, self.all_roles)[0]
+        chosen = not self.layers or any_of(names, self.layers) or bool(role)
+        return chosen and role != "skip" and not any_of(names, self.skip_layers)
+
+    def passes_over(self, names: tuple[str, ...], kind: str) -> bool:
+        """Whether the user has left out `text` or `images` with these names, so that no warning is due."""
+        return not self.wants((*names, TEXT) if kind == "text" else names)
+
+    def extra_names(self, names: tuple[str, ...]) -> tuple[str, ...] | None:
+        """For text or a hatch, which count only if asked for: the names to draw it with, or None."""
+        role, name = given_role(names, self.roles)
+        if role and (role != "cut" or name.casefold() in selectors([TEXT, FILLED])):
+            return names
+        engraved = self.marks(names) or named_purpose(names)[0] == "engrave"
+        return (*names, ASIDE) if self.guess and engraved else None
 
 
 def any_of(names: tuple[str, ...], wanted: tuple[str, ...]) -> bool:
-    """Whether the two share a name, whatever the letter case."""
-    return bool(wanted) and not set(map(str.casefold, names)).isdisjoint(map(str.casefold, wanted))
+    """Whether one of those `wanted` selects a shape with these names, whatever the letter case."""
+    return bool(wanted) and not selectors(names).isdisjoint(map(str.casefold, wanted))

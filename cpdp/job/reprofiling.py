@@ -11,7 +11,7 @@ from cpdp.job.profile import Profile, ProfileSource, as_profile
 from cpdp.job.settings import Settings
 
 # These shape the lines or their order, so a finished plan cannot follow a change in them.
-_PLANNED = ("kerf", "lead_in", "lead_out", "tabs", "direction")
+_PLANNED = ("kerf", "lead_in", "lead_out", "tabs", "web", "direction")
 # With these values a profile asks for nothing.
 _SILENT = vars(Process()) | {name: getattr(Settings(), name) for name in RULES}
 
@@ -58,6 +58,8 @@ def _refuse_what_needs_a_plan(job: Job, changes: dict[str, Any], process: Proces
     asked = [
         f"{name} = {changes[name]}" for name in _PLANNED if changes.get(name, planned[name]) != planned[name]
     ]
+    if process.tab_width != job.process.tab_width and any(process.by_layer("tabs")):
+        asked.append(f"tab_width = {process.tab_width}")
     if _shaping_by_layer(process) != _shaping_by_layer(job.process):
         asked.append("a kerf or tabs for a layer")
     if process.avoid_loose and not job.settings.held:

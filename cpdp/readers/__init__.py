@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cpdp.core.layout import Layout, nothing_to_cut
 from cpdp.errors import InputError, unknown
 from cpdp.job import limits
@@ -13,6 +15,7 @@ from cpdp.job.job import Job
 from cpdp.job.machine import parse_place
 from cpdp.job.options import options_of
 from cpdp.job.reading import ReadOptions
+from cpdp.job.roles import ASIDE
 from cpdp.readers.common.foreign import reader_by_content
 from cpdp.readers.common.placing import placed, with_borders_handled
 from cpdp.support.collector import without_collecting
@@ -21,6 +24,8 @@ READERS = {
     ".dxf": "dxf",
     ".svg": "svg",
     ".svgz": "svg",
+    ".pdf": "pdf",
+    ".ai": "pdf",
     ".geojson": "geo.geojson",
     ".json": "geo.geojson",
     ".xml": "research.esicup",
@@ -43,7 +48,7 @@ def read(path: Drawing, **settings: Any) -> Layout:
     Args:
         path: a file in one of the [formats](formats.md), shapely geometries, or a GeoDataFrame.
         **settings: the [settings](#settings) of the section `ingest`, such as `units="in"` and
-            `layers=["cut"]`. Layers named in `mark_layers` are kept too; name them again in `solve`.
+            `layers=["cut"]`. Give `roles` and `mark_layers` again in `solve`.
 
     Raises:
         InputError: if the drawing or a setting cannot be used.
@@ -66,7 +71,7 @@ def read_with(drawing: Drawing, options: ReadOptions) -> Layout:
         _check_file(path)
         kind = reader_by_content(path) or READERS.get(path.suffix.lower(), "geo.geodata")
         layout = importlib.import_module(f"cpdp.readers.{kind}").read(path, options)
-        return _finished(replace(layout, name=path.stem), options, has_pages=kind == "svg")
+        return _finished(replace(layout, name=path.stem), options, has_pages=kind in ("svg", "pdf"))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except RecursionError:
@@ -79,8 +84,8 @@ def _finished(layout: Layout, options: ReadOptions, has_pages: bool) -> Layout:
     if not len(layout):
         raise nothing_to_cut(layout.skipped, layout.warnings)
     if not has_pages and str(options.page).lower() not in ("none", "1", "all"):
-        raise InputError(f"it has no page {options.page}: only an SVG has pages")
-    layout = with_borders_handled(_choose_layers(layout, options), options.skip_outline)
+        raise InputError(f"it has no page {options.page}: only an SVG or a PDF has pages")
+    layout = with_borders_handled(_set_aside(_choose_layers(layout, options)), options.skip_outline)
     return placed(layout, None if options.place is None else parse_place(options.place))
 
 
@@ -94,15 +99,21 @@ def _check_file(path: Path) -> None:
 
 
 def _choose_layers(layout: Layout, options: ReadOptions) -> Layout:
-    if not options.layers and not options.skip_layers:
-        return layout
-    # A layer that is left out anyway may be named all the same.
-    layout.on_layers(name for name in options.skip_layers if not layout.tags_named([name]).any())
-    keep = ~layout.tags_named(options.skip_layers)[layout.tag]
+    layout.check_names(options.skip_layers)
     if options.layers:
-        keep &= layout.on_layers(options.layers + options.mark_layers)
+        layout.on_layers(options.layers + options.mark_layers)
+    keep = np.array([options.wants(names) for names in layout.tags])[layout.tag]
+    if keep.all():
+        return layout
     if not keep.any():
         raise InputError("the choice of layers leaves nothing to cut")
     return replace(
         layout.subset(keep), skipped={**layout.skipped, "segments on other layers": int((~keep).sum())}
     )
+
+
+def _set_aside(layout: Layout) -> Layout:
+    aside = layout.tags_marked(ASIDE)[layout.tag]
+    if aside.all():
+        raise nothing_to_cut(layout.skipped, ["it has only text; to cut that, use --role text=cut"])
+    return replace(layout.subset(~aside), aside=layout.subset(aside)) if aside.any() else layout

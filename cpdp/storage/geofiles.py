@@ -1,5 +1,7 @@
 """Layouts and graphs as GeoParquet. The numbers are exact; `geometry` is flattened, for viewing."""
 
+import base64
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,25 +9,28 @@ import pyarrow as pa
 import shapely
 
 from cpdp.core.cleaned import CleanLayout
-from cpdp.core.graph import CutGraph
+from cpdp.core.graph import SIDES, CutGraph
+from cpdp.core.labels import Label
 from cpdp.core.layout import Layout
 from cpdp.core.segments import Segments, as_xy
 from cpdp.storage.parquet import decode, encode
 from cpdp.support.arrays import ranges
 
 _SEGMENT = ("x0", "y0", "x1", "y1", "bulge")
-_SIDES = ("material", "tabs")
 _LAYOUT_ROWS = ("contour", "part", "ring", "tag")
 _LAYOUT_DETAILS = ("name", "units", "units_note", "skipped")
 
 
 def encode_layout(layout: Layout) -> bytes:
     table, details = table_of_layout(layout)
-    return encode(table, "layout", **details)
+    aside = base64.b64encode(encode_layout(layout.aside)).decode() if layout.aside else None
+    return encode(table, "layout", aside=aside, **details)
 
 
 def decode_layout(data: bytes) -> Layout:
-    return layout_of_table(*decode(data, "layout"))
+    table, details = decode(data, "layout")
+    aside = decode_layout(base64.b64decode(details["aside"])) if details.get("aside") else None
+    return replace(layout_of_table(table, details), aside=aside)
 
 
 def table_of_layout(layout: Layout) -> tuple[pa.Table, dict[str, Any]]:
@@ -36,7 +41,8 @@ def table_of_layout(layout: Layout) -> tuple[pa.Table, dict[str, Any]]:
     }
     details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags", "warnings")}
     points = {layer: as_xy(np.array(own)).tolist() for layer, own in layout.points.items()}
-    return pa.table(columns), {"points": points, **details}
+    labels = [{**label._asdict(), "place": [label.place.real, label.place.imag]} for label in layout.labels]
+    return pa.table(columns), {"points": points, "labels": labels, **details}
 
 
 def layout_of_table(table: pa.Table, details: dict[str, Any]) -> Layout:
@@ -48,6 +54,7 @@ def layout_of_table(table: pa.Table, details: dict[str, Any]) -> Layout:
         tags=tuple(map(tuple, details["tags"])),
         warnings=tuple(details["warnings"]),
         points={layer: [complex(*xy) for xy in own] for layer, own in details.get("points", {}).items()},
+        labels=tuple(Label(**own | {"place": complex(*own["place"])}) for own in details.get("labels", ())),
         **{name: details[name] for name in _LAYOUT_DETAILS} | rows,
     )
 
@@ -83,9 +90,14 @@ def encode_graph(graph: CutGraph) -> bytes:
         },
         "geometry": _geometry(graph.pieces, ranges(np.diff(graph.offsets))[0]),
     }
-    for name in _SIDES:
+    for name in SIDES:
         if (sides := getattr(graph, name)) is not None:
             columns |= {f"{name}_left": sides[:, 0], f"{name}_right": sides[:, 1]}
+    if graph.cramped is not None:
+        columns |= {
+            "cramped_u": graph.cramped[graph.ends[:, 0]],
+            "cramped_v": graph.cramped[graph.ends[:, 1]],
+        }
     return encode(pa.table(columns), "graph", tolerance=graph.tolerance)
 
 
@@ -98,9 +110,12 @@ def decode_graph(data: bytes) -> CutGraph:
     points[ends] = np.column_stack([pieces.start[offsets[:-1]], pieces.end[offsets[1:] - 1]])
     sides = {
         name: np.column_stack([_values(table[f"{name}_left"]), _values(table[f"{name}_right"])])
-        for name in _SIDES
+        for name in SIDES
         if f"{name}_left" in table.column_names
     }
+    if "cramped_u" in table.column_names:
+        sides["cramped"] = np.zeros(len(points), bool)
+        sides["cramped"][ends] = np.column_stack([_values(table["cramped_u"]), _values(table["cramped_v"])])
     return CutGraph(points, ends, pieces, offsets, _owners(table), details["tolerance"], **sides)
 
 

@@ -20,6 +20,7 @@ class Entry:
     warnings: tuple[str, ...] = ()
     drawing: str = ""  # a fingerprint of what is drawn
     mark_layers: tuple[str, ...] = ()  # those that the sheet has
+    meaning: str = ""  # the roles and the place that it was read with, which the next stage acts on
     bounds: tuple[float, ...] = ()  # of the drawing
     shaped_for: str = ""  # a fingerprint of the machine's settings that its graph was made with
     program: dict[str, Any] = field(default_factory=dict)  # its files, seconds, pierces and kerf

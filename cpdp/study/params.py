@@ -75,11 +75,12 @@ _TYPES: dict[Kind, Any] = {
     Kind.NUMBER: Number,
     Kind.LENGTH: Length,
     Kind.WIDTH: Annotated[float, BeforeValidator(parse_length)],
-    Kind.TABLE: dict[str, dict[str, Any]] | list[str],
+    Kind.TABLE: dict[str, dict[str, Any] | str] | list[str],
     Kind.SPEED: Speed,
     Kind.TEXT: str,
     Kind.NAMES: Names,
     Kind.PLACE: str | list[float | str],
+    Kind.PLACES: Annotated[list[str | float | list[float | str]], BeforeValidator(_listed)],
 }
 
 
@@ -99,6 +100,8 @@ class Section(BaseModel):
 
 def _field(option: Option) -> tuple[Any, Any]:
     kind: Any = Word if option.choices else _TYPES[option.kind]
+    if "off" in option.choices:  # which older YAML reads as false
+        kind = Annotated[kind, BeforeValidator(lambda value: "off" if value is False else value)]
     if "none" in option.choices:  # which YAML also spells null
         kind = Annotated[kind, BeforeValidator(lambda value: value or "none")]
     default = option.study_default or option.default

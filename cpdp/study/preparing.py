@@ -11,6 +11,7 @@ import numpy as np
 from cpdp.core.layout import Layout, counts_text
 from cpdp.errors import InputError, SolverError
 from cpdp.job.options import in_study_words
+from cpdp.job.roles import guessed_roles, parse_roles
 from cpdp.storage import geofiles
 from cpdp.storage.sheets import decode_sheet, encode_sheet
 from cpdp.study import folders
@@ -40,14 +41,25 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     marks = tuple(options["mark_layers"])
     cuts, marked = layout.split_marks(marks)
     write_file(_file(folders.INGESTED, entry), geofiles.encode_layout(layout))
-    skipped = [f"skipped {counts_text(layout.skipped)}"] if counts_text(layout.skipped) else []
+    # Text and pictures have a warning of their own.
+    skipped = counts_text(
+        {what: count for what, count in layout.skipped.items() if what not in ("text", "images")}
+    )
+    roles = parse_roles(options["roles"])
+    idle = [
+        name
+        for name, _ in roles
+        if name.casefold() not in ("text", "fills") and not layout.tags_named([name]).any()
+    ]
     entry = replace(
         entry,
         drawing=_fingerprint(cuts),
         mark_layers=marks if marked else (),
+        meaning=repr((roles, options["guess"], options["place"])),
         bounds=layout.segments.bounds(),
     )
-    return _warned(entry, *layout.warnings, *skipped)
+    idle_roles = [f"ingest.roles names {name!r}, which the sheet does not have" for name in idle]
+    return _warned(entry, *idle_roles, *([f"skipped {skipped}"] if skipped else []))
 
 
 def _fingerprint(layout: Layout) -> str:
@@ -63,7 +75,7 @@ def _fingerprint(layout: Layout) -> str:
 
 def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """To data/clean: the cuts, the marks, and the sheet as it was meant."""
-    from cpdp.geometry.prepare import clean_sheet
+    from cpdp.preparation import clean_sheet
 
     options = shaping_of(entry, params)
     cleaned = clean_sheet(geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes()), options)
@@ -72,12 +84,18 @@ def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
     if cleaned.marks:
         write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(cleaned.marks))
     entry = replace(entry, changes=counts_text(cleaned.cuts.changes), shaped_for=stamp(options, "clean"))
-    return _warned(entry, *cleaned.cuts.warnings)
+    return _warned(
+        entry,
+        *cleaned.sheet.warnings,
+        *cleaned.sheet.guesses,
+        *cleaned.cuts.warnings,
+        *guessed_roles(cleaned.sheet.roles),
+    )
 
 
 def graph_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """To data/graphs: the lines that the beam follows, with their entries."""
-    from cpdp.geometry.prepare import Cleaned, graph_of_sheet
+    from cpdp.preparation import Cleaned, graph_of_sheet
 
     options, marks = shaping_of(entry, params), _file(folders.CLEAN / folders.MARKS, entry)
     cleaned = Cleaned(

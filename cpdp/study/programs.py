@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from cpdp.errors import InputError, VerificationError
-from cpdp.geometry.prepare import prepare
 from cpdp.job.options import in_study_words
+from cpdp.preparation import prepare
 from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.results import Row
 from cpdp.storage.sheets import decode_sheet

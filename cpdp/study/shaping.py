@@ -17,9 +17,17 @@ def shaping_of(entry: Entry, params: Params) -> Preparation:
 def stamp(options: Preparation, stage: str) -> str:
     """A fingerprint of what `clean` or `graph` takes from the machine."""
     process = options.process
-    taken: list[object] = [process.kerf, process.operations]
+    taken: list[object] = [
+        process.kerf,
+        process.operations,
+        options.guess,
+        options.abilities,
+        options.scoring,
+    ]
+    taken.append(options.needs_sides and options.guess)
     if stage == "graph":
-        taken += [process.lead_in, process.lead_out, process.tabs, options.directed, options.anywhere]
+        taken += [process.lead_in, process.lead_out, process.tabs, process.tab_width, process.web]
+        taken += [options.directed, options.anywhere, options.bed]
     return hashlib.sha256(repr(taken).encode()).hexdigest()[:8]
 
 

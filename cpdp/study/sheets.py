@@ -17,7 +17,7 @@ from cpdp.support.files import decode, printable, read_text, write_file
 _OTHER_ENDINGS = {
     "it belongs to another file": ".dvc .dbf .shx .prj .cpg .qix .gfs .xsd",
     "it is a backup or a temporary file": ".bak .old .orig .tmp .swp .sv$ .part .crdownload",
-    "cpdp cannot read this kind of drawing: export it as DXF or SVG": ".dwg .ai .cdr .eps .pdf .lbrn .lbrn2",
+    "cpdp cannot read this kind of drawing: export it as DXF or SVG": ".dwg .cdr .eps .lbrn .lbrn2",
 }
 _OF_GIT = (".gitkeep", ".gitignore")
 _SYSTEM_FOLDERS = ("__macosx", "@eadir", "$recycle.bin")

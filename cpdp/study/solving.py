@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, cast
 
+from cpdp.core.graph import CutGraph
 from cpdp.errors import InputError
 from cpdp.job.machine import Bounds
 from cpdp.job.options import RULES, in_study_words
@@ -14,7 +15,7 @@ from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
 from cpdp.job.settings import ENGINE_MODELS, Settings
 from cpdp.storage import plans, results
-from cpdp.storage.geofiles import decode_graph, decode_layout
+from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
@@ -65,7 +66,7 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
     try:
         cuts, marks = stored_graphs(entry)
         graph = decode_graph(cuts)
-        bounds = _checked_bounds(params, entry, has_marks=bool(marks))
+        bounds = _checked_bounds(params, entry, graph, has_marks=bool(marks))
     except InputError as error:
         yield from ((row | failed(str(error)), None) for row in rows)
         return
@@ -128,12 +129,12 @@ def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:
     return (folders.GRAPHS / name).read_bytes(), _if_there(folders.GRAPHS / folders.MARKS / name)
 
 
-def _checked_bounds(params: Params, entry: Entry, has_marks: bool) -> Bounds:
+def _checked_bounds(params: Params, entry: Entry, graph: CutGraph, has_marks: bool) -> Bounds:
     """Raises if the profile cannot cut these, so that no time is spent on solving them."""
-    bounds = cast(Bounds, entry.bounds) or decode_layout(stored_drawing(entry)).segments.bounds()
+    bounds = cast(Bounds, entry.bounds) or graph.pieces.bounds()
     job = params.job().located(bounds)
     if job.profile:
-        job.profile.check_bed(bounds, job.machine.origin)
+        job.profile.check_bed(graph.pieces.bounds(), job.machine.origin)
         if has_marks:
             job.profile.check_marking()
     return bounds

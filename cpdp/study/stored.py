@@ -13,9 +13,10 @@ from cpdp.job.options import in_study_words
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.plans import decode_plan
 from cpdp.storage.results import Row
+from cpdp.storage.sheets import decode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
-from cpdp.study.solving import plan_file, stored_graphs
+from cpdp.study.solving import plan_file, stored_graphs, stored_sheet
 
 
 def best_plans(rows: list[Row]) -> Iterator[tuple[Row, Plan]]:
@@ -49,5 +50,7 @@ def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
         found.append((row, plan))
     # Proofs differ only by rounding, so of those the first model's is taken.
     row, plan = min(found, key=lambda pair: 0 if pair[0]["status"] == "optimal" else pair[0]["objective"])
+    if plan.sheet and plan.graph is graph and (sheet := stored_sheet(entry)):
+        plan = replace(plan, sheet=decode_sheet(sheet, plan.sheet.process))
     warnings = dict.fromkeys([*entry.warnings, *map(in_study_words, plan.drawing["warnings"])])
     return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(warnings)})

@@ -26,7 +26,7 @@ from cpdp.version import VERSION
 
 # The source that finds a path, and the source that only works out the time of its program.
 SOLVER_CODE = ("core", "engine", "models", "job", "planning.py", "geometry/intersect.py", "study/tasks.py")
-PROGRAM_CODE = ("geometry", "sheet", "toolpath")
+PROGRAM_CODE = ("geometry", "sheet", "toolpath", "preparation.py")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
 LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
@@ -87,7 +87,10 @@ def _digest(things: Iterable[object]) -> str:
 def _graph_digest(data: bytes) -> str:
     """Of its numbers, since another version of PyArrow writes them in other bytes."""
     graph = decode_graph(data)
-    pieces, sides = graph.pieces, [own for own in (graph.material, graph.tabs) if own is not None]
+    pieces, sides = (
+        graph.pieces,
+        [own for own in (graph.material, graph.faces, graph.cramped) if own is not None],
+    )
     arrays = [graph.ends, graph.offsets, pieces.start, pieces.end, pieces.bulge, *sides]
     return _digest([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
 

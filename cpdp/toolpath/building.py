@@ -11,8 +11,10 @@ from cpdp.core.plan import Plan, bare_sheet
 from cpdp.core.segments import Segments, point_text
 from cpdp.core.sheet import Sheet
 from cpdp.core.verify import split_contour, verify
+from cpdp.core.warnings import ranked
 from cpdp.errors import InputError
 from cpdp.job.job import Job
+from cpdp.job.machine import Bounds
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import LayerSettings, Process
 from cpdp.job.profile import Profile, ProfileSource
@@ -23,6 +25,7 @@ from cpdp.toolpath.cuts import Cuts, cuts_of
 from cpdp.toolpath.merging import without_tiny_moves
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 from cpdp.toolpath.passes import with_passes
+from cpdp.toolpath.scanning import scans_of
 from cpdp.toolpath.timing import job_seconds
 
 Writable = Plan | Toolpath  # what a writer is given
@@ -61,6 +64,13 @@ def _of_plan(plan: Plan, profile: ProfileSource | None) -> Toolpath:
     return _built[plan]
 
 
+def outlines_of_parts(sheet: Sheet) -> Segments:
+    """For pictures: closed loops, one after another, each with its part on the left."""
+    from cpdp.sheet import parts
+
+    return parts.outlines_of_parts(sheet)
+
+
 def _warn_of_split_contours(plan: Plan, job: Job) -> None:
     """No refusal: the parts come out the same, and the built-in profiles have always taken such plans."""
     if job.profile and job.profile.visits == "one" and (place := split_contour(plan)) is not None:
@@ -81,23 +91,32 @@ def _already_built(toolpath: Toolpath, profile: ProfileSource | None) -> Toolpat
 def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
     profile = job.profile
     operations = _operations(plan, sheet.process, profile)
-    cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations)
+    cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations, profile.bed if profile else None)
     marks = _marks(plan, sheet, operations)
     if profile and profile.motor_step:
         cuts = without_tiny_moves(cuts, profile.motor_step)
         marks = marks and without_tiny_moves(marks, profile.motor_step)
         sheet = replace(sheet, tolerance=max(sheet.tolerance, profile.motor_step))
-    feed = np.array([operation.speed for operation in operations])[cuts.operation]
+    speeds = np.array([operation.speed for operation in operations])
+    feed = speeds[cuts.operation]
     if profile and profile.small_hole:
-        feed[_in_small_holes(cuts, plan, profile.small_hole)] *= profile.small_hole_speed / 100
-    if marks:
-        feed = np.r_[[operations[number].speed for number in marks.operation.tolist()], feed]
-    lit = marks.followed_by(cuts) if marks else cuts
+        feed[
+            _in_small_holes(cuts, plan, profile.small_hole - np.array([own.kerf for own in operations]))
+        ] *= profile.small_hole_speed / 100
+    scans = scans_of(
+        sheet, operations, 2 * len(operations) // 3, plan.machine.origin, profile and profile.bed
+    )
+    lit = cuts
+    for earlier in filter(None, (marks, scans)):
+        feed = np.r_[speeds[earlier.operation], feed]
+        lit = earlier.followed_by(lit)
 
     flights, before, flight_head = _flights(lit, plan.machine.origin)
     straight = flights.lengths().sum()
     if sheet.process.avoid_loose:
-        flights, source = _round_loose_pieces(flights, before - (len(lit) - len(cuts)), plan, cuts)
+        flights, source = _round_loose_pieces(
+            flights, before - (len(lit) - len(cuts)), plan, cuts, sheet.process
+        )
         before, flight_head = before[source], flight_head[source]
     air_speed = (profile or plan.machine).air_speed
     order = np.argsort(np.r_[np.arange(len(lit)), before - 0.5], kind="stable")
@@ -117,43 +136,68 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
         sheet=sheet,
         held=plan.settings.held,
         job=job,
+        pass_number=column(lit.pass_number, 0),
     )
+    pauses = sheet.process.pass_pause * int((np.diff(lit.pass_number) > 0).sum())
     figures = {
-        "job_seconds": job_seconds(toolpath, sheet.process.acceleration, air_speed, plan.machine.metric),
-        "job_pierces": int(cuts.pierces.sum()),
+        "job_seconds": job_seconds(toolpath, sheet.process.acceleration, air_speed, plan.machine.metric)
+        + pauses,
+        "job_pierces": int(lit.pierces.sum()),
         "lead_length": float(cuts.moves[cuts.kind != Kind.LINE].lengths().sum()),
         "detour_length": max(0.0, float(flights.lengths().sum() - straight)),
         "tabs": len(tabs),
-        "warnings": list(dict.fromkeys([*plan.drawing.get("warnings", ()), *warnings])),
+        "fill_length": float(toolpath.moves[toolpath.kind == Kind.SCAN].lengths().sum()),
+        "warnings": ranked([*plan.drawing.get("warnings", ()), *warnings, *_negative_coordinates(toolpath)]),
     }
     return replace(toolpath, figures=figures, facts=plan.summary() | figures)
 
 
+def _negative_coordinates(toolpath: Toolpath) -> list[str]:
+    """Where the drawing has none, but its kerf has. With a bed, such a program is refused."""
+    profile, parts = toolpath.job.profile, toolpath.sheet.parts
+    if not profile or profile.bed or not parts or min(parts.bounds()[:2]) < -1e-3:
+        return []
+    least = min(toolpath.moves[toolpath.feeding].bounds()[:2])
+    return (
+        [f"the kerf takes the beam to a coordinate of {least:.3g}; move the drawing with --place 0,0"]
+        if least < -1e-4
+        else []
+    )
+
+
 def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[Operation, ...]:
-    """Cutting, and that of each layer with settings of its own; and then the same for marking."""
+    """Cutting, and that of each layer with settings of its own; and then the same for marking and for filling."""
     machine = profile or plan.machine
     cutting = Operation(
         "cutting", machine.cut_speed, None, machine.pierce_time, False, process.passes, process.kerf
     )
     marking = Operation("marking", machine.cut_speed, marks=True)
+    cutting = replace(cutting, air=process.air_assist != "off")
+    marking = replace(marking, air=process.air_assist == "always")
     if profile:
         cutting = replace(cutting, power=profile.power)
         marking = replace(marking, speed=profile.mark_speed or profile.cut_speed, power=profile.mark_power)
     layers = [LayerSettings(""), *process.operations]
-    return tuple(_for_layer(base, layer) for base in (cutting, marking) for layer in layers)
+    filling = replace(marking, name="filling", fills=True)
+    scoring = profile.scoring() if profile else ()  # those layers keep the speed for cutting
+    return tuple(
+        _for_layer(replace(base, speed=cutting.speed) if layer.layer in scoring else base, layer)
+        for base in (cutting, marking, filling)
+        for layer in layers
+    )
 
 
 def _for_layer(base: Operation, layer: LayerSettings) -> Operation:
     own = {
         key: value
-        for key in ("speed", "power", "passes", "kerf")
+        for key in ("speed", "power", "passes", "kerf", "air")
         if (value := getattr(layer, key)) is not None
     }
     return replace(base, name=f"{base.name} {layer.layer}".strip(), **own)
 
 
 def _shaped_cuts(
-    plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]
+    plan: Plan, sheet: Sheet, operations: tuple[Operation, ...], bed: Bounds | None
 ) -> tuple[Cuts, Segments, list[str]]:
     """With tabs, leads, passes and overcuts; the tabs' gaps; and warnings."""
     graph, process = plan.graph, sheet.process
@@ -161,21 +205,21 @@ def _shaped_cuts(
     cuts = cuts_of(plan, graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64))
     passes = np.array([operation.passes for operation in operations])
     if graph.material is None and not process.overcut:
-        return with_passes(cuts, passes), cuts.moves[:0], []
+        return with_passes(cuts, passes, process), cuts.moves[:0], []
 
     from cpdp.geometry.lead_room import Room
     from cpdp.toolpath.leads import with_lead_ins, with_lead_outs, with_overcuts
     from cpdp.toolpath.tabs import with_tabs
 
-    tabs, warnings = cuts.moves[:0], list[str]()
+    tabs, warnings = sheet.tabs or cuts.moves[:0], list[str]()
     if graph.tabs is not None:
         kerfs = np.array([operation.kerf for operation in operations])
         cuts, tabs, warnings = with_tabs(cuts, graph, process.tab_width, kerfs)
-    room = Room(graph) if process.lead_in or process.lead_out else None
+    room = Room(graph, process, bed) if process.lead_in or process.lead_out else None
     if room and process.lead_in:
         cuts, notes = with_lead_ins(cuts, graph, room, process)
         warnings += notes
-    cuts = with_passes(cuts, passes)
+    cuts = with_passes(cuts, passes, process)
     if process.overcut:
         cuts = with_overcuts(cuts, process.overcut)
     if room and process.lead_out:
@@ -189,17 +233,18 @@ def _marks(plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]) -> Cuts 
         return None
     graph, by_part = plan.marks.graph, sheet.operation_of_part(sheet.marks)
     by_edge = graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64)
-    marks = cuts_of(plan.marks, by_edge + len(operations) // 2)
-    return with_passes(marks, np.array([operation.passes for operation in operations]))
+    marks = cuts_of(plan.marks, by_edge + len(operations) // 3)
+    return with_passes(marks, np.array([operation.passes for operation in operations]), sheet.process)
 
 
-def _in_small_holes(cuts: Cuts, plan: Plan, diameter: float) -> np.ndarray:
-    """The moves of the trails that go round scrap, and are no longer than a circle of that diameter."""
+def _in_small_holes(cuts: Cuts, plan: Plan, diameters: np.ndarray) -> np.ndarray:
+    """The moves of the trails that go round scrap, and are no longer than a circle of their operation's diameter."""
     material = plan.graph.material
     if material is None:
         return np.zeros(len(cuts), bool)
-    moves, on_line = cuts.moves, (cuts.kind == Kind.LINE) & cuts.last_pass
     firsts, lasts = cuts.trail_limits()
+    in_one_pass = cuts.pass_number == np.repeat(cuts.pass_number[firsts], lasts - firsts + 1)
+    moves, on_line = cuts.moves, (cuts.kind == Kind.LINE) & in_one_pass
     lengths = np.add.reduceat(moves.lengths() * on_line, firsts)
     scrap_side = material.ravel()[cuts.step ^ 1].astype(int) - material.ravel()[cuts.step]
     anchor = np.repeat(moves.start[firsts], lasts - firsts + 1)
@@ -207,7 +252,9 @@ def _in_small_holes(cuts: Cuts, plan: Plan, diameter: float) -> np.ndarray:
         moves.chord
     )
     round_scrap = np.add.reduceat(swept * scrap_side * on_line, firsts) > 0.01 * lengths**2
-    return np.repeat(round_scrap & (lengths <= np.pi * diameter), lasts - firsts + 1)
+    return np.repeat(
+        round_scrap & (lengths <= np.pi * diameters[cuts.operation[firsts]] * (1 + 1e-3)), lasts - firsts + 1
+    )
 
 
 def _flights(cuts: Cuts, origin: complex) -> tuple[Segments, np.ndarray, np.ndarray]:
@@ -226,12 +273,13 @@ def _flights(cuts: Cuts, origin: complex) -> tuple[Segments, np.ndarray, np.ndar
 
 
 def _round_loose_pieces(
-    flights: Segments, moments: np.ndarray, plan: Plan, cuts: Cuts
+    flights: Segments, moments: np.ndarray, plan: Plan, cuts: Cuts, process: Process
 ) -> tuple[Segments, np.ndarray]:
     """The flights with their detours, and the flight that each move is part of."""
+    from cpdp.geometry.webs import least_width
     from cpdp.toolpath.detours import LoosePieces
 
-    loose = LoosePieces(plan.graph, cuts)
+    loose = LoosePieces(plan.graph, cuts, least_width(process.widest_kerf, process.web, plan.graph.tolerance))
     corners = {
         flight: loose.route(
             complex(flights.start[flight]), complex(flights.end[flight]), int(moments[flight])

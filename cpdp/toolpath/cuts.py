@@ -1,6 +1,6 @@
 """The lit moves while a Toolpath is being built, before air moves are put between them."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -22,6 +22,11 @@ class Cuts:
     step: np.ndarray  # of the graph, that it runs along
     from_vertex: np.ndarray  # whether it starts where that step does
     last_pass: np.ndarray
+    pass_number: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # from 0
+
+    def __post_init__(self) -> None:
+        if len(self.pass_number) != len(self.moves):
+            object.__setattr__(self, "pass_number", np.zeros(len(self.moves), np.int64))
 
     def __len__(self) -> int:
         return len(self.moves)

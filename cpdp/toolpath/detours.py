@@ -8,6 +8,7 @@ from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.loops import region_shells
+from cpdp.geometry.webs import scrap_pieces
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 
@@ -20,7 +21,7 @@ MOST_LOOKS_AHEAD = 60  # corners that a detour tries to skip at a time
 class LoosePieces:
     """Each region is loose from the move that cuts the last of its edges, unless tabs hold it."""
 
-    def __init__(self, graph: CutGraph, cuts: Cuts) -> None:
+    def __init__(self, graph: CutGraph, cuts: Cuts, web_width: float = 0.0) -> None:
         self.rim = RIM * graph.tolerance
         loops, outer_loop, shells = region_shells(graph, FLATNESS * graph.tolerance)
         lines = np.flatnonzero(cuts.kind == Kind.LINE)
@@ -31,11 +32,32 @@ class LoosePieces:
         self.shells = shapely.make_valid(shells, method="structure", keep_collapsed=False)
         self.shape = np.r_[graph.component[graph.tails(loops.first_steps)], -1][outer_loop]
         self.is_alone = np.bincount(self.shape + 1)[self.shape + 1] == 1
+        if graph.holds is not None:
+            self._add_scrap_behind_narrow_webs(graph, cuts, web_width)
         # The line between two loose pieces is no way through, so each is found by its whole shell.
         self.cores = np.where(self.is_alone, shapely.buffer(self.shells, -self.rim, quad_segs=2), self.shells)
         shapely.prepare(self.cores)
         self.tree = shapely.STRtree(self.cores)
         self._merged: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = {}
+
+    def _add_scrap_behind_narrow_webs(self, graph: CutGraph, cuts: Cuts, width: float) -> None:
+        """By its lines alone it would be part of the sheet, but it falls with the last cut round it."""
+        pieces, region = scrap_pieces(graph, width)
+        pieces = pieces[(region == 0) & ~shapely.is_empty(pieces)]
+        pieces = pieces[np.argsort(shapely.area(shapely.envelope(pieces)))[:-1]]
+        lines = np.flatnonzero(cuts.kind == Kind.LINE)
+        piece, line = shapely.STRtree(shapely.points(as_xy(cuts.moves[lines].at(0.5)))).query(
+            pieces, "contains"
+        )
+        freed_by = np.zeros(len(pieces), np.int64)
+        np.maximum.at(freed_by, piece, lines[line])
+        hair = 2 * graph.tolerance + 0.02 * width
+        self.shells = np.r_[
+            self.shells, shapely.buffer(shapely.polygons(shapely.get_exterior_ring(pieces)), -hair)
+        ]
+        self.freed_by = np.r_[self.freed_by, freed_by]
+        self.shape = np.r_[self.shape, np.full(len(pieces), -1)]
+        self.is_alone = np.r_[self.is_alone, np.ones(len(pieces), bool)]
 
     def may_cross(self, flights: Segments, moments: np.ndarray) -> np.ndarray:
         """Which of the flights, each made before that row of the cuts, need a closer look."""

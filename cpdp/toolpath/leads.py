@@ -30,9 +30,9 @@ def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> 
         return cuts, _unled_note(cuts, unled)
     frames = _frames(graph, beside, cuts.from_vertex[rows], cuts.moves[rows])
     # After a tab, an arc would run along the bridge and cut it off.
-    curved = cuts.from_vertex[rows] & (process.lead_style == "arc")
+    curved = cuts.from_vertex[rows] & ~_at_a_gap(graph, cuts.step[rows]) & (process.lead_style == "arc")
     leads, clearance = room.leads(frames, process.lead_in, curved)
-    leads, fits = _untangled(leads, clearance > 0, cuts.moves[:0])
+    leads, fits = _untangled(leads, clearance > 0, cuts.moves[:0], room.web)
     warnings = _unled_note(cuts, np.r_[unled, rows[~fits]])
     if (short := fits & (leads.lengths() < FITS * process.lead_in)).any():
         warnings.append(f"the lead-in is shortened at {points_text(frames.point[short])}")
@@ -42,6 +42,10 @@ def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> 
     return replace(cuts, pierces=pierces).with_added(
         cuts.like(rows, leads, Kind.LEAD_IN, True), rows
     ), warnings
+
+
+def _at_a_gap(graph: CutGraph, steps: np.ndarray) -> np.ndarray:
+    return np.bincount(graph.ends.ravel())[graph.tails(steps)] == 1
 
 
 def _unled_note(cuts: Cuts, rows: np.ndarray) -> list[str]:
@@ -75,15 +79,17 @@ def _frames(graph: CutGraph, steps: np.ndarray, at_vertex: np.ndarray, moves: Se
     return Frames(moves.start, heading, frames.side, np.where(at_vertex, frames.sector, np.pi))
 
 
-def _untangled(leads: Segments, fits: np.ndarray, earlier: Segments) -> tuple[Segments, np.ndarray]:
-    """Leads that cross would join two kerfs, and could cut scrap loose. They are halved until they do not."""
+def _untangled(
+    leads: Segments, fits: np.ndarray, earlier: Segments, web: float
+) -> tuple[Segments, np.ndarray]:
+    """Leads that meet would join two kerfs, and could cut scrap loose. They are halved until they do not."""
     for halvings_left in range(4, -1, -1):
         every = Segments.join([leads, earlier])
         bodies = shapely.linestrings(
             as_xy(np.column_stack([every.at(share) for share in (0, 0.25, 0.5, 0.75, 0.98)]))
         )
         bodies[: len(leads)][~fits] = None
-        own, other = shapely.STRtree(bodies).query(bodies[: len(leads)], "intersects")
+        own, other = shapely.STRtree(bodies).query(bodies[: len(leads)], "dwithin", web)
         crossing = np.unique(own[np.abs(every.end[own] - every.end[other]) > 1e-9])
         if not len(crossing):
             break
@@ -117,7 +123,7 @@ def with_overcuts(cuts: Cuts, length: float) -> Cuts:
 
 
 def with_lead_outs(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> Cuts:
-    """At the end of a trail, into scrap that is still held: not into a hole, whose slug has dropped."""
+    """At the end of a trail, into scrap that is still held: not into a hole, whose slug has dropped, nor at a tab."""
     assert graph.material is not None
     rows = cuts.trail_limits()[1]
     steps = cuts.step[rows] ^ 1  # a lead-out is a lead-in to the path run backwards
@@ -127,13 +133,17 @@ def with_lead_outs(cuts: Cuts, graph: CutGraph, room: Room, process: Process) ->
     closed_by[0] = len(cuts)
     part_on_left = graph.material.ravel()[steps]
     scrap = graph.regions.ravel()[steps ^ part_on_left]
-    led = (part_on_left != graph.material.ravel()[steps ^ 1]) & (closed_by[scrap] > rows)
+    led = (
+        (part_on_left != graph.material.ravel()[steps ^ 1])
+        & (closed_by[scrap] > rows)
+        & ~_at_a_gap(graph, steps)
+    )
     rows, steps = rows[led], steps[led]
     if not len(rows):
         return cuts
     backwards = cuts.moves[rows].reversed_where(np.ones(len(rows), bool))
     frames = _frames(graph, steps, backwards.start == graph.points[graph.tails(steps)], backwards)
     leads, clearance = room.leads(frames, process.lead_out, process.lead_style == "arc", OUTWARD_SLANT)
-    leads, fits = _untangled(leads, clearance > 0, cuts.moves[cuts.kind == Kind.LEAD_IN])
+    leads, fits = _untangled(leads, clearance > 0, cuts.moves[cuts.kind == Kind.LEAD_IN], room.web)
     outwards = leads[fits].reversed_where(np.ones(fits.sum(), bool))
     return cuts.with_added(cuts.like(rows[fits], outwards, Kind.LEAD_OUT, False), rows[fits] + 1)

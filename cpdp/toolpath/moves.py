@@ -15,13 +15,15 @@ from cpdp.job.machine import Bounds
 
 
 class Kind(IntEnum):
-    """What a move is for. The beam is off in the air, and on in all the others."""
+    """What a move is for. The beam is off in the air and in a run-up, and on in all the others."""
 
     AIR = 0
     LINE = 1  # along the drawing
     LEAD_IN = 2
     OVERCUT = 3
     LEAD_OUT = 4
+    SCAN = 5  # across a fill
+    RUN_UP = 6  # at the speed of the scan lines, between them
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,12 @@ class Operation:
     marks: bool = False  # it does not go through
     passes: int = 1
     kerf: float = 0.0
+    fills: bool = False  # it engraves areas
+    air: bool = False  # with air assist
 
 
 class Run(NamedTuple):
-    """Moves in a row with the beam off, or with it on under one operation."""
+    """Moves in a row in the air, or under one operation. In a fill, the beam is on only in those that scan."""
 
     rows: slice
     lit: bool
@@ -63,6 +67,7 @@ class Toolpath:
     figures: dict[str, Any] = field(default_factory=dict)  # its own, as keys of a plan's summary
     facts: dict[str, Any] = field(default_factory=dict)  # those and the plan's, for captions
     job: Job = field(default_factory=Job)  # the settings that it was built with
+    pass_number: np.ndarray | None = None  # from 0
 
     def __len__(self) -> int:
         return len(self.moves)
@@ -70,6 +75,11 @@ class Toolpath:
     @property
     def lit(self) -> np.ndarray:
         """The state of the beam in each move."""
+        return self.feeding & (self.kind != Kind.RUN_UP)
+
+    @property
+    def feeding(self) -> np.ndarray:
+        """Whether each move runs at a feed, as against a flight."""
         return self.kind != Kind.AIR
 
     @property
@@ -95,11 +105,17 @@ class Toolpath:
             name: getattr(self, name)[rows]
             for name in ("moves", "kind", "operation", "feed", "head", "last_pass")
         }
-        return replace(self, **columns)
+        return replace(
+            self, **columns, pass_number=None if self.pass_number is None else self.pass_number[rows]
+        )
+
+    def pass_of(self, run: Run) -> int:
+        """The number, from 0, of the pass that a run begins."""
+        return 0 if self.pass_number is None else int(self.pass_number[run.rows.start])
 
     def runs(self) -> Iterator[Run]:
         """In order. Each lit one begins with a pierce."""
-        lit = self.lit
+        lit = self.feeding
         changes = (lit[1:] != lit[:-1]) | (np.diff(self.operation) != 0) | (np.diff(self.head) != 0)
         for start, stop in pairwise([0, *(np.flatnonzero(changes) + 1).tolist(), len(self)]):
             operation = self.operations[self.operation[start]]

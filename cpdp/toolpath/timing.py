@@ -17,7 +17,7 @@ def job_seconds(
     toolpath: Toolpath, acceleration: float | None, air_speed: float, metric: str = "euclidean"
 ) -> float:
     """All heads in turn. With no acceleration, every move runs at its feed."""
-    lit = toolpath.lit
+    lit = toolpath.feeding
     switched = np.r_[True, (lit[1:] != lit[:-1]) | (np.diff(toolpath.head) != 0)]
     dwells = np.array([operation.dwell for operation in toolpath.operations])[
         toolpath.operation[switched & lit]

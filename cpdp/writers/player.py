@@ -6,6 +6,8 @@ import jinja2
 import numpy as np
 
 from cpdp.core.segments import as_xy
+from cpdp.core.warnings import summarised
+from cpdp.job.roles import role_lines
 from cpdp.toolpath import Writable, toolpath_of
 from cpdp.writers.scene import Stroke, compose
 
@@ -25,6 +27,9 @@ def player_data(plan: Writable) -> dict[str, Any]:
         "kerf": scene.kerf,
         "warnings": [[number, point.real, point.imag] for number, point in scene.warnings],
         "caption": scene.caption,
+        "heading": scene.heading,
+        "parts": [np.round(as_xy(outline), 1).ravel().tolist() for outline in scene.parts],
+        "labels": [[words, point.real, point.imag] for words, point in scene.labels],
     }
 
 
@@ -34,4 +39,10 @@ def _listed(stroke: Stroke) -> list[Any]:
 
 def as_html(plan: Writable) -> str:
     toolpath = toolpath_of(plan)
-    return PAGES.get_template("preview.html").render(summary=toolpath.facts, path=player_data(toolpath))
+    return PAGES.get_template("preview.html").render(
+        summary=toolpath.facts,
+        path=player_data(toolpath),
+        warnings=summarised(toolpath.facts.get("warnings", [])),
+        roles=role_lines(toolpath.sheet.roles),
+        guesses=summarised(toolpath.sheet.guesses),
+    )

@@ -23,10 +23,10 @@ PLUMBING = (
 )
 # Imports that a stage never makes, as they stand in a function that only another stage calls.
 NOT_IMPORTED = {
-    "ingest": ["cpdp.geometry.prepare", "cpdp.study.shaping"],
+    "ingest": ["cpdp.preparation", "cpdp.study.shaping"],
     "clean": ["cpdp.readers", "cpdp.study.sheets"],
     "graph": ["cpdp.readers", "cpdp.study.sheets"],
-    "solve": ["cpdp.writers", "cpdp.geometry.prepare", "cpdp.geometry.inspection"],
+    "solve": ["cpdp.writers", "cpdp.preparation", "cpdp.sheet.inspection"],
     "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping"],
 }
 BY_NAME = {

@@ -140,7 +140,7 @@ def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) ->
     ]
     runs = [own[0] for own in ways]
 
-    entries = rings.entries()
+    entries = _entries_that_hold(rings, unit_of_edge, finished) if held else rings.entries()
     ring_vertices = graph.tails(rings.steps[entries])
     first_steps, last_steps = (
         np.array([(way[0], way[-1]) for own in ways for way in own], np.int64).reshape(-1, 2).T
@@ -153,6 +153,26 @@ def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) ->
         leave=graph.points[np.r_[ring_vertices, graph.heads(last_steps)]],
     )
     return Units(rings, entries, runs, options, precedence, np.argsort(finished))
+
+
+def _entries_that_hold(rings: Rings, unit_of_edge: np.ndarray, finished: np.ndarray) -> np.ndarray:
+    """Beside narrow webs a ring has several faces round it, and must end along one that a later unit closes."""
+    graph, entries = rings.graph, rings.entries()
+    if graph.holds is None or not len(entries):
+        return entries
+    closed_at = np.zeros(graph.faces.max() + 1)
+    np.maximum.at(closed_at, graph.faces, finished[unit_of_edge][:, None])
+    closed_at[0] = np.inf
+    ring = rings.of_step[entries]
+    last_steps = rings.steps[np.where(entries == rings.starts[ring], rings.starts[ring + 1], entries) - 1]
+    holds = closed_at[graph.faces[last_steps // 2]].max(axis=1) > finished[ring]
+    has_lead = (
+        np.ones(len(entries), bool)
+        if graph.cramped is None
+        else ~graph.cramped[graph.tails(rings.steps[entries])]
+    )
+    merit = 2 * holds + has_lead
+    return entries[merit == np.maximum.reduceat(merit, np.searchsorted(ring, np.arange(len(rings))))[ring]]
 
 
 def _runs(

@@ -9,6 +9,7 @@ import shapely
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import Segments, as_xy, points_text
+from cpdp.core.warnings import HIDDEN_BY_A_FILL
 from cpdp.geometry.intersect import check_crossings
 from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.job import limits
@@ -32,10 +33,10 @@ class Fill:
     opaque: bool = True
 
 
-def painted_area(outlines: Segments, even_odd: bool) -> shapely.Geometry:
+def painted_area(outlines: Segments, even_odd: bool, flatness: float = FLATNESS) -> shapely.Geometry:
     """What these closed contours fill."""
     check_crossings(outlines, limits.CROSSINGS_IN_A_FILL, "crossings in one filled shape")
-    chords = outlines.flatten(FLATNESS)[0]
+    chords = outlines.flatten(flatness)[0]
     lines = as_linestrings(chords)
     noded = shapely.union_all(shapely.multilinestrings(lines), grid_size=1e-9)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
@@ -73,7 +74,11 @@ def with_fills_outlined(layout: Layout, fills: Mapping[int, Fill]) -> Layout:
     unstroked = np.isin(layout.part, rings.part[rings.flat & ~replaced])
     places = points_text(layout.segments.start[unstroked])
     warning = f"lines with no stroke do not show, and are left out, at {places}"
-    return leaving_out(layout, unstroked, "lines with no stroke", warning)
+    layout = leaving_out(layout, unstroked, "lines with no stroke", warning)
+    # A shape and its holes are one part. What it fills is then what an odd number of them enclose.
+    first_of_shape = np.arange(max(layout.part.max(initial=0), rings.part.max()) + 1)
+    first_of_shape[rings.part] = rings.part[np.unique(rings.shape, return_index=True)[1]][rings.shape]
+    return replace(layout, part=first_of_shape[layout.part])
 
 
 def _with_outlines(
@@ -205,6 +210,4 @@ class _Rings:
         deep = ~shapely.dwithin(self.rims[ring], points[line], 2 * SHALLOW)
         pairs, counts = np.unique(np.column_stack([line, self.shape[ring]])[deep], axis=0, return_counts=True)
         hidden = np.unique(pairs[counts % 2 == 1, 0])
-        return f"a fill hides lines that are cut all the same, at {points_text(places[hidden])}" * bool(
-            len(hidden)
-        )
+        return f"{HIDDEN_BY_A_FILL}, at {points_text(places[hidden])}" if len(hidden) else ""

@@ -10,13 +10,12 @@ from cpdp.support.files import decode
 
 _GZIP = b"\x1f\x8b"
 _FLAT = "export the flat outline as DXF"
-_VECTORS = "export the drawing as SVG or DXF"
+_VECTORS = "export the drawing as SVG, DXF or PDF"
 _TRACE = "it has no lines to cut: trace it, and save that as SVG"
 # Each format's first bytes, its name, and what to do.
 _OTHER_FORMATS = (
     (rb"AC(10\d\d|[12]\.\d)", "a DWG file", "save it as DXF"),
-    (rb"%(PDF|!PS).*Adobe Illustrator", "an Adobe Illustrator file", "export it as SVG"),
-    (rb"\s*%PDF-", "a PDF file", _VECTORS),
+    (rb"%!PS.*Adobe Illustrator", "an old Adobe Illustrator file", "save it as PDF or SVG"),
     (rb"%!PS|\xc5\xd0\xd3\xc6", "a PostScript or EPS file", _VECTORS),
     (rb".{0,400}<LightBurn", "a LightBurn project", "export it as SVG or DXF, with File > Export"),
     (rb"RIFF....(CDR|cdr)|PK.*corel", "a CorelDRAW file", _VECTORS),
@@ -66,11 +65,13 @@ def contents(path: Path, most: int | None = None) -> bytes:
 
 
 def reader_by_content(path: Path) -> str | None:
-    """`dxf` or `svg` if it plainly is one. Raises if it plainly is another program's file."""
+    """`dxf`, `svg` or `pdf` if it plainly is one. Raises if it plainly is another program's file."""
     head = contents(path, 4096)
     for start, name, advice in _OTHER_FORMATS:
         if re.match(start, head, re.DOTALL):
             raise InputError(f"it is {name}; {advice}")
+    if re.match(rb"(\xef\xbb\xbf)?\s*%PDF-", head):
+        return "pdf"
     text = decode(head)
     if head.startswith(b"AutoCAD Binary DXF") or re.match(r"\s*(999\s*\n.*\n\s*)*0\s+SECTION\b", text):
         return "dxf"

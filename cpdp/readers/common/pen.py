@@ -2,8 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +13,12 @@ from cpdp.core.layout import LayoutBuilder
 from cpdp.core.segments import Segments
 from cpdp.errors import InputError
 from cpdp.job import limits
+from cpdp.readers.common.curves import cubics, fitted_arcs
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
 # Within a fitted curve a cut may begin at a corner sharper than this, and after each quarter turn.
 CORNER, QUARTER_TURN = math.radians(12), math.radians(85)
-_SAMPLES = np.linspace(0, 1, 17)
-_MOST_ARCS_A_CURVE = 20_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Affine:
 
 
 class Pen:
-    """Takes points in the shape's own coordinates. `lift` ends a contour, closed if the pen `closes`."""
+    """Takes points in the shape's own coordinates. `lift` adds its contours, closed if the pen `closes`."""
 
     closes = False
 
@@ -61,11 +62,13 @@ class Pen:
     ) -> None:
         self.builder, self.place, self.layers, self.tolerance = builder, place, layers, tolerance
         self.points: list[complex] = []
-        self.bulges: list[float] = []
+        self.bulges: list[Any] = []  # None for a Bézier curve that is still to be fitted
         self.fitted: list[bool] = []
+        self._cubics: list[tuple[complex, ...]] = []
+        self._contours: list[tuple[list[complex], list[Any], list[bool]]] = []
 
     def move(self, point: complex) -> None:
-        self.lift()
+        self._end_contour()
         self.points = [self.place(point)]
 
     def line(self, point: complex) -> None:
@@ -123,7 +126,45 @@ class Pen:
         self.points = self.points or placed(np.array(breaks[:1])).tolist()
         self._fit(placed, breaks)
 
+    def cubic(self, first: complex, second: complex, end: complex) -> None:
+        """A Bézier curve with these control points. All are fitted together when the pen is lifted."""
+        self._add_cubic(self.place(first), self.place(second), self.place(end))
+
+    def quadratic(self, control: complex, end: complex) -> None:
+        """Likewise."""
+        start, control, end = self.points[-1], self.place(control), self.place(end)
+        self._add_cubic(start + 2 * (control - start) / 3, end + 2 * (control - end) / 3, end)
+
+    def _add_cubic(self, first: complex, second: complex, end: complex) -> None:
+        self._cubics.append((self.points[-1], first, second, end))
+        self._add(end, None, True)
+
     def lift(self) -> None:
+        self._end_contour()
+        arcs = self._arcs_of_cubics()
+        for points, bulges, fitted in self._contours:
+            self.points = points[:1]
+            for point, bulge, is_fitted in zip(points[1:], bulges, fitted, strict=True):
+                if bulge is None:
+                    self._add_fitted(next(arcs))
+                else:
+                    self._add(point, bulge, is_fitted)
+            self._build_contour()
+        self._contours, self._cubics = [], []
+
+    def _end_contour(self) -> None:
+        if len(self.points) > 1:
+            self._contours.append((self.points, self.bulges, self.fitted))
+        self.points, self.bulges, self.fitted = [], [], []
+
+    def _arcs_of_cubics(self) -> Iterator[Iterable[tuple[complex, float]]]:
+        count = len(self._cubics)
+        arcs = fitted_arcs(cubics(np.array(self._cubics)), np.zeros(count), np.ones(count), self.tolerance)
+        pairs = list(zip(arcs.end.tolist(), arcs.bulge.tolist(), strict=True))
+        for first, stop in pairwise(np.searchsorted(arcs.curve, np.arange(count + 1)).tolist()):
+            yield pairs[first:stop]
+
+    def _build_contour(self) -> None:
         if len(self.points) > 1:
             if self.closes and abs(self.points[0] - self.points[-1]) > self.tolerance:
                 self._add(self.points[0], 0.0, False)
@@ -133,16 +174,19 @@ class Pen:
             self.builder.add(self.points, self.bulges, entries, layers=self.layers)
         self.points, self.bulges, self.fitted = [], [], []
 
-    def _add(self, point: complex, bulge: float, fitted: bool) -> None:
+    def _add(self, point: complex, bulge: float | None, fitted: bool) -> None:
         self.points.append(point)
         self.bulges.append(bulge)
         self.fitted.append(fitted)
 
     def _fit(self, curve: Curve, breaks: list[float]) -> None:
-        for index in range(len(breaks) - 1):
-            for point, bulge in fit_arcs(curve, breaks[index], breaks[index + 1], self.tolerance):
-                if point != self.points[-1]:
-                    self._add(point, bulge, True)
+        if len(breaks) > 1:
+            self._add_fitted(_arcs_along(curve, breaks, self.tolerance))
+
+    def _add_fitted(self, arcs: Iterable[tuple[complex, float]]) -> None:
+        for point, bulge in arcs:
+            if point != self.points[-1]:
+                self._add(point, bulge, True)
         limits.check("segments", len(self.bulges), limits.SEGMENTS)
 
     def _entries(self) -> list[bool]:
@@ -167,44 +211,13 @@ def smooth_entries(segments: Segments, begins: np.ndarray) -> np.ndarray:
 
 
 def fit_arcs(curve: Curve, low: float, high: float, tolerance: float) -> Iterator[tuple[complex, float]]:
-    """End points and bulges of arcs within the tolerance of the curve.
-
-    Spans are halved, so a curve and its reversed double are fitted alike and merge in cleaning.
-    """
-    spans = [(low, high)]
-    for _ in range(2 * _MOST_ARCS_A_CURVE):
-        if not spans:
-            return
-        low, high = spans.pop()
-        points = curve(low + (high - low) * _SAMPLES)
-        if not (np.abs(points) < limits.COORDINATE).all():
-            raise InputError(
-                f"a curve has a coordinate that is not finite, or is beyond {limits.COORDINATE:g}"
-            )
-        bulge = _bulge_through(points, 0.95 * tolerance)  # a margin for what lies between the samples
-        if bulge is None:
-            spans += [((low + high) / 2, high), (low, (low + high) / 2)]
-        else:
-            yield complex(points[-1]), bulge
-    raise InputError(
-        f"a curve needs more than {_MOST_ARCS_A_CURVE:,} arcs at a curve tolerance of {tolerance:g}"
-    )
+    """End points and bulges of arcs within the tolerance of the curve."""
+    return _arcs_along(curve, [low, high], tolerance)
 
 
-def _bulge_through(points: np.ndarray, tolerance: float) -> float | None:
-    offsets, chord = points - points[0], complex(points[-1] - points[0])
-    if np.abs(offsets).max() <= tolerance:
-        return 0.0
-    if chord == 0:
-        return None
-    local, slack = offsets / chord, tolerance / abs(chord)
-    if local.real.min() < -slack or local.real.max() > 1 + slack:
-        return None
-    if np.abs(local.imag).max() <= slack / 10:
-        return 0.0
-    middle = complex(local[len(local) // 2])
-    half_sweep = cmath.phase((1 - middle) * middle.conjugate())
-    if not 1e-9 < abs(half_sweep) < 0.3 * math.pi:
-        return 0.0 if np.abs(local.imag).max() <= slack else None
-    centre = complex(0.5, 0.5 / math.tan(half_sweep))
-    return math.tan(half_sweep / 2) if np.abs(np.abs(local - centre) - abs(centre)).max() <= slack else None
+def _arcs_along(curve: Curve, breaks: list[float], tolerance: float) -> Iterator[tuple[complex, float]]:
+    def points(_: np.ndarray, parameter: np.ndarray) -> np.ndarray:
+        return curve(parameter.ravel()).reshape(parameter.shape)
+
+    arcs = fitted_arcs(points, np.array(breaks[:-1], float), np.array(breaks[1:], float), tolerance)
+    return zip(arcs.end.tolist(), arcs.bulge.tolist(), strict=True)

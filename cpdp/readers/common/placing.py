@@ -30,23 +30,12 @@ def placed(layout: Layout, place: complex | None) -> Layout:
 
 
 def with_borders_handled(layout: Layout, skip: bool) -> Layout:
-    """The sheets' own outlines are left out, or else pointed out."""
+    """Without the sheets' own outlines, if they are to be skipped."""
+    if not skip:
+        return layout
     outline, count = find_sheet_outlines(layout)
     if not count:
         return warned(
-            layout, "no sheet outline was left out: no upright rectangle lies round everything else" * skip
+            layout, "no sheet outline was left out: no upright rectangle lies round everything else"
         )
-    if skip:
-        return replace(layout.subset(~outline), skipped={**layout.skipped, "sheet outlines": count})
-    if count > 1:
-        return warned(
-            layout,
-            f"the {count} rectangles round everything will be cut; "
-            "if they are the outlines of sheets, leave them out with --skip-outline",
-        )
-    left, bottom, right, top = layout.segments[outline].bounds()
-    return warned(
-        layout,
-        f"the {right - left:.6g} x {top - bottom:.6g} rectangle round everything will be cut; "
-        "if it is the sheet's own outline, leave it out with --skip-outline",
-    )
+    return replace(layout.subset(~outline), skipped={**layout.skipped, "sheet outlines": count})

@@ -6,20 +6,24 @@ from pathlib import Path
 import ezdxf
 from ezdxf.math import Matrix44, Vec3
 
+from cpdp.core.labels import Label
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.errors import InputError
 from cpdp.job.reading import ReadOptions
+from cpdp.job.roles import ASIDE, FILLED, TEXT
 from cpdp.readers.common.dashes import Dashing, with_dashes
 from cpdp.readers.common.editing import warned
 from cpdp.readers.common.fills import Fill, with_fills_outlined
+from cpdp.readers.common.lettering import Typesetter, draw_letters
 from cpdp.readers.common.pen import Affine, Pen
 from cpdp.readers.common.trimming import Clip, clipped
-from cpdp.readers.dxf.blocks import Expansion, Item
+from cpdp.readers.dxf.blocks import PICTURES, Expansion, Item
 from cpdp.readers.dxf.document import Opened, open_dxf
 from cpdp.readers.dxf.lines import Run
 from cpdp.readers.dxf.pens import Pens
 from cpdp.readers.dxf.plane import landmarks_of, laying_flat
 from cpdp.readers.dxf.shapes import HATCHES, SHAPES, flat
+from cpdp.readers.dxf.text import TEXTS, place_of, set_text, words_of
 
 # The values of $INSUNITS that a sheet can be drawn in.
 _UNITS = {
@@ -49,6 +53,7 @@ def read(path: Path, options: ReadOptions) -> Layout:
         if unit
         else options.unit_details
     )
+    drawing.builder.check_names(options.layers)
     layout = drawing.builder.build(**(details or {"units_note": "the file names no unit"}))
 
     layout = with_fills_outlined(layout, drawing.fills)
@@ -83,6 +88,8 @@ class _Drawing:
         self.dashings: dict[int, Dashing] = {}
         self.fills: dict[int, Fill] = {}
         self.clipped: dict[Clip, list[int]] = defaultdict(list)
+        self.typesetter = Typesetter(self.builder.warnings)
+        self.cuts_hatches = False
         document = opened.document
         self.dash_scale = document.header.get("$LTSCALE", 1.0)
         self.expansion = Expansion(Pens(document, options), opened.runs, self.builder)
@@ -97,21 +104,39 @@ class _Drawing:
 
     def _is_cut(self, item: Item) -> bool:
         left_out = item.look.dashes and self.options.dashed in (None, "skip")
-        return self.options.cuts(item.look.names) and not left_out and item.entity.dxftype() != "POINT"
+        return self.options.cuts(item.look.names) and not left_out and item.entity.dxftype() in SHAPES
 
     def _without_needless_hatches(self, items: list[Item]) -> list[Item]:
-        """A hatch counts only where nothing else is to be cut."""
+        """A hatch is cut only where nothing else is. A solid one beside lines may be meant as an engraving."""
         lines = [item for item in items if item.entity.dxftype() not in HATCHES]
         if len(lines) == len(items):
             return items
-        if not any(map(self._is_cut, lines)):
+        self.cuts_hatches = not any(map(self._is_cut, lines))
+        if self.cuts_hatches:
             self.builder.warnings.append("there are no lines to cut but hatches, so their outlines are cut")
-            return items
-        self.builder.skipped["hatches"] += len(items) - len(lines)
-        return lines
+        return items
+
+    def _names_of_hatch(self, item: Item) -> tuple[str, ...] | None:
+        names, options = (*item.look.names, FILLED), self.options
+        if self.cuts_hatches:
+            return names
+        drawn_as = options.extra_names(names)
+        if drawn_as is None and options.guess and item.entity.dxf.solid_fill:
+            drawn_as = (*names, ASIDE)
+        if drawn_as is None or ASIDE in drawn_as:
+            self.builder.skipped["hatches"] += 1
+        if drawn_as is None and options.wants(names):
+            self.builder.warnings.append("hatches are left out; to engrave them, use --role fills=fill")
+        return drawn_as
 
     def _laid_flat(self, items: list[Item]) -> list[Item]:
-        turn, warning = laying_flat([self._landmarks(item) for item in items if self._is_cut(item)])
+        turn, warning = laying_flat(
+            [
+                self._landmarks(item)
+                for item in items
+                if self._is_cut(item) and (self.cuts_hatches or item.entity.dxftype() not in HATCHES)
+            ]
+        )
         self.builder.warnings += [warning] * bool(warning)
         if turn is None:
             return items
@@ -131,16 +156,25 @@ class _Drawing:
 
     def _draw(self, item: Item) -> None:
         entity, matrix, look, clip = item
-        first = len(self.builder)
-        if entity.dxftype() == "POINT":
+        kind, first = entity.dxftype(), len(self.builder)
+        if kind == "POINT":
             self.builder.add_point(flat(matrix.transform(entity.dxf.location)), look.layer)
+        elif kind in TEXTS:
+            self._draw_text(item)
+        elif kind in PICTURES:
+            if not self.options.passes_over(look.names, "images"):
+                self.builder.add_label(
+                    Label("images", "", flat(matrix.transform(entity.dxf.insert)), 0.0, False)
+                )
         elif run := self.expansion.run_of(entity):
             self._draw_run(run, item)
-        else:
-            self._draw_shape(item)
+        elif names := self._names_of_hatch(item) if kind in HATCHES else look.names:
+            self._draw_shape(item, names)
         contours = range(first, len(self.builder))
-        if entity.dxftype() in HATCHES:
-            self.fills.update(dict.fromkeys(contours, Fill(even_odd=True, clip=clip, opaque=False)))
+        if kind in (*HATCHES, *TEXTS):
+            self.fills.update(
+                dict.fromkeys(contours, Fill(even_odd=kind in HATCHES, clip=clip, opaque=False))
+            )
             return
         if clip:
             self.clipped[clip] += contours
@@ -161,9 +195,24 @@ class _Drawing:
             for start, end in run:
                 self.builder.add([place(start), place(end)], layers=names)
 
-    def _draw_shape(self, item: Item) -> None:
+    def _draw_text(self, item: Item) -> None:
+        names, words = (*item.look.names, TEXT), words_of(item.entity)
+        self.builder.add_names(names)
+        if not words or not self.options.wants(names):
+            return
+        if (drawn_as := self.options.extra_names(names)) is None:
+            self.builder.add_label(Label("text", words, *place_of(item.entity, item.matrix)))
+            return
+        for letters, place in set_text(item.entity, item.matrix, self.typesetter):
+            draw_letters(letters, Pen(self.builder, place, drawn_as, self.options.curve_tolerance))
+
+    def _draw_shape(self, item: Item, names: tuple[str, ...]) -> None:
         kind = item.entity.dxftype()
-        pen = Pen(self.builder, Affine(), item.look.names, self.options.curve_tolerance)
+        if kind == "SPLINE" and not self.options.wants(names):  # fitting it would take time
+            self.builder.skipped["shapes on other layers"] += 1
+            self.builder.add_names(names)
+            return
+        pen = Pen(self.builder, Affine(), names, self.options.curve_tolerance)
         try:
             SHAPES[kind](item.entity, item.matrix, pen)
         except InputError:

@@ -14,14 +14,16 @@ from cpdp.readers.common.trimming import Clip, only_areas
 from cpdp.readers.dxf.lines import STAND_IN, Run
 from cpdp.readers.dxf.pens import Look, Pens
 from cpdp.readers.dxf.shapes import SHAPES
+from cpdp.readers.dxf.text import TEXTS
 
+PICTURES = ("IMAGE", "PDFUNDERLAY")
 _SKIPPED = {
-    **dict.fromkeys(("TEXT", "MTEXT", "ATTRIB", "ATTDEF"), "text"),
+    "ATTDEF": "text",
     **dict.fromkeys(
         ("DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE"), "dimensions"
     ),
     **dict.fromkeys(("SOLID", "TRACE"), "hatches"),
-    **dict.fromkeys(("IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY"), "images"),
+    **dict.fromkeys(("WIPEOUT", "OLE2FRAME"), "images"),
 }
 
 
@@ -78,7 +80,7 @@ class Expansion:
         """Add these to `items`."""
         for entity in entities:
             kind = entity.dxftype()
-            if kind not in SHAPES and kind not in ("INSERT", "POINT"):
+            if kind not in SHAPES and kind not in ("INSERT", "POINT", *TEXTS, *PICTURES):
                 self.builder.skipped[_SKIPPED.get(kind, f"{kind} entities")] += 1
                 if kind == "WIPEOUT":
                     self.builder.warnings.append("wipeouts are ignored: the lines under them are cut")
@@ -100,8 +102,9 @@ class Expansion:
         if block.block.is_xref or block.block.is_xref_overlay:
             self.builder.skipped["external references"] += 1
             return
-        if insert.attribs:
-            self.builder.skipped["text"] += len(insert.attribs)
+        self.expand(
+            (own for own in insert.attribs if not own.is_invisible), item.matrix, item.look, item.clip
+        )
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             matrix = copy.matrix44() @ item.matrix
             own = _clip_of(insert, matrix) if insert.has_extension_dict else None

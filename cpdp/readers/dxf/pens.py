@@ -39,7 +39,7 @@ class Pens:
     def __init__(self, document: Any, options: ReadOptions) -> None:
         self.layers = {plain_name(layer.dxf.name).casefold(): layer for layer in document.layers}
         self.linetypes = {own.dxf.name.casefold(): _dashes(own) for own in document.linetypes}
-        self.wanted = options.layers + options.mark_layers
+        self.wanted = options.layers + tuple(name for name, role in options.all_roles if role != "skip")
         self.model_space = Look(colours=self._colours(_FOREGROUND, None))
         self._looks: dict[tuple[Any, ...], Look] = {}
 

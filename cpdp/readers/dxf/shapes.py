@@ -16,7 +16,7 @@ def flat(point: Vec3) -> complex:
     return complex(point.x, point.y)
 
 
-def _plane(entity: Any, matrix: Matrix44, elevation: float) -> Affine:
+def plane_of(entity: Any, matrix: Matrix44, elevation: float) -> Affine:
     """From the entity's own plane, which its extrusion may mirror or tilt, to the sheet."""
     ocs = entity.ocs()
     x, y = (flat(matrix.transform_direction(axis)) for axis in (ocs.ux, ocs.uy))
@@ -37,7 +37,7 @@ def _arc(entity: Any, matrix: Matrix44, pen: Pen) -> None:
     centre, radius, start, end = entity.dxf.center, abs(entity.dxf.radius), 0.0, math.tau
     if entity.dxftype() == "ARC":
         start, end = math.radians(entity.dxf.start_angle), math.radians(entity.dxf.end_angle)
-    pen.place = _plane(entity, matrix, centre.z)
+    pen.place = plane_of(entity, matrix, centre.z)
     pen.arc(flat(centre), radius, 1j * radius, start, _sweep(start, end))
 
 
@@ -52,7 +52,7 @@ def _ellipse(entity: Any, matrix: Matrix44, pen: Pen) -> None:
 
 
 def _light_polyline(entity: Any, matrix: Matrix44, pen: Pen) -> None:
-    pen.place = _plane(entity, matrix, Vec3(0, 0, entity.dxf.elevation).z)
+    pen.place = plane_of(entity, matrix, Vec3(0, 0, entity.dxf.elevation).z)
     rows = np.asarray(entity.lwpoints.values, float).reshape(-1, 5)
     _draw_polyline(pen, (rows[:, 0] + 1j * rows[:, 1]).tolist(), rows[:, 4].tolist(), entity.closed)
 
@@ -62,7 +62,7 @@ def _polyline(entity: Any, matrix: Matrix44, pen: Pen) -> None:
     if entity.is_3d_polyline:
         points = [flat(matrix.transform(vertex.location)) for vertex in vertices]
     else:
-        pen.place = _plane(entity, matrix, Vec3(entity.dxf.elevation).z)
+        pen.place = plane_of(entity, matrix, Vec3(entity.dxf.elevation).z)
         points = [flat(vertex.location) for vertex in vertices]
     _draw_polyline(pen, points, [vertex.bulge for vertex in vertices], entity.is_closed)
 
@@ -118,7 +118,7 @@ def _draw_spline(spline: BSpline, control: list[complex], pen: Pen) -> None:
 
 
 def _hatch(entity: Any, matrix: Matrix44, pen: Pen) -> None:
-    pen.place = _plane(entity, matrix, Vec3(entity.dxf.elevation).z)
+    pen.place = plane_of(entity, matrix, Vec3(entity.dxf.elevation).z)
     pen.closes = True
     style = entity.dxf.hatch_style if entity.dxftype() == "HATCH" else 0
     for boundary in list(entity.paths.rendering_paths(style) if style else ()) or entity.paths:

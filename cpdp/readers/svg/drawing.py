@@ -1,6 +1,5 @@
 """Drawing an SVG's elements in turn, and noting how each contour is painted and clipped."""
 
-from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -8,34 +7,39 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from cpdp.core.layout import LayoutBuilder
+from cpdp.core.labels import Label
 from cpdp.errors import InputError
+from cpdp.job.reading import ReadOptions
+from cpdp.job.roles import FILLED, TEXT
+from cpdp.readers.common.covering import Cover
 from cpdp.readers.common.dashes import Dashing
 from cpdp.readers.common.fills import Fill, painted_area
+from cpdp.readers.common.lettering import Typesetter, draw_letters
+from cpdp.readers.common.painting import Painting
 from cpdp.readers.common.pen import Affine, Pen
 from cpdp.readers.common.trimming import Clip, only_areas
 from cpdp.readers.common.xml import local_name
 from cpdp.readers.svg.exporters import layer_names
 from cpdp.readers.svg.frames import Box, Frame
 from cpdp.readers.svg.page import length
-from cpdp.readers.svg.paint import Paint, dash_pattern, paint_of, share
+from cpdp.readers.svg.paint import Paint, dash_pattern, fill_of, paint_of, share
 from cpdp.readers.svg.shapes import SHAPES
 from cpdp.readers.svg.style import INHERITED, Style
+from cpdp.readers.svg.text import font_size, is_in_straight_lines, runs_of, set_runs, with_font
 from cpdp.readers.svg.tree import DRAWN, SKIPPED, Tree, applies
 
 _PLACING = frozenset(("transform", "clip-path", "mask"))
+CAPITALS = 0.7  # of the font size, about
 
 
-class Drawing:
-    """The dashings, fills and clips are by the number of the contour in the builder."""
+class Drawing(Painting):
+    """One document."""
 
-    def __init__(self, tree: Tree, tolerance: float) -> None:
+    def __init__(self, tree: Tree, tolerance: float, options: ReadOptions | None = None) -> None:
+        super().__init__(options or ReadOptions())
         self.tree = tree
         self.tolerance = tolerance
-        self.builder = LayoutBuilder()
-        self.dashings: dict[int, Dashing] = {}
-        self.fills: dict[int, Fill] = {}
-        self.clipped_strokes: dict[Clip, list[int]] = defaultdict(list)
+        self.typesetter = Typesetter(self.builder.warnings)
         self._clips: dict[tuple[Element, Affine], Clip] = {}
 
     def draw(self, element: Element, outer: Frame, parent: Element | None) -> None:
@@ -47,13 +51,10 @@ class Drawing:
         if own.get("display", "").lower() == "none" or not self.shows(own) or not applies(element):
             self.builder.skipped["hidden elements"] += 1
             return
-        if kind in SKIPPED:
-            self.builder.skipped[SKIPPED[kind]] += 1
-            return
         try:
             frame = self._enter(element, outer, user, is_root=parent is None)
-            if kind in SHAPES:
-                self.shape(element, frame)
+            if kind in SHAPES or kind in SKIPPED:
+                (self.shape if kind in SHAPES else self.other)(element, frame)
                 return
         except InputError as error:
             raise InputError(f"<{kind}> {element.get('id', '')}".strip() + f": {error}") from None
@@ -75,15 +76,58 @@ class Drawing:
             if share(style.get("stroke-width", "1")) == 0 and style.get("stroke", "none") != "none":
                 self.builder.warnings.append("strokes of width 0 do not show, and are left out")
             return
-        contours = self.trace(element, frame, (*frame.layers, *paint.colours), closes=not paint.stroked)
+        names = _names(frame.layers, paint)
+        if self.leaves_out(names):
+            return
+        contours = self.trace(element, frame, names, closes=not paint.stroked)
+        inside = fill_of(style)
+        fill = Fill(style.get("fill-rule", "").lower() == "evenodd", frame.clip, inside.opaque)
+        if inside.opaque and "opacity" not in style:
+            self.covers.append(Cover(contours, fill, "white" in inside.colours))
         if not paint.stroked:
-            fill = Fill(style.get("fill-rule", "").lower() == "evenodd", frame.clip, paint.opaque)
             self.fills.update(dict.fromkeys(contours, fill))
             return
         if frame.clip:
             self.clipped_strokes[frame.clip] += contours
         if "stroke-dasharray" in style and (pattern := dash_pattern(style, frame.dpi, frame.diagonal)):
             self.dashings.update(dict.fromkeys(contours, self._dashing(element, frame, pattern)))
+
+    def other(self, element: Element, frame: Frame) -> None:
+        """Text is drawn if it is to be engraved or cut. Other text, and pictures, are noted."""
+        kind = SKIPPED[local_name(element)]
+        if kind == "text" and is_in_straight_lines(element):
+            self._text(element, frame)
+        elif kind == "foreign objects":
+            self.builder.skipped[kind] += 1
+        elif not self.options.passes_over(frame.layers, kind):
+            words = "".join(element.itertext()).strip()
+            placed = next((own for own in element.iter() if "x" in own.attrib), element)
+            place = frame.place(complex(*(frame.measure(placed, axis) for axis in "xy")))
+            if words or kind == "images":
+                self.builder.add_label(Label(kind, words if kind == "text" else "", place, 0.0, False))
+
+    def _text(self, element: Element, frame: Frame) -> None:
+        runs = runs_of(element, frame.style, self.tree.styles, frame.dpi, frame.size)
+        shown = [run for run in runs if run.text.strip() and paint_of(run.style).colours]
+        if not shown or _is_invisible(frame):
+            return
+        names = (*_names(frame.layers, paint_of(shown[0].style)), TEXT)
+        self.builder.add_names(names)
+        if self.leaves_out(names):
+            return
+        if (drawn_as := self.options.extra_names(names)) is None:
+            place = frame.place(complex(runs[0].moves.get("x", 0), runs[0].moves.get("y", 0)))
+            height = CAPITALS * font_size(shown[0].style) * abs(frame.place.y)
+            words = "".join(" " * ("y" in run.moves) + run.text for run in runs).strip()
+            self.builder.add_label(Label("text", words, place, height))
+            return
+        for run, letters, place in set_runs(runs, self.typesetter, frame.dpi):
+            first = len(self.builder)
+            if run in shown:
+                draw_letters(letters, Pen(self.builder, frame.place.after(place), drawn_as, self.tolerance))
+            self.fills.update(
+                dict.fromkeys(range(first, len(self.builder)), Fill(False, frame.clip, opaque=False))
+            )
 
     def trace(self, element: Element, frame: Frame, layers: tuple[str, ...], closes: bool) -> range:
         """Its contours, whose numbers are returned."""
@@ -105,7 +149,9 @@ class Drawing:
 
     def _enter(self, element: Element, outer: Frame, user: Element | None, is_root: bool) -> Frame:
         kind, own = local_name(element), self.tree.styles[element]
-        style = {**outer.style, **{name: value for name, value in own.items() if name in INHERITED}}
+        style = with_font(outer.style, own, outer.dpi)
+        if share(own.get("opacity", "1")) < 1:  # what lies under it, or under its children, shows through
+            style["opacity"] = own["opacity"]
         layers = outer.layers + layer_names(element) if kind in ("g", "a") else outer.layers
         frame = Frame(outer.place, outer.size, outer.dpi, style, layers, outer.clip)
         if "transform" in own:
@@ -158,6 +204,10 @@ class Drawing:
         return self._clips[source, inner.place]
 
 
+def _names(layers: tuple[str, ...], paint: Paint) -> tuple[str, ...]:
+    return (*layers, *paint.colours) if paint.stroked else (*layers, *paint.colours, FILLED)
+
+
 def _is_invisible(frame: Frame) -> bool:
     return frame.style.get("visibility", "").lower() in ("hidden", "collapse") or not frame.place.determinant
 
@@ -185,9 +235,12 @@ class _Stencil(Drawing):
     def shows(self, own: Style) -> bool:
         return self.kind != "mask" or super().shows(own)
 
+    def other(self, element: Element, frame: Frame) -> None:
+        self.builder.skipped[SKIPPED[local_name(element)]] += 1
+
     def shape(self, element: Element, frame: Frame) -> None:
         if self.kind is None or not _is_invisible(frame):
-            fill = paint_of({**frame.style, "stroke": "none"})
+            fill = fill_of(frame.style)
             if self.kind == "mask" and paint_of(frame.style).stroked:
                 self.builder.skipped["strokes"] += 1
             self.patches.append(_Patch(self.trace(element, frame, (), closes=True), frame, fill))

@@ -1,5 +1,6 @@
 """SVG lengths, transforms and viewports, and how large the page really is."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
@@ -52,7 +53,7 @@ def transform(text: str) -> Affine:
         return Affine()
     try:
         if _TRANSFORMS.fullmatch(text):
-            m = Matrix(text)
+            m = Matrix(re.sub(NUMBER, lambda number: f" {float(number[0])!r}", text))  # it misreads 1.e1
             return Affine(complex(m.a, m.b), complex(m.c, m.d), complex(m.e, m.f))
     except (ValueError, IndexError, TypeError):
         pass
@@ -105,6 +106,12 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
         note = f"from the page size, {' x '.join(filter(None, given))}, and the viewBox"
         is_guess = False
     doubt = f"the size is a guess: {dpi:g} px to the inch, {why}; settle it with --dpi or --units"
+    if note.startswith("px") and not options.dpi and _roundness(size * 25.4 / 72) > _roundness(size * scale):
+        is_guess = True
+        doubt = (
+            f"the size may be wrong: at {dpi:g} px to the inch the page is {width * scale:.6g} x {height * scale:.6g} mm, "
+            f"and at 72 a round {width * 25.4 / 72:.0f} x {height * 25.4 / 72:.0f} mm; if that is meant, use --dpi 72"
+        )
     page = Page(
         place=Affine(scale, -1j * scale, 1j * size.imag * scale).after(inner),
         size=box[1] if box else size,
@@ -115,6 +122,14 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
         warnings=(doubt,) if is_guess else (),
     )
     return _chosen_page(page, list(root.iter(f"{INKSCAPE}page")), options.page)
+
+
+def _roundness(paper: complex) -> int:
+    """2 if both sides are whole centimetres, 1 if they are whole mm, and else 0."""
+    return sum(
+        all(side and abs(math.remainder(side, step)) < 0.01 for side in (paper.real, paper.imag))
+        for step in (1, 10)
+    )
 
 
 def _chosen_page(first: Page, pages: list[Element], choice: int | str | None) -> Page:

@@ -27,7 +27,14 @@ def paint_of(style: Style) -> Paint:
     stroke = _colour(style.get("stroke", "none"), current, style.get("stroke-opacity", "1"))
     if stroke[0] and share(style.get("stroke-width", "1")) != 0:
         return Paint(stroke[0], stroked=True)
-    names, opaque = _colour(style.get("fill", "black"), current, style.get("fill-opacity", "1"))
+    return fill_of(style)
+
+
+def fill_of(style: Style) -> Paint:
+    """Whether or not it has a stroke too."""
+    names, opaque = _colour(
+        style.get("fill", "black"), style.get("color", "black"), style.get("fill-opacity", "1")
+    )
     return Paint(names, opaque=opaque)
 
 

@@ -6,12 +6,11 @@ from collections.abc import Callable
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-import svgelements
-
 from cpdp.errors import InputError
 from cpdp.readers.common.pen import Pen
 from cpdp.readers.common.xml import local_name
 from cpdp.readers.svg.page import NUMBER, numbers
+from cpdp.readers.svg.path_data import draw_path
 
 # An attribute's length in user units, or 0 where it is absent.
 Measure = Callable[[str], float]
@@ -22,48 +21,11 @@ _PLAIN_POLYGON = re.compile(rf"M{_PAIR}(?:L{_PAIR})++[Zz]?")
 
 def _path(element: Element, measure: Measure, pen: Pen) -> None:
     data = element.get("d", "").strip()
-    if _PLAIN_POLYGON.fullmatch(data):  # as CAD programs write most paths; the full parser is much slower
+    if _PLAIN_POLYGON.fullmatch(data):  # as CAD programs write most paths; the full parser is slower
         corners = _corners(numbers(re.sub("[MLZz]", " ", data)), closed=data[-1] in "Zz")
         pen.polyline([corner for corner, _ in groupby(corners)])
         return
-    stray = re.sub(rf"{NUMBER}|[\s,mlhvcsqtazMLHVCSQTAZ]", "", data)
-    try:
-        if stray or data[:1] not in "mM":
-            raise ValueError
-        for piece in svgelements.Path(data):
-            _draw_piece(piece, pen)
-    except InputError:
-        raise
-    except (ValueError, TypeError, AttributeError, IndexError, ArithmeticError):
-        raise InputError(f"the path data {data[:40]!r} is cut off, damaged or not finite") from None
-
-
-def _point(point: svgelements.Point) -> complex:
-    return complex(point.x, point.y)
-
-
-def _draw_piece(piece: svgelements.PathSegment, pen: Pen) -> None:
-    end = _point(piece.end)
-    if isinstance(piece, svgelements.Move):
-        pen.move(end)
-    elif isinstance(piece, svgelements.Arc) and piece.sweep:
-        centre = _point(piece.center)
-        major = _point(piece.prx) - centre
-        minor = 1j * major * piece.ry / piece.rx
-        local = (_point(piece.start) - centre) / major
-        pen.arc(
-            centre, major, minor, math.atan2(local.imag * piece.rx / piece.ry, local.real), piece.sweep, end
-        )
-    elif isinstance(piece, svgelements.CubicBezier):
-        a, b, c = _point(piece.start), _point(piece.control1), _point(piece.control2)
-        pen.curve(
-            lambda t: (1 - t) ** 2 * ((1 - t) * a + 3 * t * b) + t**2 * (3 * (1 - t) * c + t * end), [0, 1]
-        )
-    elif isinstance(piece, svgelements.QuadraticBezier):
-        a, b = _point(piece.start), _point(piece.control)
-        pen.curve(lambda t: (1 - t) * ((1 - t) * a + 2 * t * b) + t**2 * end, [0, 1])
-    elif end != _point(piece.start):
-        pen.line(end)
+    draw_path(data, pen)
 
 
 def _line(element: Element, measure: Measure, pen: Pen) -> None:

@@ -14,10 +14,12 @@ INHERITED = frozenset(
     (
         *("fill", "fill-opacity", "fill-rule", "clip-rule", "color", "visibility"),
         *("stroke", "stroke-opacity", "stroke-width", "stroke-dasharray", "stroke-dashoffset"),
+        *("font-family", "font-weight", "font-style", "letter-spacing", "text-anchor", "dominant-baseline"),
     )
 )
 PROPERTIES = INHERITED | {
     *("display", "opacity", "overflow", "clip-path", "mask", "vector-effect"),
+    *("font", "font-size"),
     *("transform", "transform-origin", "transform-box"),
 }
 _VARIABLE = re.compile(r"var\(\s*(--[\w-]+)\s*(?:,([^()]*))?\)")

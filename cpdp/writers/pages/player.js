@@ -1,3 +1,5 @@
+const FILL_PACE = 0.2; // scan lines play faster than cuts
+
 function setUp(figure) {
   const path = JSON.parse(figure.querySelector("script").textContent);
   const [canvas, slider, button, output] = ["canvas", "input", "button", "output"].map((s) => figure.querySelector(s));
@@ -7,21 +9,35 @@ function setUp(figure) {
   canvas.height = path.height * zoom;
 
   // Draws up to `budget` of a stroke's length. Returns the length drawn and where it ends.
-  function trace(xy, budget) {
+  // A fill's points are pairs, with the beam off between them.
+  function trace(xy, budget, kind) {
     let [x, y] = xy;
     let drawn = 0;
     pen.beginPath();
     pen.moveTo(x, y);
     for (let i = 2; i < xy.length && drawn < budget; i += 2) {
       const step = Math.hypot(xy[i] - x, xy[i + 1] - y);
-      const share = Math.min(1, (budget - drawn) / step);
+      const share = kind === "fill" ? 1 : Math.min(1, (budget - drawn) / step);
       x += (xy[i] - x) * share;
       y += (xy[i + 1] - y) * share;
-      drawn += step;
-      pen.lineTo(x, y);
+      drawn += kind === "fill" ? step * FILL_PACE : step;
+      if (kind === "fill" && i % 4 === 0) pen.moveTo(x, y);
+      else pen.lineTo(x, y);
     }
     pen.stroke();
     return [drawn, x, y];
+  }
+
+  function shadeParts() {
+    pen.beginPath();
+    for (const xy of path.parts) {
+      pen.moveTo(xy[0], xy[1]);
+      for (let i = 2; i < xy.length; i += 2) pen.lineTo(xy[i], xy[i + 1]);
+    }
+    pen.fillStyle = "#f5ecd7";
+    pen.fill("evenodd");
+    pen.fillStyle = "#868e96";
+    for (const [words, x, y] of path.labels) pen.fillText(`[${words}]`, x, y);
   }
 
   function drawOverlays() {
@@ -44,16 +60,17 @@ function setUp(figure) {
   function draw() {
     pen.setTransform(zoom, 0, 0, zoom, 0, 0);
     pen.clearRect(0, 0, path.width, path.height);
+    shadeParts();
     pen.setLineDash([]);
     pen.lineJoin = "round";
     pen.lineWidth = path.kerf ? Math.max(path.kerf, 3.5) : 1.5;
     let total = 0;
     for (const [kind, , xy] of path.strokes) {
       pen.strokeStyle = kind === "air" ? "transparent" : "#dee2e6";
-      total += trace(xy, Infinity)[0];
+      total += trace(xy, Infinity, kind)[0];
     }
     pen.lineWidth = 1.5;
-    let budget = (total * slider.value) / slider.max;
+    let budget = slider.value === slider.max ? Infinity : (total * slider.value) / slider.max;
     let [x, y] = path.strokes[0][2];
     let pierces = 0;
     for (const [kind, colour, xy] of path.strokes) {
@@ -61,10 +78,10 @@ function setUp(figure) {
       pen.strokeStyle = colour;
       pen.setLineDash(kind === "air" ? [4, 3] : []);
       let drawn;
-      [drawn, x, y] = trace(xy, budget);
+      [drawn, x, y] = trace(xy, budget, kind);
       budget -= drawn;
+      if (kind !== "air") pierces += 1;
       if (kind === "cut") {
-        pierces += 1;
         pen.fillStyle = "#e8590c";
         pen.fillRect(xy[0] - 1.5, xy[1] - 1.5, 3, 3);
       }
@@ -74,7 +91,7 @@ function setUp(figure) {
     pen.beginPath();
     pen.arc(x, y, 5, 0, 2 * Math.PI);
     pen.fill();
-    output.textContent = `pierce ${pierces} of ${path.strokes.filter(([kind]) => kind === "cut").length}`;
+    output.textContent = `pierce ${pierces} of ${path.strokes.filter(([kind]) => kind !== "air").length}`;
   }
 
   let timer = null;

@@ -4,18 +4,35 @@ from typing import Any
 
 import numpy as np
 
-from cpdp.core.colours import colour_in, is_colour_code
 from cpdp.core.layout import Layout
+from cpdp.core.segments import Segments
+from cpdp.core.sheet import Sheet
+from cpdp.core.warnings import ranked
 from cpdp.geometry.clean import CleanLayout
 from cpdp.job.machine import Machine
 from cpdp.job.process import Process
+from cpdp.sheet import roles
 
 
 def describe(
-    layout: Layout, cleaned: CleanLayout, cuts: Layout | None = None, process: Process | None = None
+    layout: Layout,
+    cleaned: CleanLayout,
+    cuts: Layout | None = None,
+    process: Process | None = None,
+    sheet: Sheet | None = None,
+    drawn: Layout | None = None,
 ) -> dict[str, Any]:
-    """Keys of a plan's summary. `cuts` is the layout without its marks."""
-    left, bottom, right, top = layout.without_specks().segments.bounds()
+    """Keys of a plan's summary. `cuts` is the layout without its marks; a `sheet` has that, and more.
+
+    The size is that of the sheet's marks, fills and `drawn` cuts, if they are given.
+    """
+    found = sheet.warnings if sheet else (*layout.warnings, *cut_alike(cuts or layout, process or Process()))
+    used = (
+        [own.without_specks().segments for own in (drawn, sheet.marks, sheet.fills) if own]
+        if sheet and drawn
+        else []
+    )
+    left, bottom, right, top = Segments.join(used or [layout.without_specks().segments]).bounds()
     return {
         "name": layout.name,
         "width": right - left,
@@ -26,25 +43,15 @@ def describe(
         "tolerance": cleaned.tolerance,
         "skipped": layout.skipped,
         "cleaning": cleaned.changes,
-        "warnings": [*layout.warnings, *cut_alike(cuts or layout, process or Process()), *cleaned.warnings],
+        "roles": list(sheet.roles) if sheet else [],
+        "guesses": list(sheet.guesses) if sheet else [],
+        "warnings": ranked([*found, *cleaned.warnings]),
     }
 
 
 def cut_alike(cuts: Layout, process: Process) -> list[str]:
-    """Several colours or layers often mean several operations, so cutting them all alike is worth a word."""
-    used = np.bincount(cuts.tag, minlength=len(cuts.tags)) > 0
-    plain = used & ~cuts.tags_named(operation.layer for operation in process.operations)
-    tags = [tag for tag, is_plain in zip(cuts.tags, plain, strict=True) if is_plain]
-    by_kind = {
-        "colours": list(dict.fromkeys(filter(None, map(colour_in, tags)))),
-        "layers": list(dict.fromkeys(tag[0] for tag in tags if not is_colour_code(tag[0]))),
-    }
-    return [
-        f"{len(names)} {kind} will all be cut alike: {', '.join(names[:8])}{', ...' * (len(names) > 8)} "
-        "(see --mark-layer, --skip-layer and --operation)"
-        for kind, names in by_kind.items()
-        if len(names) > 1
-    ]
+    """The warning, if several colours or layers have no operation of their own."""
+    return roles.cut_alike(cuts, tuple(operation.layer for operation in process.operations))
 
 
 def as_drawn(layout: Layout, machine: Machine) -> dict[str, float]:

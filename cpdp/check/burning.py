@@ -1,0 +1,146 @@
+"""Whether a part is cut after it has fallen, with the beam at its real width.
+
+Burning all the cuts leaves the pieces. A probe across a cut joins the pieces on its two sides, until the
+first moment at which the beam touches that probe. A piece falls once no chain of probes leads to the sheet.
+"""
+
+import numpy as np
+import shapely
+
+from cpdp.core.nearness import as_linestrings
+from cpdp.core.segments import Segments, as_xy, point_text
+from cpdp.errors import VerificationError
+from cpdp.support.arrays import ranges
+
+SLACK = 3.0  # kerfs: the last of a contour is always cut as its part lets go
+FINEST = 0.02  # of a kerf, for flattening
+PROBE_LENGTHS = (0.53, 0.65, 0.8, 1.0, 1.25, 1.5, 1.6)  # kerfs, to each side, until a piece is met
+PROBES_A_MOVE = 8
+
+
+def rings_of(outlines: Segments, flatness: float) -> np.ndarray:
+    """Closed loops that follow each other, for Shapely."""
+    chords = outlines.divide(np.maximum(outlines.chords_needed(flatness), 1 + (outlines.bulge != 0)))[0]
+    loop = np.cumsum(np.r_[False, np.abs(chords.start[1:] - chords.end[:-1]) > 1e-9])
+    enough = np.bincount(loop)[loop] > 2
+    return shapely.linearrings(
+        as_xy(chords.start[enough]), indices=np.unique(loop[enough], return_inverse=True)[1]
+    )
+
+
+def has_narrow_webs(parts: Segments, kerf: float, tolerance: float) -> bool:
+    """Whether two parts lie so near that the cuts between them may leave nothing."""
+    rings = rings_of(parts, tolerance)
+    return bool(np.not_equal(*shapely.STRtree(rings).query(rings, "dwithin", 2.1 * kerf)).any())
+
+
+def check_burning(cuts: Segments, parts: Segments, kerf: float, held: bool, tabs: Segments | None) -> None:
+    """Raise if the order is to be `held` and cuts a fallen part, or if one of the `tabs` holds on to nothing."""
+    chords = cuts.flatten(FINEST * kerf)[0]
+    chords = chords[chords.start != chords.end]
+    pieces = _pieces_left(chords, kerf)
+    tree = shapely.STRtree(pieces)
+    if tabs:
+        fallen = tree.query(shapely.points(as_xy(tabs.at(0.5))), "within")
+        if (fallen[1] > 0).any():
+            raise VerificationError(
+                f"the tab at {point_text(tabs.at(0.5)[fallen[0][fallen[1] > 0][0]])} holds on to nothing"
+            )
+    if not held:
+        return
+    places, normals, moments = _probes(chords, kerf)
+    (left, left_end), (right, right_end) = (
+        _piece_beside(pieces, places, way * normals, kerf) for way in (1, -1)
+    )
+    joins = np.flatnonzero((left >= 0) & (right >= 0) & (left != right))
+    until = _first_touched(Segments(left_end[joins], right_end[joins], np.zeros(len(joins))), chords, kerf)
+    falls, last_hold = _falling(len(pieces), left[joins], right[joins], until, places[joins])
+    is_part = _is_part(pieces, parts, kerf)
+    for piece in (left, right):
+        late = (piece > 0) & is_part[piece] & (moments > falls[piece] + SLACK * kerf)
+        late &= ~(np.abs(places - last_hold[piece]) <= SLACK * kerf)
+        if late.any():
+            raise VerificationError(
+                f"the line at {point_text(places[late][0])} is cut on a part that has fallen"
+            )
+
+
+def _pieces_left(chords: Segments, kerf: float) -> np.ndarray:
+    """The rest of the sheet comes first."""
+    firsts = np.flatnonzero(np.r_[True, chords.start[1:] != chords.end[:-1]])
+    run = np.searchsorted(firsts, np.arange(len(chords)), "right") - 1
+    runs = shapely.linestrings(
+        as_xy(np.insert(chords.end, firsts, chords.start[firsts])),
+        indices=np.insert(run, firsts, run[firsts]),
+    )
+    burnt = shapely.union_all(shapely.buffer(runs, kerf / 2, quad_segs=6))
+    pieces = shapely.get_parts(burnt.envelope.buffer(4 * kerf, join_style="mitre") - burnt)
+    return pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")]
+
+
+def _probes(chords: Segments, kerf: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Places along the cuts, also near the ends of each; the normal there; and the length cut before."""
+    lengths = chords.lengths()
+    counts = np.clip(lengths / (kerf / 2), 1, PROBES_A_MOVE).astype(int)
+    chord, rank = ranges(counts)
+    margin = np.minimum(0.6 * kerf / lengths, 0.5 / counts)[chord]
+    fraction = margin + (1 - 2 * margin) * rank / np.maximum(counts[chord] - 1, 1)
+    moments = (np.cumsum(lengths) - lengths)[chord] + fraction * lengths[chord]
+    return chords[chord].at(fraction), (1j * chords.chord / lengths)[chord], moments
+
+
+def _piece_beside(
+    pieces: np.ndarray, places: np.ndarray, normals: np.ndarray, kerf: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first piece along each normal, or -1; and the point at which it is met."""
+    found, ends = np.full(len(places), -1), places.copy()
+    for length in PROBE_LENGTHS:
+        seeking = np.flatnonzero(found < 0)
+        ends[seeking] = places[seeking] + length * kerf * normals[seeking]
+        piece, probe = shapely.STRtree(shapely.points(as_xy(ends[seeking]))).query(pieces, "contains")
+        found[seeking[probe]] = piece
+    return found, ends
+
+
+def _first_touched(probes: Segments, chords: Segments, kerf: float) -> np.ndarray:
+    """The length cut before the beam comes to each."""
+    probe, chord = shapely.STRtree(as_linestrings(chords)).query(
+        as_linestrings(probes), "dwithin", 0.4 * kerf
+    )
+    lengths = chords.lengths()
+    share = np.clip(chords[chord].project(probes.at(0.5)[probe])[0], 0, 1)
+    until = np.full(len(probes), np.inf)
+    np.minimum.at(until, probe, (np.cumsum(lengths) - lengths)[chord] + share * lengths[chord])
+    return until
+
+
+def _falling(
+    count: int, left: np.ndarray, right: np.ndarray, until: np.ndarray, places: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each piece, the moment at which it falls and the place that let go. The joins are undone backwards."""
+    falls, last_hold = np.full(count, np.inf), np.full(count, np.nan, complex)
+    group = list(range(count))
+    members = [[piece] for piece in range(count)]
+    latest_first = np.argsort(-until, kind="stable")
+    pairs = np.sort([left, right], axis=0).T[latest_first]
+    for row in np.sort(np.unique(pairs, axis=0, return_index=True)[1]).tolist():
+        kept, joined = sorted(group[piece] for piece in pairs[row].tolist())
+        if kept == joined:
+            continue
+        if kept == 0:
+            falls[members[joined]] = until[latest_first[row]]
+            last_hold[members[joined]] = places[latest_first[row]]
+        elif len(members[kept]) < len(members[joined]):
+            kept, joined = joined, kept
+        for piece in members[joined]:
+            group[piece] = kept
+        members[kept] += members[joined]
+    return falls, last_hold
+
+
+def _is_part(pieces: np.ndarray, parts: Segments, kerf: float) -> np.ndarray:
+    """A crumb is none."""
+    rings = rings_of(parts, FINEST * kerf)
+    ring, piece = shapely.STRtree(shapely.point_on_surface(pieces)).query(shapely.polygons(rings), "contains")
+    winding = np.bincount(piece, np.where(shapely.is_ccw(rings), 1, -1)[ring], len(pieces))
+    return (winding > winding[0] - (winding.min() < 0)) & (shapely.area(pieces) > (SLACK * kerf) ** 2)

@@ -1,0 +1,141 @@
+"""What can be done with a line, and the names by which people ask for it."""
+
+import re
+import shlex
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from cpdp.errors import InputError, unknown
+
+ROLES = ("cut", "mark", "fill", "skip")
+Roles = tuple[tuple[str, str], ...]  # each a name and its role; a later one wins
+
+# A reader puts these among a shape's names. No layer can be called so, as a name holds no control character.
+FILLED = "\x00fills"  # it has a fill and no stroke
+TEXT = "\x00text"
+NONZERO = "\x00nonzero"  # its contours are as drawn, and fill by the nonzero rule
+ASIDE = "\x00aside"  # it counts only where roles are guessed
+
+
+def _words(starts: str, whole: str = "", anywhere: str = "") -> re.Pattern[str]:
+    forms = [rf"\b{word}" for word in starts.split()] + [rf"\b{word}\b" for word in whole.split()]
+    return re.compile("|".join([*forms, *anywhere.split()]))
+
+
+# In English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languages, Polish, Czech,
+# Russian, Chinese, Japanese and Korean, without their accents.
+_ENGRAVING = _words(
+    "etch scor(e|ing) scrib raster hatch ritz anriss markier marqu(age|er) marca[djcrz] marcatur markeer "
+    "grabad grabar gravad gravac gravar gravag graver gravyr gravir incis grawer kaiverr atzen гравир маркир",
+    "marks? marking marked",
+    "engrav gravur gravier 雕刻 彫刻 刻印 打标 划线 각인",
+)
+_CUTTING = _words(
+    "cut schnitt schneid decoup coup cort[ea] tagli snij skar cieci rez рез", anywhere="切 カット 절단"
+)
+_NO_CUTTING = _words(
+    "(no|not|non|dont|don.t).?cut", "notes? dimensions? dims? guides? construction annotations?"
+)
+_TEMPLATE = _words("template vorlage gabarit plantilla")
+_STOCK = _words("", "sheet stock border container bin material remnant workpiece")
+
+
+@lru_cache(4096)
+def _plain(name: str) -> str:
+    """Its words in small letters, with spaces between them and without accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\d_]", " ", name).casefold()
+    bare = "".join(
+        letter for letter in unicodedata.normalize("NFD", spaced) if not "\u0300" <= letter <= "\u036f"
+    )
+    return unicodedata.normalize("NFC", bare)
+
+
+def named_purpose(names: Iterable[str]) -> tuple[str, str]:
+    """`engrave`, `cut`, `note` or `template` where a name says so, and that name. The innermost group wins."""
+    for name in reversed(list(names)):
+        plain = _plain(name)
+        engraves, cuts = _ENGRAVING.search(plain), _CUTTING.search(plain)
+        if _NO_CUTTING.search(plain) and not engraves and (not cuts or re.search(r"\b(no|don)", plain)):
+            return "note", name
+        if engraves and cuts:  # "cut and engrave" holds both
+            return "", ""
+        if engraves or cuts:
+            return "engrave" if engraves else "cut", name
+        if _TEMPLATE.search(plain):
+            return "template", name
+    return "", ""
+
+
+def names_the_stock(names: Iterable[str]) -> bool:
+    """Whether one of them is a usual name for the sheet's own outline."""
+    return any(_STOCK.search(_plain(name)) for name in names)
+
+
+def selectors(names: Iterable[str]) -> set[str]:
+    """All the words that select a shape with these names, in small letters."""
+    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, NONZERO)}
+
+
+def given_role(names: tuple[str, ...], roles: Roles) -> tuple[str, str]:
+    """The role that the user gave a shape, and the name that it was given by; empty if there is none.
+
+    Text is as often a note as a label. So it is cut only if `text` is, and not with its layer or the fills.
+    """
+    own = selectors(name for name in names if not (name == FILLED and TEXT in names))
+    given = [(role, name) for name, role in roles if name.casefold() in own]
+    if TEXT in names:
+        given = [pair for pair in given if pair[1].casefold() == "text" or pair[0] != "cut"]
+    return given[-1] if given else ("", "")
+
+
+def role_flag(name: str, role: str) -> str:
+    """As it is pasted into a shell."""
+    return f"--role {shlex.quote(f'{name}={role}')}"
+
+
+def role_lines(table: Sequence[dict[str, Any]]) -> list[str]:
+    """A line for each row of a sheet's table of roles; none if everything is simply cut."""
+    if all(row["role"] == "cut" for row in table) and not any(row["kind"] != "lines" for row in table[1:]):
+        return []
+    return list(map(role_line, table))
+
+
+def role_line(row: dict[str, Any]) -> str:
+    """What is done with which shapes, and why."""
+    shapes = " ".join(
+        filter(
+            None, [str(row["contours"]), row["colour"], row["kind"], row["layer"] and f"on {row['layer']}"]
+        )
+    )
+    reason = (
+        f", as {row['why']} (to change it: {row['flag']})"
+        if row["guessed"]
+        else row["why"] and f", {row['why']}"
+    )
+    return f"{row['role']}: {shapes}{reason}"
+
+
+def guessed_roles(table: Sequence[dict[str, Any]]) -> list[str]:
+    """The lines for those that are engraved by a guess."""
+    return [role_line(row) for row in table if row["guessed"] and row["role"] in ("mark", "fill")]
+
+
+def parse_roles(given: Any) -> Roles:
+    """From a table by name, or from texts such as `blue=mark`."""
+    if isinstance(given, Mapping):
+        given = given.items()
+    elif isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
+    return tuple(map(_role, given))
+
+
+def _role(item: Any) -> tuple[str, str]:
+    name, role = item if isinstance(item, tuple) and len(item) == 2 else str(item).rpartition("=")[::2]
+    name, role = str(name).strip(), str(role).strip().lower()
+    if not name:
+        raise InputError(f"a role is written NAME={'|'.join(ROLES)}, such as blue=mark, not {item!r}")
+    if role not in ROLES:
+        raise unknown(f"role for {name!r},", role, ROLES)
+    return name, role

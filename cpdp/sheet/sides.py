@@ -1,0 +1,166 @@
+"""Where counting outlines gives the wrong side: sheets' borders, parts in parts, and scrap among parts."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from cpdp.core.layout import Layout
+from cpdp.core.segments import point_text
+from cpdp.geometry.lead_room import corner_angles
+from cpdp.geometry.material import find_material, regions_at
+from cpdp.job.roles import names_the_stock
+from cpdp.sheet.regions import Regions
+
+HOLDS_EVERYTHING = 0.9  # of the area of all that lies outermost
+SMALL_HOLES = 0.25  # of a part's area, all together
+NEST_DENSITY = 0.4  # of a rectangle that may be a sheet
+UPRIGHT = 0.995  # of its bounding box
+CUSP = np.radians(35)
+
+
+@dataclass
+class Findings:
+    """A guess is what the drawing all but proves. A doubt is a toss-up, and changes nothing."""
+
+    borders: list[int] = field(default_factory=list)
+    seeds: list[tuple[complex, bool]] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+def _flag(name: str, point: complex) -> str:
+    return f"--{name}-at {point.real + 0:g},{point.imag + 0:g}"
+
+
+def _size(shell: shapely.Geometry) -> str:
+    left, bottom, right, top = shell.bounds
+    return f"{right - left:.6g} x {top - bottom:.6g}"
+
+
+def find_borders(regions: Regions, drawn: Layout, settled: list[complex], guess: bool) -> Findings:
+    """The outermost regions that are the sheet itself. A point that the user has `settled` overrules that."""
+    found = Findings()
+    outermost = regions.inside(0)
+    spoken_for = regions_at(regions.graph, settled).tolist()
+    holding = [
+        own
+        for own in outermost.tolist()
+        if regions.held[own] and regions.is_alone[own] and own not in spoken_for
+    ]
+    if regions.area[holding].sum() < HOLDS_EVERYTHING * regions.area[outermost].sum():
+        holding = [own for own in holding if _is_named_stock(regions, own, drawn)]
+    verdicts = {
+        region: _evidence_of_a_sheet(regions, region, drawn, len(outermost) > 1) for region in holding
+    }
+    if len(holding) > 1 and not all(why for _, why in verdicts.values()):
+        return found  # they are parts, of which some happen to hold others
+    for region, (is_sure, why) in verdicts.items():
+        if not why:
+            continue
+        shell, point = regions.shells[region], regions.point_in(region)
+        if is_sure and guess:
+            found.borders.append(region)
+            found.guesses.append(
+                f"the {_size(shell)} outline is taken for the sheet's border, as {why}. It is not cut, "
+                f"nor is anything outside it; if it is a part, use {_flag('part', point)}"
+            )
+        else:
+            remedy = (
+                "--skip-outline"
+                if _is_upright_rectangle(shell) and len(outermost) == len(holding)
+                else _flag("scrap", point)
+            )
+            found.doubts.append(
+                f"the {_size(shell)} outline round everything will be cut as a part, though {why}; "
+                f"if it is the sheet's own outline, use {remedy}"
+            )
+    return found
+
+
+def _is_upright_rectangle(shell: shapely.Geometry) -> bool:
+    return bool(shell.area >= UPRIGHT * shell.envelope.area)
+
+
+def _is_named_stock(regions: Regions, region: int, drawn: Layout) -> bool:
+    """Its outline has such a name, and what lies in it has not."""
+    graph = regions.graph
+    tag_of_part = np.zeros(drawn.part.max() + 1, np.int64)
+    tag_of_part[drawn.part] = drawn.tag
+    is_stock = np.array(list(map(names_the_stock, drawn.tags)))
+    if not is_stock.any():
+        return False
+    named = graph.values_by_edge(is_stock[tag_of_part])
+    beside = (graph.regions == region).any(axis=1)
+    on_its_rim = beside & (graph.regions == 0).any(axis=1)
+    return bool(named[on_its_rim].all() and not named[beside & ~on_its_rim].any())
+
+
+def _evidence_of_a_sheet(regions: Regions, region: int, drawn: Layout, has_caption: bool) -> tuple[bool, str]:
+    """Whether it is sure, and what speaks for it; nothing does for a plate with holes."""
+    if _is_named_stock(regions, region, drawn):
+        return True, "its layer's name says so"
+    inside, is_rectangle = regions.inside(region), _is_upright_rectangle(regions.shells[region])
+    if regions.is_screw_hole[inside].any():
+        return False, ""
+    with_holes = [own for own in inside.tolist() if _has_small_holes(regions, own)]
+    if with_holes:
+        is_sure = len(with_holes) > 1 or is_rectangle or has_caption
+        return is_sure and regions.area[with_holes].sum() >= 0.2 * regions.area[
+            inside
+        ].sum(), "what lies in it has holes of its own"
+    if is_rectangle and len(inside) > 1 and regions.area[inside].sum() >= NEST_DENSITY * regions.area[region]:
+        return False, "what lies in it fills it like a nest"
+    return False, ""
+
+
+def _has_small_holes(regions: Regions, region: int) -> bool:
+    holes = regions.inside(region)
+    return bool(len(holes)) and regions.area[holes].sum() <= SMALL_HOLES * regions.area[region]
+
+
+def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, bool]]) -> Findings:
+    """The regions whose side is not the one that counting outlines gives, from the outside in."""
+    found, graph = Findings(), regions.graph
+    spoken_for = np.isin(np.arange(len(regions.container)), regions_at(graph, [point for point, _ in given]))
+    spoken_for[0] = True
+    screw_holes = np.bincount(regions.container, regions.is_screw_hole, len(regions.container))
+    is_part = np.zeros(len(regions.container), bool)
+    is_part[graph.regions] = find_material(graph, drawn, given)
+    for region in np.flatnonzero(~is_part & (screw_holes > 0) & ~spoken_for).tolist():
+        # What lies in a region that was turned round has followed it.
+        if is_part[region] or not _has_small_holes(regions, region):
+            continue
+        point = regions.point_in(region)
+        if screw_holes[region] > 1:
+            found.seeds.append((point, True))
+            found.guesses.append(
+                f"the region at {point_text(point)} is taken for a part, as it holds small round holes; "
+                f"if it is scrap, use {_flag('scrap', point)}"
+            )
+            is_part[graph.regions] = find_material(graph, drawn, [*found.seeds, *given])
+        else:
+            found.doubts.append(
+                f"the region at {point_text(point)} is scrap by the count of outlines, and the small disc in it "
+                f"a part; if that is a part's hole, use {_flag('part', point)}"
+            )
+    for region in np.flatnonzero(is_part & _is_pocket(regions, drawn) & ~spoken_for).tolist():
+        point = regions.point_in(region)
+        found.seeds.append((point, False))
+        found.guesses.append(
+            f"the region at {point_text(point)} is taken for scrap, as it is a wedge among parts that touch; "
+            f"if it is a part, use {_flag('part', point)}"
+        )
+    return found
+
+
+def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
+    """Where loose lines draw parts that touch, what is left among them has no holes, and cusps where they part."""
+    graph = regions.graph
+    angles = corner_angles(graph)
+    steps = np.arange(len(angles))
+    at_junction = np.bincount(graph.ends.ravel())[graph.tails(steps)] > 2
+    cusps = np.bincount(graph.regions.ravel(), at_junction & (angles < CUSP), len(regions.container))
+    closed = np.bincount(drawn.part, ~drawn.closed()) == 0
+    loosely_drawn = np.bincount(graph.regions.ravel(), np.repeat(~graph.values_by_edge(closed), 2)) > 0
+    return (cusps >= 2) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & (regions.area > 0)
