@@ -82,7 +82,7 @@ def graph_of_sheet(given: Cleaned, options: Preparation) -> Prepared:
         else:
             material = material_within(graph, beam.grown, beam.outside_is_part)
         graph, sheet, notes = _with_gaps_and_webs(graph.with_sides(material=material), beam, options)
-        graph = _with_lead_entries(graph, options)
+        graph = _with_lead_entries(graph, sheet, options)
         warnings += notes
     marks = build_graph(given.marks) if given.marks else None
     return Prepared(graph, marks, sheet, replace(lines, changes=changes, warnings=warnings), given.sheet.cuts)
@@ -160,8 +160,8 @@ def _with_gaps_and_webs(
     return graph, sheet, warnings
 
 
-def _with_lead_entries(graph: CutGraph, options: Preparation) -> CutGraph:
+def _with_lead_entries(graph: CutGraph, sheet: Sheet, options: Preparation) -> CutGraph:
     if not options.process.lead_in:
         return graph
     more = "none" if options.entry_layer is not None else "samples" if options.anywhere else "middles"
-    return with_room_for_leads(graph, options.process.lead_in, more, options.process, options.bed)
+    return with_room_for_leads(graph, options.process.lead_in, more, sheet, options.bed)

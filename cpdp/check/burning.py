@@ -10,12 +10,11 @@ import shapely
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
-from cpdp.support.arrays import ranges
 
 SLACK = 3.0  # kerfs: the last of a contour is always cut as its part lets go
 FINEST = 0.02  # of a kerf, for flattening
 PROBE_LENGTHS = (0.53, 0.65, 0.8, 1.0, 1.25, 1.5, 1.6)  # kerfs, to each side, until a piece is met
-PROBES_A_MOVE = 8
+PROBES_FROM_AN_END = (0.6, 1.2, 2.0, 2.8, 5.0, 12.0)  # kerfs; each move has one in its middle too
 
 
 def rings_of(outlines: Segments, flatness: float) -> np.ndarray:
@@ -34,8 +33,13 @@ def has_narrow_webs(parts: Segments, kerf: float, tolerance: float) -> bool:
     return bool(np.not_equal(*shapely.STRtree(rings).query(rings, "dwithin", 2.1 * kerf)).any())
 
 
-def check_burning(cuts: Segments, parts: Segments, kerf: float, held: bool, tabs: Segments | None) -> None:
-    """Raise if the order is to be `held` and cuts a fallen part, or if one of the `tabs` holds on to nothing."""
+def check_burning(
+    cuts: Segments, parts: Segments, kerf: float, held: bool, tabs: Segments | None, lead_radius: float = 0.0
+) -> None:
+    """Raise if the order is to be `held` and cuts a fallen part, or if one of the `tabs` holds on to nothing.
+
+    A lead that is an arc runs beside its line for a little, and so lets go of the part that much sooner.
+    """
     chords = cuts.flatten(FINEST * kerf)[0]
     chords = chords[chords.start != chords.end]
     pieces = _pieces_left(chords, kerf)
@@ -55,10 +59,12 @@ def check_burning(cuts: Segments, parts: Segments, kerf: float, held: bool, tabs
     joins = np.flatnonzero((left >= 0) & (right >= 0) & (left != right))
     until = _first_touched(Segments(left_end[joins], right_end[joins], np.zeros(len(joins))), chords, kerf)
     falls, last_hold = _falling(len(pieces), left[joins], right[joins], until, places[joins])
+    slack = SLACK * kerf + 1.5 * (2 * lead_radius * kerf) ** 0.5
     is_part = _is_part(pieces, parts, kerf)
-    for piece in (left, right):
-        late = (piece > 0) & is_part[piece] & (moments > falls[piece] + SLACK * kerf)
-        late &= ~(np.abs(places - last_hold[piece]) <= SLACK * kerf)
+    for piece, end in ((left, left_end), (right, right_end)):
+        is_beside = np.abs(end - places) < PROBE_LENGTHS[1] * kerf * 0.99  # and not beyond another cut
+        late = (piece > 0) & is_beside & is_part[piece] & (moments > falls[piece] + slack)
+        late &= ~(np.abs(places - last_hold[piece]) <= slack)
         if late.any():
             raise VerificationError(
                 f"the line at {point_text(places[late][0])} is cut on a part that has fallen"
@@ -81,10 +87,10 @@ def _pieces_left(chords: Segments, kerf: float) -> np.ndarray:
 def _probes(chords: Segments, kerf: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Places along the cuts, also near the ends of each; the normal there; and the length cut before."""
     lengths = chords.lengths()
-    counts = np.clip(lengths / (kerf / 2), 1, PROBES_A_MOVE).astype(int)
-    chord, rank = ranges(counts)
-    margin = np.minimum(0.6 * kerf / lengths, 0.5 / counts)[chord]
-    fraction = margin + (1 - 2 * margin) * rank / np.maximum(counts[chord] - 1, 1)
+    from_an_end = kerf * np.array(PROBES_FROM_AN_END) / lengths[:, None]
+    fractions = np.c_[from_an_end, np.full(len(lengths), 0.5), 1 - from_an_end]
+    chord, slot = np.nonzero(np.c_[from_an_end < 0.45, np.ones(len(lengths), bool), from_an_end < 0.45])
+    fraction = fractions[chord, slot]
     moments = (np.cumsum(lengths) - lengths)[chord] + fraction * lengths[chord]
     return chords[chord].at(fraction), (1j * chords.chord / lengths)[chord], moments
 

@@ -47,7 +47,8 @@ def _check_at_the_beams_width(toolpath: Toolpath, cutting: np.ndarray) -> None:
     sheet, kerf = toolpath.sheet, toolpath.sheet.process.kerf
     tabs = None if toolpath.job.preparation.tab_at else sheet.tabs  # one by hand may join anything
     if sheet.parts and kerf and (tabs or has_narrow_webs(sheet.parts, kerf, sheet.tolerance)):
-        check_burning(_freeing_cuts(toolpath, cutting), sheet.parts, kerf, toolpath.held, tabs)
+        radius = sheet.process.lead_in if sheet.process.lead_style == "arc" else 0.0
+        check_burning(_freeing_cuts(toolpath, cutting), sheet.parts, kerf, toolpath.held, tabs, radius)
 
 
 def _freeing_cuts(toolpath: Toolpath, cutting: np.ndarray) -> Segments:

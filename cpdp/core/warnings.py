@@ -19,7 +19,7 @@ _RANKS = tuple(
             r"(--|ingest\.)(units|dpi)",  # the size
             r"(part|scrap)[-_]at\b|skip[-_]outline",  # the sides
             r"left out|only the first|--role|\.roles",  # what is lost, or cut in place of being engraved
-            r"\bloses?\b|narrower than the kerf|overlap",  # single parts
+            r"\bloses?\b|(than|for) the kerf|overlap",  # single parts
         ),
     )
 )

@@ -11,7 +11,14 @@ from cpdp.core.nearness import Lines, as_linestrings, boxes_round
 from cpdp.core.segments import Segments, as_xy, inner_places
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import meetings
-from cpdp.geometry.kerf_losses import common_lines, middle, narrow_gaps, narrow_slots, out_of_reach
+from cpdp.geometry.kerf_losses import (
+    common_lines,
+    harmful_specks,
+    middle,
+    narrow_gaps,
+    narrow_slots,
+    out_of_reach,
+)
 from cpdp.geometry.lead_room import frames_at_steps
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.mitres import with_rounded_corners
@@ -51,6 +58,8 @@ def offset_by_kerf(
     half = np.maximum.reduceat(kerf[loops.steps // 2], loops.starts[:-1]) / 2
     areas = _offset_areas(rings, np.where(shapely.is_ccw(rings), half, -half))
     areas, corners = with_rounded_corners(areas, rings, half, graph.tolerance, room)
+    specks = harmful_specks(rings, half)
+    areas[specks] = shapely.Polygon()
     grown, loop_of_ring = _rings_round(areas, rings, graph.tolerance)
     borders = np.full(len(loops), None)
     if len(grown):
@@ -86,7 +95,11 @@ def offset_by_kerf(
         *common_lines(graph, material, kerf),
         *(
             f"the hole at {middle(ring)} is narrower than the kerf, and is not cut"
-            for ring in rings[vanished & ~pockets]
+            for ring in rings[vanished & ~pockets & ~specks]
+        ),
+        *(
+            f"the speck at {middle(ring)} is too small for the kerf, and is not cut"
+            for ring in rings[specks & ~pockets]
         ),
         *(
             f"the gap at {middle(ring)} is narrower than the kerf, and is cut as drawn"

@@ -8,6 +8,8 @@ from cpdp.core.nearness import boxes_round
 from cpdp.core.segments import Segments, as_xy, point_text
 
 MOST_STRETCHES = 200  # of one segment
+SHARPEST_CORNER = np.radians(20)
+SPECK = 2.5  # kerfs across
 UNREACHED = 2.0  # half kerfs: a drawn point this far from the beam's line is in a slot that it cannot enter
 
 
@@ -35,9 +37,17 @@ def narrow_slots(
     outlines: Segments, loop: np.ndarray, borders: np.ndarray, half: np.ndarray, tolerance: float
 ) -> list[str]:
     """One note for each outline that has any, at the deepest."""
+    before = np.arange(len(loop)) - 1
+    firsts = np.flatnonzero(np.diff(loop, prepend=-1))
+    before[firsts] = np.r_[firsts[1:], len(loop)] - 1
+    opening = np.pi + np.angle(outlines.headings(0) / outlines.headings(1)[before])
+    # No round beam reaches into a corner, and that is worth a word only if the corner is very sharp.
+    of_corners = np.where(
+        opening >= SHARPEST_CORNER, 1.02 / np.sin(np.clip(opening, SHARPEST_CORNER, np.pi) / 2), 0
+    )
     probes, loop = np.r_[outlines.start, outlines.at(0.5)], np.r_[loop, loop]
     shapely.prepare(borders)
-    reach = UNREACHED * half[loop] + tolerance
+    reach = np.maximum(UNREACHED, np.r_[of_corners, 0 * of_corners]) * half[loop] + tolerance
     far = ~shapely.is_missing(borders[loop]) & ~shapely.dwithin(
         borders[loop], shapely.points(as_xy(probes)), reach
     )
@@ -53,6 +63,18 @@ def narrow_slots(
     return notes + [
         f"the neck at {middle(neck)} is narrower than the kerf: each side is cut by itself" for neck in necks
     ]
+
+
+def harmful_specks(rings: np.ndarray, half: np.ndarray) -> np.ndarray:
+    """Which outlines are of parts too small to be of use, whose cut would bite into the hole round them."""
+    left, bottom, right, top = shapely.bounds(rings).T
+    specks = np.flatnonzero(
+        shapely.is_ccw(rings) & (np.maximum(right - left, top - bottom) <= SPECK * 2 * half)
+    )
+    holes = np.flatnonzero(~shapely.is_ccw(rings))
+    speck, hole = shapely.STRtree(rings[holes]).query(rings[specks], "dwithin", 2 * half[specks])
+    inside = shapely.intersects(shapely.polygons(rings[holes[hole]]), rings[specks[speck]])
+    return np.isin(np.arange(len(rings)), specks[speck[inside]])
 
 
 def narrow_gaps(

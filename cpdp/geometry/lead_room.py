@@ -1,5 +1,6 @@
 """Where a lead fits: in the scrap beside a point of the path, crossing no line, with its tip clear of all."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,9 @@ from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import as_linestrings, boxes_round
 from cpdp.core.rings import find_rings
 from cpdp.core.segments import Segments, as_xy
+from cpdp.core.sheet import Sheet
 from cpdp.geometry.intersect import meetings
 from cpdp.job.machine import Bounds, room_for
-from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
@@ -76,29 +77,33 @@ def _first_headings(graph: CutGraph) -> np.ndarray:
 class Room:
     """The lines that leads must keep clear of, and the edge of the bed."""
 
-    def __init__(self, graph: CutGraph, process: Process | None = None, bed: Bounds | None = None) -> None:
+    def __init__(self, graph: CutGraph, sheet: Sheet | None = None, bed: Bounds | None = None) -> None:
         self.flatness = 2 * graph.tolerance
-        self.pieces, source = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))
+        self.sheet = sheet
+        pieces, source = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))
+        gaps = sheet.openings if sheet and sheet.openings else pieces[:0]  # a part lies behind each
+        self.pieces = Segments.join([pieces, gaps])
         self.tree = shapely.STRtree(as_linestrings(self.pieces))
         self.bounds = room_for(bed, graph.pieces.bounds())
-        self.web = process.widest_kerf + process.web if process else 0.0  # between a lead and another cut
-        # The slug of a plain hole holds nothing, so a lead may burn it through.
-        sides = graph.regions.ravel()
-        on_one_ring = np.bincount(sides, np.repeat(find_rings(graph).of_edge < 0, 2)) == 0
-        rings_round = np.bincount(
-            np.unique(np.c_[sides, np.repeat(graph.component[graph.ends[:, 0]], 2)], axis=0)[:, 0]
-        )
-        is_slug = on_one_ring & (rings_round == 1) & (np.arange(len(on_one_ring)) > 0)
-        beside_slug = (is_slug[graph.regions] & (False if graph.material is None else ~graph.material)).any(
-            axis=1
-        )
-        self.bounds_a_web = ~beside_slug[ranges(np.diff(graph.offsets))[0][source]]
+        self.web = sheet.process.widest_kerf + sheet.process.web if sheet else 0.0  # between a lead and a cut
+        beside_slug = _beside_slugs(graph)[ranges(np.diff(graph.offsets))[0][source]]
+        self.bounds_a_web = np.r_[~beside_slug, np.ones(len(gaps), bool)]
+
+    @cached_property
+    def _outlines(self) -> tuple[shapely.STRtree, np.ndarray] | None:
+        """Those of the parts, and how near each a lead may come."""
+        if not self.sheet or not self.sheet.outlines or self.sheet.clearance is None:
+            return None
+        chords, source = self.sheet.outlines.flatten(self.flatness / 4)
+        return shapely.STRtree(as_linestrings(chords)), 0.98 * self.sheet.clearance[source] - self.flatness
 
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
-        clearance = np.where(
-            self._crosses(leads) | self._leaves_the_bed(leads) | self._burns_a_web(leads), 0.0, most
+        bodies = shapely.linestrings(
+            as_xy(np.column_stack([leads.at(share) for share in np.linspace(0, 1, 7)]))
         )
+        blocked = self._crosses(leads) | self._leaves_the_bed(leads) | self._bites(bodies)
+        clearance = np.where(blocked | self._burns_a_web(leads, bodies), 0.0, most)
         if (
             leads.bulge.any()
         ):  # an arc can lie wholly on the wrong side of a tighter one, but then its chord crosses
@@ -117,13 +122,18 @@ class Room:
             axis=(0, 2)
         )
 
-    def _burns_a_web(self, leads: Segments) -> np.ndarray:
+    def _bites(self, bodies: np.ndarray) -> np.ndarray:
+        if self._outlines is None:
+            return np.zeros(len(bodies), bool)
+        tree, least = self._outlines
+        lead, line = tree.query(bodies, "dwithin", max(float(least.max()), 0.0))
+        too_near = shapely.distance(bodies[lead], tree.geometries[line]) < least[line]
+        return np.bincount(lead[too_near], minlength=len(bodies)) > 0
+
+    def _burns_a_web(self, leads: Segments, bodies: np.ndarray) -> np.ndarray:
         """Whether it comes so near a line, other than the one at its foot, that nothing is left between them."""
         if not self.web:
             return np.zeros(len(leads), bool)
-        bodies = shapely.linestrings(
-            as_xy(np.column_stack([leads.at(share) for share in (0, 0.25, 0.5, 0.75, 1)]))
-        )
         lead, piece = self.tree.query(bodies, "dwithin", 1.05 * self.web)
         lead, piece = lead[self.bounds_a_web[piece]], piece[self.bounds_a_web[piece]]
         lines, foot, tip = self.pieces[piece], leads.end[lead], leads.start[lead]
@@ -188,6 +198,17 @@ class Room:
                 lines, self.clearances(lines, length).reshape(reach.shape) * in_the_scrap
             )
         return best, clearest
+
+
+def _beside_slugs(graph: CutGraph) -> np.ndarray:
+    """Which edges bound a plain, empty hole. Its slug holds nothing, so a lead may burn it through."""
+    if graph.material is None:
+        return np.zeros(len(graph), bool)
+    sides, ring = graph.regions.ravel(), np.repeat(find_rings(graph).of_edge, 2)
+    one_of_them = np.zeros(sides.max() + 1, np.int64)
+    one_of_them[sides] = ring
+    is_slug = np.bincount(sides, (ring != one_of_them[sides]) | (ring < 0) | (sides == 0)) == 0
+    return (is_slug[graph.regions] & ~graph.material).any(axis=1)
 
 
 def _best_of_each(lines: Segments, clearance: np.ndarray) -> tuple[Segments, np.ndarray]:

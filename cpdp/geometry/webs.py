@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from cpdp.core.faces import swept_areas
 from cpdp.core.graph import CutGraph
@@ -34,7 +35,7 @@ def with_pieces(graph: CutGraph, width: float) -> CutGraph:
     if not len(reaches):
         return replace(graph, holds=graph.regions)
     tight = np.isin(graph.regions, region_of)
-    graph = _split_where_they_end(graph, reaches, np.flatnonzero(tight.any(axis=1)))
+    graph = _split_where_they_end(graph, reaches, np.flatnonzero(tight.any(axis=1)), width)
     edge, side = np.nonzero(np.isin(graph.regions, region_of))
     reach, probe = shapely.STRtree(shapely.points(as_xy(_middles(graph)[edge]))).query(reaches, "contains")
     own = region_of[reach] == graph.regions[edge[probe], side[probe]]
@@ -109,7 +110,7 @@ def _middles(graph: CutGraph) -> np.ndarray:
     return graph.pieces[np.lexsort((graph.pieces.lengths(), edge))[graph.offsets[1:] - 1]].at(0.5)
 
 
-def _split_where_they_end(graph: CutGraph, reaches: np.ndarray, edges: np.ndarray) -> CutGraph:
+def _split_where_they_end(graph: CutGraph, reaches: np.ndarray, edges: np.ndarray, width: float) -> CutGraph:
     xy, ring = shapely.get_coordinates(shapely.get_rings(reaches), return_index=True)
     corners, within = xy @ [1, 1j], ring[1:] == ring[:-1]
     rims = Segments(corners[:-1][within], corners[1:][within], np.zeros(within.sum()))
@@ -119,7 +120,7 @@ def _split_where_they_end(graph: CutGraph, reaches: np.ndarray, edges: np.ndarra
     piece = pieces[row[pair]]
     fraction = graph.pieces[piece].project(place)[0]
     # Nothing is gained by a vertex beside another.
-    margin = np.minimum(0.5, 5 * graph.tolerance / graph.pieces.lengths()[piece])
+    margin = np.minimum(0.5, width / 4 / graph.pieces.lengths()[piece])
     return graph.split_at(
         piece, np.where(np.abs(fraction - 0.5) > 0.5 - margin, np.round(fraction), fraction)
     ).graph
@@ -172,7 +173,11 @@ def _with_facing_edges(graph: CutGraph, width: float) -> tuple[CutGraph, np.ndar
     middle = lines[one].at(shares.mean(axis=0))
     there, apart = lines[other].project(middle)
     heading = lines[one].headings(shares.mean(axis=0))
-    faces = (apart <= width) & ((lines[other].headings(there) / heading).real < OPPOSITE)
+    faces = (
+        (apart <= width)
+        & (np.abs(there - 0.5) < 0.5)
+        & ((lines[other].headings(there) / heading).real < OPPOSITE)
+    )
     faces &= ((lines[other].at(there) - middle) / heading).imag < 0
     overlap = (shares[1] - shares[0]) * lines.lengths()[one] * faces
     longest_first = np.argsort(-overlap, kind="stable")[: np.count_nonzero(overlap > 5 * graph.tolerance)]
@@ -193,16 +198,24 @@ def _with_facing_edges(graph: CutGraph, width: float) -> tuple[CutGraph, np.ndar
 
 
 def _too_short_to_hold(graph: CutGraph, holds: np.ndarray, width: float) -> np.ndarray:
-    """The edges of short stretches between two pieces, but for those without which a piece would hang on nothing."""
+    """The short edges at the ends of what lies between two pieces, unless a piece would then hang on nothing."""
     sides = np.sort(holds, axis=1)
     border = np.unique(sides, axis=0, return_inverse=True)[1].ravel()
     meeting = np.unique(border[:, None] * len(graph.points) + graph.ends, return_inverse=True)[1].reshape(
         -1, 2
     )
     stretch = components(meeting.max() + 1, meeting)[meeting[:, 0]]
+    changes = np.flatnonzero(
+        np.bincount(np.unique(border[:, None] * len(graph.points) + graph.ends) % len(graph.points)) > 1
+    )
+    if not len(changes):
+        return np.zeros(len(graph), bool)
+    apart = cKDTree(as_xy(graph.points[changes])).query(as_xy(graph.points))[0]
     length = np.bincount(stretch, graph.lengths())[stretch]
-    is_closed = np.bincount(stretch)[stretch] >= np.bincount(components(meeting.max() + 1, meeting))[stretch]
-    weak = (length < SHORTEST_HOLD * width) & (sides[:, 0] != sides[:, 1]) & ~is_closed
+    weak = (apart[graph.ends].min(axis=1) + graph.lengths() < SHORTEST_HOLD * width) | (
+        length < SHORTEST_HOLD * width
+    )
+    weak &= (sides[:, 0] != sides[:, 1]) & (apart[graph.ends].min(axis=1) < SHORTEST_HOLD * width)
     group = components(holds.max() + 1, sides[~weak])
     for edge in np.flatnonzero(weak)[np.argsort(-length[weak], kind="stable")].tolist():
         first, second = group[sides[edge]]

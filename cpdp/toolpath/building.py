@@ -215,7 +215,7 @@ def _shaped_cuts(
     if graph.tabs is not None:
         kerfs = np.array([operation.kerf for operation in operations])
         cuts, tabs, warnings = with_tabs(cuts, graph, process.tab_width, kerfs)
-    room = Room(graph, process, bed) if process.lead_in or process.lead_out else None
+    room = Room(graph, sheet, bed) if process.lead_in or process.lead_out else None
     if room and process.lead_in:
         cuts, notes = with_lead_ins(cuts, graph, room, process)
         warnings += notes

@@ -34,7 +34,9 @@ def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> 
     leads, clearance = room.leads(frames, process.lead_in, curved)
     leads, fits = _untangled(leads, clearance > 0, cuts.moves[:0], room.web)
     warnings = _unled_note(cuts, np.r_[unled, rows[~fits]])
-    if (short := fits & (leads.lengths() < FITS * process.lead_in)).any():
+    # In a hole that is little wider than the beam, no one expects more than a pierce in its middle.
+    is_roomy = np.bincount(cuts.trail, cuts.moves.lengths())[cuts.trail[rows]] > 2 * np.pi * process.kerf
+    if (short := fits & is_roomy & (leads.lengths() < FITS * process.lead_in)).any():
         warnings.append(f"the lead-in is shortened at {points_text(frames.point[short])}")
     rows, leads = rows[fits], leads[fits]
     pierces = cuts.pierces.copy()

@@ -99,7 +99,10 @@ def _shortest_links(neighbours: Neighbours) -> np.ndarray:
 def _rings(problem: AirProblem, tails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The steps once round each shape whose vertices all have two edges, and where each shape's start."""
     shape = problem.component
-    is_ring = np.bincount(shape[:-1], np.bincount(tails) != 2) == 0
+    is_plain = np.bincount(tails) == 2
+    if problem.graph.holds is not None:  # the kernel takes all of a ring's edges to have the same two faces
+        is_plain &= problem.graph.holds_alike()
+    is_ring = np.bincount(shape[:-1], ~is_plain) == 0
     on_rings = np.flatnonzero(is_ring[shape[tails]])
     twins = on_rings[np.argsort(tails[on_rings], kind="stable")].reshape(-1, 2)
     onward = np.zeros(len(tails), np.int64)
