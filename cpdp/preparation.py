@@ -140,8 +140,8 @@ def _with_gaps_and_webs(
     width = least_width(kerf, process.web, graph.tolerance)
     graph = with_pieces(graph, width) if kerf or process.web else graph.with_sides(holds=graph.regions)
     openings = graph.pieces[:0]
-    if beam.gaps:
-        graph, openings = with_drawn_gaps(graph, beam.gaps, kerf)
+    if beam.gaps:  # the beam would burn a narrower one through
+        graph, openings = with_drawn_gaps(graph, beam.gaps[beam.gaps.lengths() > width], kerf)
     elif beam.grown is None and sheet.gaps:
         graph, openings = without_edges(graph, np.flatnonzero(on_gaps(graph, sheet.gaps))), sheet.gaps
     warnings: tuple[str, ...] = ()

@@ -14,7 +14,8 @@ from cpdp.errors import VerificationError
 SLACK = 3.0  # kerfs: the last of a contour is always cut as its part lets go
 FINEST = 0.02  # of a kerf, for flattening
 PROBE_LENGTHS = (0.53, 0.65, 0.8, 1.0, 1.25, 1.5, 1.6)  # kerfs, to each side, until a piece is met
-PROBES_FROM_AN_END = (0.6, 1.2, 2.0, 2.8, 5.0, 12.0)  # kerfs; each move has one in its middle too
+PROBES_FROM_AN_END = (0.6, 1.2, 2.0, 2.8)  # kerfs; then one every two, as far as a lead may reach
+EDGE = 0.6  # kerfs: a cut so near to a point in a part has made its edge there
 
 
 def rings_of(outlines: Segments, flatness: float) -> np.ndarray:
@@ -52,19 +53,21 @@ def check_burning(
             )
     if not held:
         return
-    places, normals, moments = _probes(chords, kerf)
+    slack = SLACK * kerf + 1.5 * (2 * lead_radius * kerf) ** 0.5
+    places, normals, moments = _probes(chords, kerf, slack)
     (left, left_end), (right, right_end) = (
         _piece_beside(pieces, places, way * normals, kerf) for way in (1, -1)
     )
     joins = np.flatnonzero((left >= 0) & (right >= 0) & (left != right))
-    until = _first_touched(Segments(left_end[joins], right_end[joins], np.zeros(len(joins))), chords, kerf)
+    until = _first_touched(left_end[joins], right_end[joins], chords, 0.4 * kerf)
     falls, last_hold = _falling(len(pieces), left[joins], right[joins], until, places[joins])
-    slack = SLACK * kerf + 1.5 * (2 * lead_radius * kerf) ** 0.5
     is_part = _is_part(pieces, parts, kerf)
     for piece, end in ((left, left_end), (right, right_end)):
         is_beside = np.abs(end - places) < PROBE_LENGTHS[1] * kerf * 0.99  # and not beyond another cut
         late = (piece > 0) & is_beside & is_part[piece] & (moments > falls[piece] + slack)
         late &= ~(np.abs(places - last_hold[piece]) <= slack)
+        # To pass an edge that was finished in time is no harm.
+        late[late] = _first_touched(end[late], end[late], chords, EDGE * kerf) > falls[piece[late]] + slack
         if late.any():
             raise VerificationError(
                 f"the line at {point_text(places[late][0])} is cut on a part that has fallen"
@@ -84,10 +87,10 @@ def _pieces_left(chords: Segments, kerf: float) -> np.ndarray:
     return pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")]
 
 
-def _probes(chords: Segments, kerf: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _probes(chords: Segments, kerf: float, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Places along the cuts, also near the ends of each; the normal there; and the length cut before."""
     lengths = chords.lengths()
-    from_an_end = kerf * np.array(PROBES_FROM_AN_END) / lengths[:, None]
+    from_an_end = kerf * np.r_[PROBES_FROM_AN_END, np.arange(5, reach / kerf + 5, 2), 12] / lengths[:, None]
     fractions = np.c_[from_an_end, np.full(len(lengths), 0.5), 1 - from_an_end]
     chord, slot = np.nonzero(np.c_[from_an_end < 0.45, np.ones(len(lengths), bool), from_an_end < 0.45])
     fraction = fractions[chord, slot]
@@ -108,11 +111,10 @@ def _piece_beside(
     return found, ends
 
 
-def _first_touched(probes: Segments, chords: Segments, kerf: float) -> np.ndarray:
-    """The length cut before the beam comes to each."""
-    probe, chord = shapely.STRtree(as_linestrings(chords)).query(
-        as_linestrings(probes), "dwithin", 0.4 * kerf
-    )
+def _first_touched(starts: np.ndarray, ends: np.ndarray, chords: Segments, reach: float) -> np.ndarray:
+    """The length cut before the beam's centre comes within reach of each probe."""
+    probes = Segments(starts, ends + 1e-9 * (starts == ends), np.zeros(len(starts)))
+    probe, chord = shapely.STRtree(as_linestrings(chords)).query(as_linestrings(probes), "dwithin", reach)
     lengths = chords.lengths()
     share = np.clip(chords[chord].project(probes.at(0.5)[probe])[0], 0, 1)
     until = np.full(len(probes), np.inf)

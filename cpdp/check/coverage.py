@@ -81,9 +81,9 @@ def _just_past_the_ends(moves: Segments, lines: Segments, tolerance: float) -> t
 
 
 def _is_in_a_tab(tabs: Segments, places: np.ndarray, tolerance: float) -> np.ndarray:
-    apart, tab = cKDTree(as_xy(tabs.at(0.5))).query(as_xy(places), [1, 2])
-    radii = np.r_[0.56 * tabs.lengths() + tolerance, 0]
-    return (apart <= radii[tab]).any(axis=1)
+    radii = 0.56 * tabs.lengths() + tolerance
+    within = cKDTree(as_xy(places)).query_ball_point(as_xy(tabs.at(0.5)), radii)
+    return np.isin(np.arange(len(places)), np.concatenate(within))
 
 
 def _is_speck(lines: Segments, missed: np.ndarray, tolerance: float) -> np.ndarray:

@@ -63,7 +63,20 @@ def find_gaps(lines: CleanLayout) -> tuple[Segments, np.ndarray]:
     starts = np.r_[first, alone[met]]
     part_at = np.zeros(len(points), np.int64)
     part_at[ends[lines.owners[:, 0]]] = lines.owners[:, 1:]
-    return Segments(tips[starts], np.r_[tips[second], places], np.zeros(len(starts))), part_at[loose[starts]]
+    gaps = Segments(tips[starts], np.r_[tips[second], places], np.zeros(len(starts)))
+    clear = ~_cross_something(gaps, segments, lines.tolerance)
+    return gaps[clear], part_at[loose[starts]][clear]
+
+
+def _cross_something(gaps: Segments, lines: Segments, tolerance: float) -> np.ndarray:
+    """The ends of lettering face each other too, but across other lines, or across each other's gaps."""
+    others = Segments.join([gaps, lines])
+    gap, other = shapely.STRtree(boxes_round(others, 0)).query(as_linestrings(gaps))
+    gap, other = gap[gap != other], other[gap != other]
+    pair, places = meetings(gaps[gap], others[other], tolerance / 100)
+    gap = gap[pair]
+    midway = np.minimum(np.abs(places - gaps.start[gap]), np.abs(places - gaps.end[gap])) > 2 * tolerance
+    return np.isin(np.arange(len(gaps)), gap[midway])
 
 
 def _pairs(tips: np.ndarray, heading: np.ndarray, widest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

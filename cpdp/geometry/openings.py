@@ -25,6 +25,8 @@ def on_gaps(graph: CutGraph, gaps: Segments | None) -> np.ndarray:
 def with_drawn_gaps(graph: CutGraph, gaps: Segments, kerf: float) -> tuple[CutGraph, Segments]:
     """The beam's line stops beside each gap, which has its part on the left. Also gives a line across each stop."""
     assert graph.material is not None
+    if not len(gaps):
+        return graph, gaps
     rims = Rims(graph)
     outlines = np.flatnonzero(graph.material.ravel()[rims.step])
     beside = gaps.at(0.5) - 0.5j * kerf * gaps.chord / np.abs(gaps.chord)

@@ -105,7 +105,10 @@ class Rims:
         counts = (last - first) % size + 1
         span, rank = ranges(counts)
         row = first_row[span] + (first[span] - first_row[span] + rank) % size[span]
-        inside = (np.where(rank == 0, low[span], 0) + np.where(rank == counts[span] - 1, high[span], 1)) / 2
+        begin, end = np.where(rank == 0, low[span], 0), np.where(rank == counts[span] - 1, high[span], 1)
+        # A stretch that only touches a segment's end takes nothing of it.
+        taken = (end - begin) * self.lengths[row] > self.graph.tolerance
+        row, inside = row[taken], (begin + end)[taken] / 2
         tips, fraction = np.r_[first, last], np.r_[low, high]
         graph = self.graph.split_at(
             self.piece[tips], np.where(self.backwards[tips], 1 - fraction, fraction)

@@ -140,11 +140,13 @@ def with_links(graph: CutGraph, width: float) -> CutGraph:
     holds[links] = np.where(holds[links] == NARROW, strip[:, None, None], holds[links])
     holds = np.where(holds == NARROW, np.maximum(holds[:, ::-1], 0), holds)
     weak = _too_short_to_hold(graph, holds, width)
-    holds[weak] = (
-        holds[weak].max(axis=1, keepdims=True)
-        if graph.material is None
-        else _part_sides(graph, holds)[weak, None]
-    )
+    holds[weak] = _part_sides(graph, holds)[weak, None]
+    assert graph.material is not None
+    # Scrap that borders on no other piece may fall when it will.
+    matters = graph.material | ((holds[:, ::-1] != 0) & (holds[:, ::-1] != holds))
+    is_crumb = np.bincount(holds.ravel(), matters.ravel()) == 0
+    is_crumb &= np.bincount(holds[:, 0], holds[:, 0] == holds[:, 1], len(is_crumb)) > 0
+    holds[is_crumb[holds]] = 0
     # What no uncut line joins to the sheet cannot be held by any order; the checker says if that matters.
     holds[components(holds.max() + 1, holds)[holds] != 0] = 0
     holds = np.searchsorted(np.union1d(holds, [0]), holds)

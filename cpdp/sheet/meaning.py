@@ -17,7 +17,7 @@ from cpdp.geometry.cutgraph import build_graph
 from cpdp.geometry.gaps import find_gaps
 from cpdp.job.machine import parse_place
 from cpdp.job.preparation import Preparation
-from cpdp.job.roles import FILLED
+from cpdp.job.roles import FILLED, named_purpose
 from cpdp.sheet.doubles import with_thin_fills_as_lines, without_doubles
 from cpdp.sheet.regions import Regions
 from cpdp.sheet.roles import cut_alike, decide_roles
@@ -58,6 +58,10 @@ def sheet_of(layout: Layout, options: Preparation) -> tuple[Sheet, CleanLayout]:
         warnings=(*read, *roles.warnings),
     )
     sheet, cleaned = _with_sides(sheet, options, guess)
+    if any(
+        own.guessed and own.role in ("mark", "fill") and named_purpose((own.name,))[0] for own in roles.of_tag
+    ):
+        return sheet, cleaned  # whoever names one layer for engraving would have named another
     decided = tuple(own.name for own in roles.of_tag if own.why == "as you said")
     alike = cut_alike(sheet.cuts, (*(own.layer for own in options.process.operations), *decided))
     return replace(sheet, warnings=(*sheet.warnings, *alike)), cleaned

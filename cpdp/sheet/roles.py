@@ -81,6 +81,8 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
             roles[tag] = role
         for tag, role in _by_paint(layout, [tag for tag in undecided if not roles[tag].guessed], roles):
             roles[tag] = role
+        for tag, role in _in_the_fills_colour(layout, used, roles):
+            roles[tag] = role
         if not any(roles[tag].role == "cut" for tag in used):
             roles = list(given)
     for tag in used:
@@ -110,7 +112,7 @@ def _by_names(layout: Layout, tags: list[int], options: Preparation) -> Iterator
         if scoring := [layer for layer in options.scoring if any_of(names, (layer,)) and TEXT not in names]:
             yield tag, Role("mark", scoring[-1], "its operation has no kerf and a low power", True)
         elif tag in strays:
-            why = f"though on {name}, it has the colour of lines that are cut"
+            why = f"it has the colour of lines that are cut, though it is on {name}"
             yield tag, Role("cut", colour_in(names), why, True)
         elif purpose == "engrave":
             yield tag, Role("fill" if FILLED in names else "mark", name, f"the name {name} says so", True)
@@ -119,6 +121,7 @@ def _by_names(layout: Layout, tags: list[int], options: Preparation) -> Iterator
         elif purpose == "template" and FILLED in names:
             yield tag, Role("skip", name, "it is the lettering of a template", True)
         elif purpose == "cut" and ASIDE not in names:
+            name = names[0] if named_purpose(names[:1])[0] == "cut" else name  # one row for all its groups
             yield tag, Role("cut", name, f"the name {name} says so", True)
 
 
@@ -166,6 +169,18 @@ def _by_paint(layout: Layout, tags: list[int], roles: list[Role]) -> Iterator[tu
             yield from (
                 (tag, Role("fill", "fills", "it has no stroke, and lies among lines", True)) for tag in group
             )
+
+
+def _in_the_fills_colour(layout: Layout, tags: list[int], roles: list[Role]) -> list[tuple[int, Role]]:
+    """Strokes are part of a picture if they have its colour, while the outlines that are cut have another."""
+    colour = {tag: colour_in(layout.tags[tag]) for tag in tags}
+    engraved = {colour[tag] for tag in tags if roles[tag].role == "fill" and roles[tag].guessed} - {""}
+    lines = [tag for tag in tags if roles[tag].role == "cut" and {FILLED, TEXT}.isdisjoint(layout.tags[tag])]
+    alike = [tag for tag in lines if colour[tag] in engraved and not roles[tag].why]
+    if not alike or colour[_tag_of_largest_shape(layout.subset(np.isin(layout.tag, lines)))] in engraved:
+        return []
+    why = "it has the colour of the engraved fills, and the outlines have another"
+    return [(tag, Role("mark", colour[tag], why, True)) for tag in alike]
 
 
 def _within_abilities(role: Role, abilities: tuple[str, ...], warnings: list[str]) -> Role:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.rings import Rings
-from cpdp.engine.start.holding import last_cuts
+from cpdp.engine.start.holding import last_cuts, opens
 from cpdp.engine.tuning import CONTOURS
 from cpdp.job.machine import Machine
 from cpdp.support.arrays import by_owner, distinct, ranges
@@ -164,8 +164,21 @@ def _entries_that_hold(rings: Rings, unit_of_edge: np.ndarray, finished: np.ndar
     np.maximum.at(closed_at, graph.faces, finished[unit_of_edge][:, None])
     closed_at[0] = np.inf
     ring = rings.of_step[entries]
-    last_steps = rings.steps[np.where(entries == rings.starts[ring], rings.starts[ring + 1], entries) - 1]
-    holds = closed_at[graph.faces[last_steps // 2]].max(axis=1) > finished[ring]
+    last_places = np.where(entries == rings.starts[ring], rings.starts[ring + 1], entries) - 1
+    sides = graph.faces[rings.steps // 2]
+    may_be_last = closed_at[sides].max(axis=1) > finished[rings.of_step]
+    changes = np.r_[False, (np.diff(np.sort(sides), axis=0) != 0).any(axis=1)]
+    changes[rings.starts[:-1]] = False
+    for varied in np.unique(rings.of_step[changes]).tolist():
+        own = slice(rings.starts[varied], rings.starts[varied + 1])
+        attached = {face for face in sides[own].ravel().tolist() if closed_at[face] > finished[varied]}
+        stretches = rings.steps[own][np.r_[True, changes[own][1:]]]
+        ends_well = [
+            opens(graph.faces, np.roll(stretches, -1 - last), attached) is not None
+            for last in range(len(stretches))
+        ]
+        may_be_last[own] = np.array(ends_well)[np.cumsum(changes[own])]
+    holds = may_be_last[last_places]
     has_lead = (
         np.ones(len(entries), bool)
         if graph.cramped is None
