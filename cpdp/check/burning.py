@@ -125,7 +125,7 @@ def _first_touched(starts: np.ndarray, ends: np.ndarray, chords: Segments, reach
 def _falling(
     count: int, left: np.ndarray, right: np.ndarray, until: np.ndarray, places: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each piece, the moment at which it falls and the place that let go. The joins are undone backwards."""
+    """For each piece, when it falls and the place that let go. The joins are undone backwards."""
     falls, last_hold = np.full(count, np.inf), np.full(count, np.nan, complex)
     group = list(range(count))
     members = [[piece] for piece in range(count)]

@@ -18,7 +18,7 @@ _ENDS = (2, 30)
 
 
 def check_beam_is_off_in_the_air(lines: Iterable[str], beam_on: str, beam_off: str) -> None:
-    """Raise if a G0 in X or Y, or the program's end, finds an output still on that `beam_on` has switched on."""
+    """Raise if what `beam_on` has switched on is still on at a G0 in X or Y, or at the program's end."""
     outputs = {
         output
         for line in beam_on.replace("{power}", "1").splitlines()

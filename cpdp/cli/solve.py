@@ -176,7 +176,7 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
         rows.append(
             (
                 "machine",
-                f"{profile.dialect}, F{profile.cut_speed * 60 / (25.4 if profile.gcode_units == 'in' else 1):g} S{profile.power:g}; {bed}",
+                f"{profile.dialect}, F{_feed(profile):g} S{profile.power:g}; {bed}",
             )
         )
     rows += (
@@ -187,3 +187,8 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
     print_rows(
         "{name}: {status}, {order} order, {edges} edges, {model} in {seconds:.3g} s".format(**summary), rows
     )
+
+
+def _feed(profile: Profile) -> float:
+    """As the program has it: in its unit of length a minute."""
+    return profile.cut_speed * 60 / (25.4 if profile.gcode_units == "in" else 1)

@@ -59,7 +59,7 @@ class CutGraph:
         return self.pieces[pieces].reversed_where(flip), position
 
     def pieces_of(self, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each segment of `trace`: its number in `pieces`, whether it is cut backwards, and its position."""
+        """For each segment of `trace`: its row in `pieces`, whether it is reversed, and its position."""
         edges, back = steps // 2, steps % 2 == 1
         position, rank = ranges(np.diff(self.offsets)[edges])
         first, last = self.offsets[edges][position], self.offsets[edges + 1][position] - 1

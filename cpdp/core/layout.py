@@ -184,7 +184,7 @@ class Layout:
         return np.array([marker in tag for tag in self.tags])
 
     def shapes_to_fill(self) -> np.ndarray:
-        """A number for each segment. A filled shape has its own, and the stroked contours of one layer share one."""
+        """A number for each segment: one for a filled shape, and one for all strokes of a layer."""
         is_filled = (self.tags_marked(FILLED) | self.tags_marked(TEXT))[self.tag]
         return np.where(is_filled, self.part, -1 - self.tag)
 

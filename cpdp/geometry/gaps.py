@@ -38,7 +38,7 @@ def outward_headings(segments: Segments, ends: np.ndarray, count: int) -> np.nda
 
 
 def find_gaps(lines: CleanLayout) -> tuple[Segments, np.ndarray]:
-    """A line across each, from a loose end to one that faces it or to a line just ahead; and that end's part."""
+    """A line across each, from a loose end to one that faces it or to a line ahead; and its part."""
     segments = lines.segments
     points, ends = np.unique(np.column_stack([segments.start, segments.end]), return_inverse=True)
     ends = ends.reshape(-1, 2)

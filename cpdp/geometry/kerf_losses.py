@@ -93,7 +93,7 @@ def narrow_gaps(
     narrow = (loss > tolerance) & (in_scrap | (shapely.length(gaps) < tolerance))
     crowded = np.bincount(np.r_[first[narrow], second[narrow]], minlength=len(rings)) > 0
     return crowded, [
-        f"the gap of {gap.length:.3g} at {middle(gap)} is narrower than the kerf: "
+        f"the gap of {round(gap.length, 6):.3g} at {middle(gap)} is narrower than the kerf: "
         f"each part loses {lost:.3g} there"
         for gap, lost in zip(gaps[narrow], loss[narrow], strict=True)
     ]

@@ -131,7 +131,7 @@ class Room:
         return np.bincount(lead[too_near], minlength=len(bodies)) > 0
 
     def _burns_a_web(self, leads: Segments, bodies: np.ndarray) -> np.ndarray:
-        """Whether it comes so near a line, other than the one at its foot, that nothing is left between them."""
+        """Whether nothing is left between it and a line, other than the one at its foot."""
         if not self.web:
             return np.zeros(len(leads), bool)
         lead, piece = self.tree.query(bodies, "dwithin", 1.05 * self.web)

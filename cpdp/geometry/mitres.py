@@ -14,7 +14,7 @@ FAN = 24  # chords to a rounded corner
 def with_rounded_corners(
     areas: np.ndarray, rings: np.ndarray, half: np.ndarray, tolerance: float, room: Bounds | None
 ) -> tuple[np.ndarray, Segments]:
-    """`areas` are the rings' polygons, offset by `half` into the scrap. Also gives the arcs of those corners."""
+    """`areas` are the rings' polygons, offset by `half` into the scrap. Also gives the corners' arcs."""
     corner, loop, first, sweep = _convex_corners(rings, half)
     radius = half[loop]
     near, other = shapely.STRtree(rings).query(shapely.points(as_xy(corner)), "dwithin", (REACH + 1) * radius)

@@ -23,7 +23,7 @@ def on_gaps(graph: CutGraph, gaps: Segments | None) -> np.ndarray:
 
 
 def with_drawn_gaps(graph: CutGraph, gaps: Segments, kerf: float) -> tuple[CutGraph, Segments]:
-    """The beam's line stops beside each gap, which has its part on the left. Also gives a line across each stop."""
+    """The beam stops beside each gap, which has its part on the left. Also gives a line across each."""
     assert graph.material is not None
     if not len(gaps):
         return graph, gaps

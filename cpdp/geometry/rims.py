@@ -30,7 +30,7 @@ class Places(NamedTuple):
 
 
 class Rims:
-    """Each line between two regions is here twice, with either on its left. The arrays have one row a segment."""
+    """Each line between two regions is here twice, with either on its left. A row is a segment."""
 
     def __init__(self, graph: CutGraph) -> None:
         self.graph = graph

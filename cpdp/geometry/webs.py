@@ -49,7 +49,7 @@ def with_pieces(graph: CutGraph, width: float) -> CutGraph:
 
 
 def scrap_pieces(graph: CutGraph, width: float) -> tuple[np.ndarray, np.ndarray]:
-    """For the regions that may be too narrow somewhere: each piece, grown to a hair beyond the lines round it.
+    """For regions that may be too narrow somewhere: each piece, grown a hair beyond its lines.
 
     Also gives the region of each. A region that leaves nothing has an empty one.
     """
@@ -127,7 +127,7 @@ def _split_where_they_end(graph: CutGraph, reaches: np.ndarray, edges: np.ndarra
 
 
 def with_links(graph: CutGraph, width: float) -> CutGraph:
-    """Its `holds`, from those of `with_pieces`, as the holding order needs them; None if they are its regions.
+    """With the `holds` that the holding order needs; None if they are its regions.
 
     Each two pieces across a narrow strip get one link: a face between two edges that lie side by side.
     Any other edge there holds nothing, and so has its piece on both sides.
@@ -200,7 +200,7 @@ def _with_facing_edges(graph: CutGraph, width: float) -> tuple[CutGraph, np.ndar
 
 
 def _too_short_to_hold(graph: CutGraph, holds: np.ndarray, width: float) -> np.ndarray:
-    """The short edges at the ends of what lies between two pieces, unless a piece would then hang on nothing."""
+    """The short edges at the ends of a border between pieces, unless one would then hang on nothing."""
     sides = np.sort(holds, axis=1)
     border = np.unique(sides, axis=0, return_inverse=True)[1].ravel()
     meeting = np.unique(border[:, None] * len(graph.points) + graph.ends, return_inverse=True)[1].reshape(

@@ -148,7 +148,7 @@ class Profile:
             raise InputError("pass_step moves Z, which this profile sets anew for each pierce")
 
     def axes(self) -> tuple[complex, int, int]:
-        """The machine's (0, 0) in the drawing, and whether its X and its Y run with the drawing's (1) or not (-1)."""
+        """The machine's (0, 0) in the drawing; and 1 or -1 as its X and Y run with the drawing's."""
         right, top = "right" in self.bed_origin, "top" in self.bed_origin
         if (right or top) and self.bed is None:
             raise InputError(

@@ -29,7 +29,7 @@ def _words(starts: str, whole: str = "", anywhere: str = "") -> re.Pattern[str]:
 _ENGRAVING = _words(
     "etch scor(e|ing) scrib raster hatch ritz anriss markier marqu(age|er) marca[djcrz] marcatur markeer "
     "grabad grabar gravad gravac gravar gravag graver gravyr gravir incis grawer kaiverr atzen гравир маркир",
-    "marks? marking marked",
+    "marks? marking marked gravee?s?",
     "engrav gravur gravier 雕刻 彫刻 刻印 打标 划线 각인",
 )
 _CUTTING = _words(
@@ -53,7 +53,7 @@ def _plain(name: str) -> str:
 
 
 def named_purpose(names: Iterable[str]) -> tuple[str, str]:
-    """`engrave`, `cut`, `note` or `template` where a name says so, and that name. The innermost group wins."""
+    """`engrave`, `cut`, `note` or `template` where a name says so, and that name. The innermost wins."""
     for name in reversed(list(names)):
         plain = _plain(name)
         engraves, cuts = _ENGRAVING.search(plain), _CUTTING.search(plain)

@@ -1,4 +1,4 @@
-"""One line where the drawing has two a hair apart: doubled shapes, and strokes that were saved as thin fills."""
+"""One line where the drawing has two a hair apart: doubled shapes, and strokes saved as thin fills."""
 
 from dataclasses import replace
 
@@ -60,7 +60,7 @@ def _follows(lines: Segments, others: Segments) -> bool:
 
 
 def with_thin_fills_as_lines(layout: Layout) -> tuple[Layout, np.ndarray]:
-    """Each fill that is as thin as a stroke gives way to the line down its middle. Also gives a place on each."""
+    """A fill as thin as a stroke gives way to the line down its middle. Also gives a place on each."""
     filled = (layout.tags_marked(FILLED) & ~layout.tags_marked(TEXT))[layout.tag]
     middles: dict[int, tuple[Segments, np.ndarray]] = {}
     for part in np.unique(layout.part[filled]).tolist():

@@ -28,7 +28,7 @@ OUTSIDE = 0.05  # mm, by which a line must lie within a border
 
 
 def sheet_of(layout: Layout, options: Preparation) -> tuple[Sheet, CleanLayout]:
-    """And its cuts, cleaned. Polygons from a nester or a GIS say themselves what is a part, and get no guess."""
+    """And its cuts, cleaned. Polygons from a nester or a GIS say what is a part, and get no guess."""
     layout.on_layers(options.mark_layers)
     everything = layout.with_aside()
     roles = decide_roles(everything, options)

@@ -126,7 +126,7 @@ def _by_names(layout: Layout, tags: list[int], options: Preparation) -> Iterator
 
 
 def _in_a_cutting_colour(layout: Layout, purposes: dict[int, tuple[str, str]]) -> set[int]:
-    """Laser software goes by colour. So on an engraving layer with a colour of its own, another may be cut."""
+    """Laser software goes by colour. So a stray colour on an engraving layer may be cut."""
     lines = [tag for tag in purposes if {FILLED, TEXT}.isdisjoint(layout.tags[tag])]
     cutting = {colour_in(layout.tags[tag]) for tag in lines if purposes[tag][0] == "cut"}
     lengths = np.bincount(layout.tag, layout.segments.lengths(), len(layout.tags))

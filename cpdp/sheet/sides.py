@@ -141,7 +141,8 @@ def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, b
             is_part[graph.regions] = find_material(graph, drawn, [*found.seeds, *given])
         else:
             found.doubts.append(
-                f"the region at {point_text(point)} is scrap by the count of outlines, and the small disc in it "
+                f"the region at {point_text(point)} is scrap by the count of outlines, "
+                "and the small disc in it "
                 f"a part; if that is a part's hole, use {_flag('part', point)}"
             )
     for region in np.flatnonzero(is_part & _is_pocket(regions, drawn) & ~spoken_for).tolist():
@@ -155,7 +156,7 @@ def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, b
 
 
 def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
-    """Where loose lines draw parts that touch, what is left among them has no holes, and cusps where they part."""
+    """What is left among loosely drawn parts that touch has no holes, and cusps where they part."""
     graph = regions.graph
     angles = corner_angles(graph)
     steps = np.arange(len(angles))

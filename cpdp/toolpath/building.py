@@ -166,7 +166,7 @@ def _negative_coordinates(toolpath: Toolpath) -> list[str]:
 
 
 def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[Operation, ...]:
-    """Cutting, and that of each layer with settings of its own; and then the same for marking and for filling."""
+    """Cutting, and that of each layer with settings of its own; then the same for marks and fills."""
     machine = profile or plan.machine
     cutting = Operation(
         "cutting", machine.cut_speed, None, machine.pierce_time, False, process.passes, process.kerf
@@ -238,7 +238,7 @@ def _marks(plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]) -> Cuts 
 
 
 def _in_small_holes(cuts: Cuts, plan: Plan, diameters: np.ndarray) -> np.ndarray:
-    """The moves of the trails that go round scrap, and are no longer than a circle of their operation's diameter."""
+    """The moves of trails round scrap that are no longer than their operation's small hole."""
     material = plan.graph.material
     if material is None:
         return np.zeros(len(cuts), bool)

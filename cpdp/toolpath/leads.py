@@ -125,7 +125,7 @@ def with_overcuts(cuts: Cuts, length: float) -> Cuts:
 
 
 def with_lead_outs(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> Cuts:
-    """At the end of a trail, into scrap that is still held: not into a hole, whose slug has dropped, nor at a tab."""
+    """Into scrap that is still held: not into a hole, whose slug has dropped, nor at a tab."""
     assert graph.material is not None
     rows = cuts.trail_limits()[1]
     steps = cuts.step[rows] ^ 1  # a lead-out is a lead-in to the path run backwards

@@ -42,7 +42,7 @@ class Operation:
 
 
 class Run(NamedTuple):
-    """Moves in a row in the air, or under one operation. In a fill, the beam is on only in those that scan."""
+    """Moves in a row in the air, or under one operation. In a fill, only the scans are lit."""
 
     rows: slice
     lit: bool

@@ -12,7 +12,7 @@ from cpdp.toolpath.moves import Kind
 
 
 def with_passes(cuts: Cuts, passes: np.ndarray, process: Process | None = None) -> Cuts:
-    """`passes` is by operation. A closed cut goes round again with the beam on, unless something comes between."""
+    """`passes` is by operation. A closed cut goes round again lit, unless something comes between."""
     process = process or Process()
     firsts, lasts = cuts.trail_limits()
     counts = passes[cuts.operation[firsts]]

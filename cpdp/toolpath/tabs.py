@@ -1,4 +1,4 @@
-"""Tabs for a plan that release 0.2 stored. Its graph says only how many each region has; later ones have the gaps."""
+"""Tabs for a plan that release 0.2 stored, whose graph says only how many each region has."""
 
 from dataclasses import replace
 

@@ -1,6 +1,6 @@
 """The merged cuts in cutting order, as DXF or SVG: one path for each pierce, with arcs kept.
 
-Other programs run one colour after another. So each operation has its own, and they stand in the order to run.
+Other programs run one colour after another. So each operation has its own, in the order to run.
 """
 
 import io
@@ -71,7 +71,7 @@ def _fills_of(toolpath: Toolpath, run: Run) -> Layout:
 
 
 def _by_operation(toolpath: Toolpath) -> list[list[Run]]:
-    """Each operation whole, in the order in which they end. If a part would then come loose early, as planned."""
+    """Each operation whole, in the order in which they end; but as planned if a part would come loose."""
 
     def kind(run: Run) -> tuple[int, str]:
         return run.head, run.operation.name
@@ -140,7 +140,8 @@ def _filled_shapes(fills: Layout, data: list[str]) -> list[str]:
         zip(fills.shapes_to_fill()[starts].tolist(), nonzero.tolist(), data, strict=True), lambda own: own[:2]
     )
     return [
-        f'<path fill-rule="{"nonzero" if is_nonzero else "evenodd"}" d="{" ".join(own[2] for own in contours)}"/>'
+        f'<path fill-rule="{"nonzero" if is_nonzero else "evenodd"}" '
+        f'd="{" ".join(own[2] for own in contours)}"/>'
         for (_, is_nonzero), contours in shapes
     ]
 

@@ -1,4 +1,4 @@
-"""Still pictures of a plan: shaded parts, cuts coloured by order or head, dashed air moves, numbered pierces."""
+"""Still pictures of a plan: shaded parts, cuts in their order, dashed air moves, numbered pierces."""
 
 import io
 from dataclasses import replace
@@ -81,10 +81,12 @@ def as_svg(plan: Writable) -> str:
     for number, point in scene.warnings:
         place = f'cx="{point.real:.1f}" cy="{point.imag:.1f}"'
         lines.append(
-            f'<circle class="warning" {place} r="{RING}" fill="none" stroke="{WARNING_COLOUR}" stroke-width="1.5"/>'
+            f'<circle class="warning" {place} r="{RING}" fill="none" '
+            f'stroke="{WARNING_COLOUR}" stroke-width="1.5"/>'
         )
         lines.append(
-            f'<text x="{point.real + RING:.1f}" y="{point.imag + 2 * RING:.1f}" fill="{WARNING_COLOUR}">!{number}</text>'
+            f'<text x="{point.real + RING:.1f}" y="{point.imag + 2 * RING:.1f}" '
+            f'fill="{WARNING_COLOUR}">!{number}</text>'
         )
     for number, point in _numbers(scene):
         lines.append(f'<circle cx="{point.real:.1f}" cy="{point.imag:.1f}" r="2.5" fill="{AIR_COLOUR}"/>')
@@ -98,7 +100,8 @@ def as_svg(plan: Writable) -> str:
 def _element(stroke: Stroke, width: float) -> str:
     look = f'fill="none" stroke="{stroke.colour}" stroke-width="{width:.3g}"'
     if stroke.kind == "fill":
-        return f'<path class="fill" d="{"".join(f"M{_listed(ends)}" for ends in stroke.points.reshape(-1, 2))}" {look}/>'
+        scans = "".join(f"M{_listed(ends)}" for ends in stroke.points.reshape(-1, 2))
+        return f'<path class="fill" d="{scans}" {look}/>'
     dashes = ' stroke-dasharray="4 3"' if stroke.kind == "air" else ""
     return f'<polyline class="{stroke.kind}" points="{_listed(stroke.points)}" {look}{dashes}/>'
 
@@ -136,7 +139,7 @@ def _zoomed(points: np.ndarray | complex) -> Any:
 
 
 def _shade_parts(scene: Scene, canvas: Any) -> None:
-    """From the largest outline down. With Y pointing down, those of parts have a negative area, and holes a positive."""
+    """From the largest outline down. With Y pointing down, a part's has a negative area."""
     areas = [(outline.conj() * np.roll(outline, -1)).imag.sum() for outline in scene.parts]
     for number in np.argsort(-np.abs(areas)).tolist():
         if len(scene.parts[number]) > 2:

@@ -156,7 +156,7 @@ def units_of_path(rings: Rings, path: np.ndarray, held: bool, direction: str) ->
 
 
 def _entries_that_hold(rings: Rings, unit_of_edge: np.ndarray, finished: np.ndarray) -> np.ndarray:
-    """Beside narrow webs a ring has several faces round it, and must end along one that a later unit closes."""
+    """Beside narrow webs a ring has several faces round it, so that it matters where it ends."""
     graph, entries = rings.graph, rings.entries()
     if graph.holds is None or not len(entries):
         return entries

@@ -59,7 +59,8 @@ def _installed(font: Font) -> tuple[Any, tuple[str, ...]]:
     used = found[0] if found else STAND_IN
     missing = [family for family in font.families[:1] if family != used]
     notes = tuple(
-        f"the font {family!r} is not installed, so the text is in {used}: install it, or convert the text to paths"
+        f"the font {family!r} is not installed, so the text is in {used}: "
+        "install it, or convert the text to paths"
         for family in missing
     )
     look: Any = {"weight": "bold" if font.bold else "normal", "style": "italic" if font.italic else "normal"}

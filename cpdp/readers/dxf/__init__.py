@@ -107,7 +107,7 @@ class _Drawing:
         return self.options.cuts(item.look.names) and not left_out and item.entity.dxftype() in SHAPES
 
     def _without_needless_hatches(self, items: list[Item]) -> list[Item]:
-        """A hatch is cut only where nothing else is. A solid one beside lines may be meant as an engraving."""
+        """A hatch is cut only where nothing else is. A solid one beside lines may be an engraving."""
         lines = [item for item in items if item.entity.dxftype() not in HATCHES]
         if len(lines) == len(items):
             return items

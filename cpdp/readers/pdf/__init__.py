@@ -73,7 +73,8 @@ def _read(data: bytes, options: ReadOptions) -> Layout:
     content.draw_page(page, place)
     if not len(content.builder) and b"AIPrivateData" in data:
         raise InputError(
-            'it is an Illustrator file with no drawing for other programs: save it with "Create PDF Compatible File"'
+            "it is an Illustrator file with no drawing for other programs: "
+            'save it with "Create PDF Compatible File"'
         )
     layout = content.as_seen(paper, options.unit_details.get("units_note", "points, as in every PDF"))
     if count > 1 and choice != str(options.page):

@@ -7,7 +7,7 @@ from cpdp.core.colours import colour_names
 
 
 def names_of(space: Any, values: Sequence[Any]) -> tuple[str, ...]:
-    """CMYK is converted plainly, so that 0, 1, 1, 0 is red. A spot colour, such as CutContour, keeps its name."""
+    """CMYK is converted plainly: 0, 1, 1, 0 is red. A spot colour, such as CutContour, keeps its name."""
     kind = space[0] if isinstance(space, list) else space
     if kind == "/Pattern":
         return ("pattern",)

@@ -82,7 +82,7 @@ class Content(Painting):
         return self._operations[id(stream)]
 
     def _count(self, stream: Any, resources: Any, within: tuple[int, ...]) -> int:
-        """Its operators once its forms are expanded. Counted first, so that a huge expansion is refused at once."""
+        """Its operators with its forms expanded, so that a huge expansion can be refused at once."""
         if id(stream) in within:
             raise InputError("a form in it contains itself")
         limits.check("levels of forms in forms", len(within), limits.NESTING)

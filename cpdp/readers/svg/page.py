@@ -109,8 +109,10 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
     if note.startswith("px") and not options.dpi and _roundness(size * 25.4 / 72) > _roundness(size * scale):
         is_guess = True
         doubt = (
-            f"the size may be wrong: at {dpi:g} px to the inch the page is {width * scale:.6g} x {height * scale:.6g} mm, "
-            f"and at 72 a round {width * 25.4 / 72:.0f} x {height * 25.4 / 72:.0f} mm; if that is meant, use --dpi 72"
+            f"the size may be wrong: at {dpi:g} px to the inch "
+            f"the page is {width * scale:.6g} x {height * scale:.6g} mm, "
+            f"and at 72 a round {width * 25.4 / 72:.0f} x {height * 25.4 / 72:.0f} mm; "
+            "if that is meant, use --dpi 72"
         )
     page = Page(
         place=Affine(scale, -1j * scale, 1j * size.imag * scale).after(inner),

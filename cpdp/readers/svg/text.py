@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
+from cpdp.job import limits
 from cpdp.job.units import NUMBER
 from cpdp.readers.common.lettering import Font, Letters, Typesetter
 from cpdp.readers.common.pen import Affine
@@ -62,7 +63,7 @@ def _length(text: str, dpi: float, whole: float, em: float) -> float:
 
 
 def is_in_straight_lines(element: Element) -> bool:
-    """Text on a path, and text that flows in a shape without a place for each line, cannot be outlined here."""
+    """Text on a path, and text that flows in a shape with no place for each line, is not outlined."""
     return local_name(element) == "text" and all(local_name(own) != "textPath" for own in element.iter())
 
 
@@ -71,6 +72,7 @@ def runs_of(
 ) -> list[Run]:
     """Of a `text` element with that style, in a viewport of that size."""
     keeps_spaces = element.get("{http://www.w3.org/XML/1998/namespace}space") == "preserve"
+    limits.check("letters of text to be engraved", sum(map(len, element.itertext())), limits.LETTERS)
     runs: list[Run] = []
 
     def add(text: str, own: Style, waiting: list[dict[str, list[float]]]) -> None:
