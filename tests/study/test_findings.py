@@ -189,6 +189,8 @@ def test_the_long_run_gives_both_models_the_same_time_on_all_ten_nests():
     for nest in PAPER:
         (limit,) = {rows[model, nest]["time_limit"] for model in ("tsp", "gtsp", "gtsp-rounds")}
         assert limit >= 600
+        assert rows["tsp", nest]["status"] != "no_solution"
+    assert sum(rows["tsp", nest]["status"] == "optimal" for nest in PAPER) >= 5
 
 
 def test_the_reports_first_screen_has_the_verdict_and_both_tables(cli, page, tmp_path):

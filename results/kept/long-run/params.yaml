@@ -79,7 +79,9 @@ solve:
   capacity: null          # what one head can cut: a length, or a share such as 60%
   most_model_edges:       # larger instances get the engine alone; null: no limit
     tsp-integer: 100
-  files: {}
+  files:
+    blaz3:
+      time_limit: 3600
 
 evaluate:
   tolerance: 1.0e-5       # a bound this far above a verified path, relatively, fails the stage
@@ -87,7 +89,7 @@ evaluate:
 
 # Changing what follows reruns nothing.
 run:
-  workers: null           # solves at a time; null: one a core
+  workers: 1              # solves at a time; null: one a core
   memory_gb: 5            # for each solve
   dask_address: null      # such as tcp://127.0.0.1:8786
   keep_days: 90           # older folders in runs/ are pruned; null: none is
