@@ -77,9 +77,7 @@ def layout_for(job: Job, drawing: Layout | Drawing, progress: Progress | None = 
         (label.kind, label.can_be_outlined) for label in drawing.labels
     } and job.reading.extra_names((TEXT,)):
         raise InputError("the Layout was read without its text: give the roles to cpdp.read too")
-    of_profile = job.given_profile.process.operations if job.given_profile else ()
-    asked = [own.layer for own in job.process.operations if own not in of_profile]
-    drawing.check_names([*asked, *(name for name, _ in job.reading.roles)])
+    drawing.check_names(job.named_layers)
     return drawing.in_millimetres() if job.profile else drawing
 
 

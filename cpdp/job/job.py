@@ -97,6 +97,13 @@ class Job:
         """The settings for that graph. With a lead-in, the places where it fits have become the vertices."""
         return replace(self.settings, entry="vertices") if self.process.lead_in else self.settings
 
+    @property
+    def named_layers(self) -> list[str]:
+        """Those that a drawing must have. A profile's operations are for many drawings, and are not among them."""
+        of_profile = self.given_profile.process.operations if self.given_profile else ()
+        asked = [own.layer for own in self.process.operations if own not in of_profile]
+        return [*asked, *(name for name, _ in self.reading.roles)]
+
     def located(self, bounds: Bounds) -> "Job":
         """The job for a drawing with these bounds, which place an origin that is given as a corner."""
         if self.corner is None:

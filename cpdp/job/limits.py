@@ -12,6 +12,7 @@ NEAR_PAIRS = 40_000_000  # of lines whose bounding boxes overlap
 DASHES = 500_000
 LETTERS = 50_000  # of text that is turned into outlines
 SCAN_CROSSINGS = 20_000_000  # of a fill's scan lines with its outlines
+NESTED_PARTS = 10_000
 PASSES = 100
 TABS = 100  # on one part
 NESTING = 100  # blocks in blocks, groups in groups, forms in forms

@@ -21,6 +21,19 @@ _KINDS = {
 
 
 def read(path: Path, options: ReadOptions) -> Layout:
+    return from_features(_features(path), options)
+
+
+def properties_of(path: Path) -> list[dict[str, Any]]:
+    """For each feature of a file that has been read, with their names in small letters."""
+    return list(map(_properties, _features(path)))
+
+
+def _properties(feature: Any) -> dict[str, Any]:
+    return {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
+
+
+def _features(path: Path) -> list[Any]:
     try:
         document = json.loads(decode(path.read_bytes()))
     except json.JSONDecodeError as error:
@@ -30,7 +43,7 @@ def read(path: Path, options: ReadOptions) -> Layout:
     features = document.get("features") if _kind(document) == "featurecollection" else [document]
     if not isinstance(features, list):
         raise InputError("its FeatureCollection has no list of 'features'")
-    return from_features(features, options)
+    return features
 
 
 def from_features(features: Iterable[Any], options: ReadOptions) -> Layout:
@@ -39,8 +52,7 @@ def from_features(features: Iterable[Any], options: ReadOptions) -> Layout:
     for part, feature in enumerate(features):
         try:
             geometry = feature["geometry"] if _kind(feature) == "feature" else feature
-            properties = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-            _add(builder, geometry, part, str(properties.get("layer") or "0"), options.scale)
+            _add(builder, geometry, part, str(_properties(feature).get("layer") or "0"), options.scale)
         except InputError as error:
             raise InputError(f"feature {part}: {error}") from None
         except (TypeError, KeyError, IndexError, AttributeError, OverflowError, ValueError):

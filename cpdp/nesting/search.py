@@ -1,0 +1,198 @@
+"""The strategy: a nest at once, then contact and density side by side, and at last the gaps are closed."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+import shapely
+
+from cpdp.core.layout import Layout
+from cpdp.core.plan import Progress
+from cpdp.engine.compiling import load_kernels
+from cpdp.errors import InputError
+from cpdp.job.nesting import Nesting
+from cpdp.job.process import Process
+from cpdp.nesting.closing import closed, with_webs
+from cpdp.nesting.contact import ContactSearch
+from cpdp.nesting.dense import DenseSearch
+from cpdp.nesting.drafts import Budget, Draft, Drafts, Material
+from cpdp.nesting.filling import Filler, Taste
+from cpdp.nesting.parts import Part
+from cpdp.nesting.pieces import Piece, Placed, Placement, Stock, pair_of, piece_of, spaced
+from cpdp.nesting.pockets import with_holes_filled
+from cpdp.nesting.shelves import in_columns
+from cpdp.support.clock import Clock
+
+PROBING = 0.12  # of the budget shows which search suits the parts
+SEARCHING = 0.88  # of the rest; closing takes what is left
+IN_THE_RUNNING = 1.06  # times the dense search's length
+WORTHS = (0.3, 0.15, 0.5)  # of a share of the cut, as a share of material: one for each pass
+WEB = 0.5  # kerfs, at least
+SECONDS_BETWEEN_REPORTS = 2.0
+
+
+def material_of(nesting: Nesting, process: Process) -> Material:
+    """The margin is never less than the beam needs."""
+    spacing = nesting.spacing(process)
+    inset = max(nesting.margin, process.widest_kerf / 2) - spacing / 2
+    high = complex(nesting.width - inset, nesting.height - inset)
+    return Material(nesting.width, complex(inset, inset), high, nesting.shares_lines and not process.lead_in)
+
+
+class NestSearch:
+    """`watch` is called with the best draft so far, now and then."""
+
+    def __init__(
+        self,
+        parts: list[Part],
+        nesting: Nesting,
+        process: Process,
+        clock: Clock,
+        watch: Callable[[Draft], None],
+    ) -> None:
+        self.nesting, self.process, self.watch = nesting, process, watch
+        self.budget = Budget(clock, nesting.iterations)
+        self.material = material_of(nesting, process)
+        self.drafts = Drafts()
+        self.stock = self._stock_of(parts)
+        self._next_report = 0.0
+        self._offer(in_columns(self.stock, self.material))
+
+    def _stock_of(self, parts: list[Part]) -> Stock:
+        """With a lead-in, only pairs share a line: both can then be pierced from the scrap round them."""
+        spacing, kerf = self.nesting.spacing(self.process), self.process.widest_kerf
+        stock = {piece_of(part, spacing): part.count for part in parts}
+        for piece in stock:
+            self._check_fit(piece)
+        if self.nesting.shares_lines and self.process.lead_in:
+            paired = self._paired({piece_of(part, kerf): part.count for part in parts}, spacing - kerf)
+            return {spaced(piece, spacing - kerf): count for piece, count in paired.items()}
+        return stock
+
+    def _check_fit(self, piece: Piece) -> None:
+        if self.material.fitting_angles(piece):
+            return
+        part, nesting = piece.members[0].part, self.nesting
+        left, bottom, right, top = part.shape.bounds
+        material = (
+            f"sheet of {nesting.width:g} x {nesting.height:g}"
+            if nesting.sheet
+            else f"strip of {nesting.height:g}"
+        )
+        raise InputError(
+            f"{part.name} is {right - left:.6g} x {top - bottom:.6g}, and fits no {material} "
+            f"with a margin of {nesting.margin:g} (see --margin, --rotations and --units)"
+        )
+
+    def _paired(self, stock: Stock, more: float = 0.0) -> Stock:
+        paired = Stock()
+        for piece, count in stock.items():
+            pair = pair_of(piece) if count > 1 else None
+            if pair and self.material.fitting_angles(spaced(pair, more)):
+                paired[pair], count = divmod(count, 2)
+            if count:
+                paired[piece] = count
+        return paired
+
+    def _offer(self, draft: Draft) -> None:
+        self.drafts.offer(draft)
+        if self.budget.clock.elapsed >= self._next_report:
+            self._next_report = self.budget.clock.elapsed + SECONDS_BETWEEN_REPORTS
+            self.watch(self.drafts.within(self.nesting.spare)[0])
+
+    def run(self, progress: Progress) -> Drafts:
+        """Until the budget is spent, or the clock is stopped."""
+        clock, seed = self.budget.clock, self.nesting.seed
+        load_kernels(clock, progress, [exercise_filling])
+        if clock.interrupted:
+            return self.drafts
+        stock = with_holes_filled(self.stock, self.nesting.spacing(self.process), clock.share(0.25))
+        self._offer(in_columns(stock, self.material))
+        longest = 1.2 * self.drafts.front[0].length - self.material.low.real
+        contact = ContactSearch(stock, self.material, longest if self.nesting.strip else math.inf, seed)
+        dense = DenseSearch(stock, self.material, seed, "dense")
+        found = {"contact": Drafts(), "dense": Drafts(), "pairs": Drafts()}
+
+        def offer(draft: Draft) -> None:
+            found[draft.way].offer(draft)
+            self._offer(draft)
+
+        def search_contact(budget: Budget) -> None:
+            for done, worth in enumerate(WORTHS):
+                share = budget.share(1 / (len(WORTHS) - done * (budget.runs is None)))
+                contact.run(share, worth * min(1, self.nesting.spare), offer)
+
+        probing = self.budget.share(PROBING)
+        _side_by_side(lambda: dense.run(probing, 1, offer), lambda: contact.run(probing, WORTHS[1], offer))
+        lengths = {way: own.front[0].length if own.front else math.inf for way, own in found.items()}
+        paired = self._paired(stock) if self.material.pieces_share and self.nesting.spare else stock
+        budget = self.budget.share(SEARCHING)
+        if lengths["contact"] <= IN_THE_RUNNING * lengths["dense"]:
+            _side_by_side(lambda: dense.run(budget, 1, offer), lambda: search_contact(budget))
+        elif paired != stock:
+            pairs = DenseSearch(paired, self.material, seed, "pairs")
+            _side_by_side(lambda: dense.run(budget, 1, offer), lambda: pairs.run(budget, 1, offer))
+        else:
+            dense.run(budget, 2, offer)
+        if self.material.pieces_share:
+            self._close_gaps([own.front[0] for own in found.values() if own.front])
+        return self.drafts
+
+    def _close_gaps(self, densest: list[Draft]) -> None:
+        """Of each search's densest draft, and of the best so far: in all the material that may be used."""
+        allowed = self.drafts.front[0].length * (1 + self.nesting.spare / 100)
+        drafts = [*self.drafts.within(self.nesting.spare)[:1], *densest]
+        drafts = [own for own in dict.fromkeys(drafts) if own.length <= allowed + 1e-6]
+
+        def close(draft: Draft) -> None:
+            end = _end_of(draft) + allowed - draft.length - 1e-4
+            self._offer(
+                _each_sheet(
+                    draft, end, lambda sheet, limit: closed(sheet, draft.material, limit, self.budget.clock)
+                )
+            )
+
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(close, drafts[::-1]))
+
+    def with_webs(self, draft: Draft) -> Draft:
+        """Gaps too narrow to leave a web are widened, within the material that may be used."""
+        kerf = self.process.widest_kerf
+        if not self.material.pieces_share or not (kerf or self.process.web):
+            return draft
+        wanted = kerf + max(self.process.web, WEB * kerf)
+        spare = self.drafts.front[0].length * (1 + self.nesting.spare / 100) - draft.length - 1e-4
+        end = _end_of(draft) + min(max(spare, 0), wanted)
+        return _each_sheet(draft, end, lambda sheet, limit: with_webs(sheet, draft.material, limit, wanted))
+
+
+def _end_of(draft: Draft) -> float:
+    """How far the pieces of its last sheet reach."""
+    return float(max(own.corners.real.max() for own in draft.sheets[-1]))
+
+
+def _each_sheet(draft: Draft, end: float, change: Callable[[list[Placed], float], list[Placed]]) -> Draft:
+    """Each is changed within its width, and the last up to `end`."""
+    *full, last = draft.sheets
+    changed = {key: change(sheet, math.inf) for key, sheet in {id(sheet): sheet for sheet in full}.items()}
+    return Draft([*(changed[id(sheet)] for sheet in full), change(last, end)], draft.material, draft.way)
+
+
+def _side_by_side(aside: Callable[[], None], here: Callable[[], None]) -> None:
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(aside)
+        here()
+        running.result()
+
+
+@cache
+def exercise_filling() -> None:
+    """Calls each kernel once."""
+    square = shapely.box(0, 0, 1, 1)
+    part = Part("square", Layout.from_shapes([square.exterior.coords]), (), 0.01)
+    piece = Piece(square, square.boundary, (Placement(part),), (0.0,))
+    Filler([piece], shapely.box(0, 0, 3, 3)).fill(
+        np.array([2]), Taste(), np.random.default_rng(0), Clock(math.inf)
+    )
