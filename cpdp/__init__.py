@@ -8,7 +8,7 @@ from cpdp.moved import forward_old_names
 from cpdp.version import VERSION
 
 if TYPE_CHECKING:
-    from cpdp.api import solve
+    from cpdp.api import nest, solve
     from cpdp.core.graph import CutGraph
     from cpdp.core.layout import Layout
     from cpdp.core.plan import Plan
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cpdp.job.machine import Machine
     from cpdp.job.profile import Profile, load_profile
     from cpdp.job.settings import Settings
+    from cpdp.nesting.nest import Nest
     from cpdp.readers import read
 
 __version__ = VERSION
@@ -25,10 +26,12 @@ __all__ = [
     "Job",
     "Layout",
     "Machine",
+    "Nest",
     "Plan",
     "Profile",
     "Settings",
     "load_profile",
+    "nest",
     "read",
     "solve",
 ]
@@ -37,7 +40,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """The interface loads on first use, so that a process which needs little of it starts quickly."""
     if not name.startswith("_"):
-        api = importlib.import_module("cpdp.api")
+        api = importlib.import_module("cpdp.nesting.nest" if name == "Nest" else "cpdp.api")
         if name in __all__:
             return getattr(api, name)
         try:

@@ -1,9 +1,9 @@
-"""The two calls that most programs need: `read` and `solve`."""
+"""The calls that most programs need: `read`, `solve` and `nest`."""
 
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
@@ -11,7 +11,8 @@ from cpdp.core.plan import Plan, Progress
 from cpdp.errors import InputError
 from cpdp.job.job import Job, check_fit, path_rules
 from cpdp.job.machine import Machine
-from cpdp.job.options import OPTIONS, options_of
+from cpdp.job.nesting import NEST_OPTIONS, Nesting
+from cpdp.job.options import BY_NAME, OPTIONS, options_of
 from cpdp.job.profile import Profile, load_profile
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import TEXT
@@ -19,6 +20,9 @@ from cpdp.job.settings import Settings
 from cpdp.planning import solve_graph, solve_job, solve_layout, solve_with_marks, with_job_figures
 from cpdp.readers import Drawing, read, read_with
 from cpdp.support.ticking import ticking
+
+if TYPE_CHECKING:
+    from cpdp.nesting.nest import Nest
 
 __all__ = [
     "CutGraph",
@@ -28,6 +32,7 @@ __all__ = [
     "check_fit",
     "layout_for",
     "load_profile",
+    "nest",
     "path_rules",
     "read",
     "solve",
@@ -63,6 +68,35 @@ def solve(
     return solve_job(layout, job.located(layout.segments.bounds()), progress)
 
 
+def nest(parts: Any, *, progress: Progress | None = None, **settings: Any) -> "Nest":
+    """Lay parts on sheets so that they are quick to cut, and find each sheet's path.
+
+    Args:
+        parts: drawings with their counts, such as `{"bracket.dxf": 60}` or `["bracket.dxf:60", "list.csv"]`.
+            A drawing is whatever `solve` takes. With rotations of its own it is `(drawing, 60, [0, 180])`.
+        progress: called with a line of text every few seconds, such as `print`.
+        **settings: `sheet="400x300"` or `strip=300`, the other [settings for nesting](#settings-for-nesting),
+            and any for reading and for the machine, such as `profile="grbl"` and `kerf=0.2`.
+
+    Raises:
+        InputError: if a drawing or a setting cannot be used, or a part fits no sheet.
+    """
+    from cpdp.nesting.choosing import nest_parts
+
+    return nest_parts(parts, *nesting_and_job(settings), progress)
+
+
+def nesting_and_job(settings: dict[str, Any]) -> tuple[Nesting, Job]:
+    """The time limit is the nesting's. A seed and a counted budget are for the paths too."""
+    for name in ("place", "tab_at", "entry_layer"):
+        if settings.get(name):
+            raise InputError(f"{BY_NAME[name].flag} is for a finished sheet, and does not go with nesting")
+    own = {name: value for name, value in settings.items() if name in NEST_OPTIONS}
+    shared = {name: settings.get(name) for name in ("seed", "iterations")}
+    job = Job.of(**{name: value for name, value in settings.items() if name not in own}, **shared)
+    return Nesting.of(**own), job
+
+
 def layout_for(job: Job, drawing: Layout | Drawing, progress: Progress | None = None) -> Layout:
     """The drawing as the job reads it. A machine takes one that has no unit as mm.
 
@@ -90,4 +124,5 @@ def _show_settings(function: Callable[..., Any], names: list[str]) -> None:
 
 
 _show_settings(solve, ["model", *(option.name for option in OPTIONS)])
+_show_settings(nest, list({**NEST_OPTIONS, **BY_NAME}))
 _show_settings(read, [option.name for option in options_of("ingest")])

@@ -151,9 +151,9 @@ def _with_gaps_and_webs(
         rims = Rims(graph)
         tabs = place_tabs(rims, counts, process.tab_width + kerfs, width, options.tab_at)
         gaps, warnings = chords(rims, tabs.starts, tabs.ends), tuple(tabs.warnings)
-        if tabs.count:
+        if tabs.placed:
             graph, openings = with_tab_gaps(rims, tabs), Segments.join([openings, gaps])
-            sheet = replace(sheet, tabs=gaps[: tabs.count])
+            sheet = replace(sheet, tabs=gaps[: tabs.placed])
     graph = with_links(graph, width) if kerf or process.web else graph.with_sides(holds=None)
     if len(openings):
         graph, sheet = with_whole_stretches(graph, openings), replace(sheet, openings=openings)

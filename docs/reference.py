@@ -42,6 +42,7 @@ _VALUES = {
     Kind.NAMES: "names",
     Kind.TABLE: "table by layer",
     Kind.PLACE: "two lengths",
+    Kind.PLACES: "points",
 }
 
 

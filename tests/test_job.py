@@ -31,7 +31,9 @@ def test_the_caller_wins_over_the_profile_and_the_profile_over_the_default():
 
 def test_the_front_ends_build_the_same_job(cli, monkeypatch):
     seen = []
-    monkeypatch.setattr("cpdp.cli.solve.solve_job", lambda _, job, __: seen.append(job) or solved())
+    monkeypatch.setattr(
+        "cpdp.cli.solve.solve_job", lambda _, job, __, check_bed: seen.append(job) or solved()
+    )
     cli(
         "solve",
         RCO1,

@@ -13,7 +13,7 @@ GRID = 0.01  # to which points are rounded
 PROBE = 0.05  # how far to the side of an edge its face is looked for
 
 
-def check_holding(cuts: Segments, tolerance: float) -> None:
+def check_holding(cuts: Segments, tolerance: float, kerf: float = 0.0) -> None:
     """Raise if a cut is the last one round the faces on both its sides: they had come loose together."""
     chords, _ = cuts.flatten(FLATNESS * tolerance)
     chords = chords[chords.start != chords.end]
@@ -30,6 +30,8 @@ def check_holding(cuts: Segments, tolerance: float) -> None:
     closed_at[-1] = np.inf
     closed_at[:-1][shapely.area(faces) < FLATNESS * tolerance * shapely.length(faces)] = np.inf
     loose = (closed_at[sides] == when[:, None]).all(axis=1)
+    # A line between two faces that the beam burns away whole cuts nothing.
+    loose[loose] = ~shapely.is_empty(shapely.buffer(faces[sides[loose]], -0.55 * kerf)).all(axis=1)
     if loose.any():
         raise VerificationError(f"the line at {point_text(edges.start[loose][0])} is cut on loose material")
 

@@ -37,7 +37,7 @@ def check_toolpath(toolpath: Toolpath) -> None:
             toolpath.moves[cutting & toolpath.last_pass], sheet.outlines, sheet.clearance, sheet.tolerance
         )
     if toolpath.held:
-        check_holding(_freeing_cuts(toolpath, cutting), sheet.tolerance)
+        check_holding(_freeing_cuts(toolpath, cutting), sheet.tolerance, sheet.process.kerf)
     _check_at_the_beams_width(toolpath, cutting)
     _passed.add(toolpath)
 

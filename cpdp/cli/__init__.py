@@ -8,14 +8,17 @@ import sys
 from collections.abc import Sequence
 
 from cpdp import __version__
-from cpdp.cli import inspect, results, solve, study
+from cpdp.cli import inspect, nest, results, solve, study
 from cpdp.errors import InputError, SolverError, VerificationError
+from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import OPTIONS, Kind
 from cpdp.support.collector import collect_seldom
 from cpdp.support.files import printable
 
 _MEASURES = {
-    option.flag for option in OPTIONS if option.kind in (Kind.PLACE, Kind.PLACES, Kind.WIDTH, Kind.LENGTH)
+    option.flag
+    for option in (*OPTIONS, *NEST_OPTIONS.values())
+    if option.kind in (Kind.PLACE, Kind.PLACES, Kind.WIDTH, Kind.LENGTH)
 }
 
 
@@ -25,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
     parser.add_argument("--version", action="version", version=f"cpdp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    for module in (solve, inspect, study, results):
+    for module in (solve, nest, inspect, study, results):
         module.register(commands)
     args = parser.parse_args(_attach_negatives(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):

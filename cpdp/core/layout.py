@@ -130,7 +130,9 @@ class Layout:
         """With what was set aside in its place among the rest."""
         if not self.aside:
             return self
-        rows = {name: np.concatenate([getattr(self, name), getattr(self.aside, name)]) for name in _ROWS}
+        rows: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), getattr(self.aside, name)]) for name in _ROWS
+        }
         joined = replace(
             self, segments=Segments.join([self.segments, self.aside.segments]), aside=None, **rows
         )

@@ -38,7 +38,7 @@ class Tabs(NamedTuple):
 
     starts: Places
     ends: Places
-    count: int
+    placed: int
     joined: np.ndarray  # rows of the two pieces that each joins
     warnings: list[str]
 

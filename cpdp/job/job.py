@@ -64,7 +64,7 @@ class Job:
         rules = {name: getattr(solving, name) for name in RULES}
         own = _among(values, (*SPEEDS, *PROFILE_ONLY))
         profile = base.changed(**own, **rules, process=process)
-        on_machine = {
+        on_machine: dict[str, Any] = {
             "guess": job.reading.guess,
             "abilities": profile.abilities(),
             "scoring": profile.scoring(),

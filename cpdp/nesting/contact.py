@@ -23,7 +23,6 @@ class Filling(NamedTuple):
     taste: Taste
     is_last: bool
     waste: float
-    reach: float
     saved: float
 
 
@@ -44,13 +43,13 @@ class ContactSearch:
         """One pass. `worth` is the share of material that a share of the cut is worth."""
         left, sheets = self.counts.copy(), list[list[Placed]]()
         paid = np.zeros(len(left))
+
+        def offer_last(last: Filling) -> None:
+            offer(Draft([*sheets, self.filler.placed(last.steps)], self.material, "contact"))
+
         while left.any():
             to_come = math.ceil(left @ self.areas / (0.9 * self.room.area))
             distinct = min(to_come, 2 * np.count_nonzero(left) + 1)
-
-            def offer_last(last: Filling) -> None:
-                offer(Draft([*sheets, self.filler.placed(last.steps)], self.material, "contact"))
-
             best = self._best_filling(left, budget, budget.share(1 / distinct), worth, offer_last)
             if (
                 best is None
@@ -60,7 +59,7 @@ class ContactSearch:
                 return
             used = self._used(best.steps)
             repeats = int((left[used > 0] // used[used > 0]).min())
-            sheets += [self.filler.placed(best.steps)] * repeats
+            sheets.extend([self.filler.placed(best.steps)] * repeats)
             paid += repeats * used * self.areas * best.waste * (used @ self.prices) / (used @ self.areas)
             left -= repeats * used
         offer(Draft(sheets, self.material, "contact"))
@@ -81,10 +80,9 @@ class ContactSearch:
         """The first may outlast the sheet's budget, but not by more than the whole pass has."""
 
         def cost(own: Filling) -> float:
-            return own.waste - worth * own.saved + 10 * (not own.is_last)
+            return math.log(own.waste) - worth * own.saved + 10 * (not own.is_last)
 
         current = best = self._filled(counts, Taste(), Budget(whole.clock.parent or whole.clock), [])
-        offered: list[Filling] = []
         runs = 0
         while best and current and (spent := budget.spent(runs)) < 1:
             runs += 1
@@ -99,12 +97,10 @@ class ContactSearch:
                 break
             if cost(trial) < cost(current) + TEMPERATURE * (1 - spent) * self.rng.exponential():
                 current = trial
-            best = min(best, trial, key=cost)
-            if trial.is_last and not any(
-                own.reach <= trial.reach and own.saved >= trial.saved for own in offered
-            ):
-                offered.append(trial)
-                offer(trial)
+            if cost(trial) < cost(best):
+                best = trial
+                if best.is_last:
+                    offer(best)
         return best
 
     def _filled(self, counts: np.ndarray, taste: Taste, budget: Budget, start: list[Step]) -> Filling | None:
@@ -119,11 +115,4 @@ class ContactSearch:
             length = reaches.max() + COMPACTNESS * (np.sort(reaches)[-8:].mean() - reaches.max())
         waste = length * self.material.size.imag / (self._used(steps) @ self.prices)
         saved = sum(step.contact for step in steps) / self.filler.perimeter[shapes].sum()
-        return Filling(
-            steps,
-            taste,
-            is_last,
-            waste,
-            round(reaches.max(), 6),
-            round(saved * self.material.pieces_share, 6),
-        )
+        return Filling(steps, taste, is_last, waste, saved * self.material.pieces_share)

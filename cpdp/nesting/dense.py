@@ -91,7 +91,7 @@ class DenseSearch:
         pieces = [piece for piece, count in stock.items() if count]
         middles = [piece.corners.mean() for piece in pieces]  # its numbers have few digits
         items = [
-            Item(as_xy(piece.corners - middle).tolist(), stock[piece], self._angles(piece))
+            Item(list(map(tuple, as_xy(piece.corners - middle).tolist())), stock[piece], self._angles(piece))
             for piece, middle in zip(pieces, middles, strict=True)
         ]
         latest: list[Placed] = []

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -44,8 +45,11 @@ class Part:
         return shapely.Polygon(outline, holes)
 
     @cached_property
-    def rim_length(self) -> float:
-        return float(sum(rim.lengths().sum() for rim in self.rims))
+    def cut_length(self) -> float:
+        """If it were cut by itself."""
+        return float(
+            self.lines.segments.lengths() @ self.lines.tags_marked(ROLE_NAMES["cut"])[self.lines.tag]
+        )
 
 
 def _corners(rim: Segments, error: float) -> np.ndarray:
@@ -62,7 +66,7 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[str]]:
     rims: dict[int, list[Layout]] = {}
     for start, stop in zip(loops.starts[:-1], loops.starts[1:], strict=True):
         region = int(graph.regions.ravel()[loops.steps[start]])
-        rims.setdefault(region, []).append(_along(graph, loops.steps[start:stop], sheet.cuts, ring=True))
+        rims.setdefault(region, []).append(_along(graph, loops.steps[start:stop], sheet.cuts))
     if 0 in rims:
         raise InputError("its part has no outline round it")
     for own in rims.values():
@@ -84,7 +88,7 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[str]]:
     return _counted(parts), notes
 
 
-def _along(graph: CutGraph, steps: np.ndarray, drawn: Layout, ring: bool) -> Layout:
+def _along(graph: CutGraph, steps: np.ndarray, drawn: Layout) -> Layout:
     """One contour of the graph, with the layers that it was drawn on."""
     segments, position = graph.trace(steps)
     tag_of_part = np.zeros(drawn.part.max() + 1, np.int64)
@@ -95,7 +99,7 @@ def _along(graph: CutGraph, steps: np.ndarray, drawn: Layout, ring: bool) -> Lay
         segments,
         zeros,
         zeros,
-        np.full(len(segments), ring),
+        np.zeros(len(segments), bool),
         np.c_[at_vertex[:-1], at_vertex[1:]],
         graph.values_by_edge(tag_of_part)[steps // 2][position],
         drawn.tags,
@@ -115,7 +119,7 @@ def _with_role(layout: Layout, role: str) -> Layout:
 def _lines_on(parts: list[Part], graph: CutGraph, sheet: Sheet) -> tuple[list[list[Layout]], list[complex]]:
     """For each part its slits, marks and fills; and a place on each line that lies on none."""
     slits = np.flatnonzero(np.equal(*graph.regions.T))
-    loose = [_along(graph, np.array([2 * edge]), sheet.cuts, ring=False) for edge in slits]
+    loose = [_along(graph, np.array([2 * edge]), sheet.cuts) for edge in slits]
     tree = shapely.STRtree([part.shape for part in parts])
     found: list[list[Layout]] = [[] for _ in parts]
     strays: list[complex] = []
@@ -168,7 +172,7 @@ def joined(layouts: list[Layout]) -> Layout:
     tags = {names: None for layout in layouts for names in layout.tags}
     number = {names: index for index, names in enumerate(tags)}
     which = ranges(np.array(list(map(len, layouts))))[0]
-    rows = {
+    rows: dict[str, Any] = {
         name: np.concatenate([getattr(layout, name) for layout in layouts])
         for name in ("contour", "part", "ring", "entry")
     }

@@ -28,7 +28,8 @@ from cpdp.support.clock import Clock
 PROBING = 0.12  # of the budget shows which search suits the parts
 SEARCHING = 0.88  # of the rest; closing takes what is left
 IN_THE_RUNNING = 1.06  # times the dense search's length
-WORTHS = (0.3, 0.15, 0.5)  # of a share of the cut, as a share of material: one for each pass
+# For each pass, and each percent to spare: the share of material that a share of the cut is worth.
+WORTHS = (0.15, 0.05, 0.25)
 WEB = 0.5  # kerfs, at least
 SECONDS_BETWEEN_REPORTS = 2.0
 
@@ -58,7 +59,8 @@ class NestSearch:
         self.drafts = Drafts()
         self.stock = self._stock_of(parts)
         self._next_report = 0.0
-        self._offer(in_columns(self.stock, self.material))
+        self.first = in_columns(self.stock, self.material)
+        self._offer(self.first)
 
     def _stock_of(self, parts: list[Part]) -> Stock:
         """With a lead-in, only pairs share a line: both can then be pierced from the scrap round them."""
@@ -122,7 +124,7 @@ class NestSearch:
         def search_contact(budget: Budget) -> None:
             for done, worth in enumerate(WORTHS):
                 share = budget.share(1 / (len(WORTHS) - done * (budget.runs is None)))
-                contact.run(share, worth * min(1, self.nesting.spare), offer)
+                contact.run(share, worth * self.nesting.spare, offer)
 
         probing = self.budget.share(PROBING)
         _side_by_side(lambda: dense.run(probing, 1, offer), lambda: contact.run(probing, WORTHS[1], offer))
@@ -141,21 +143,26 @@ class NestSearch:
         return self.drafts
 
     def _close_gaps(self, densest: list[Draft]) -> None:
-        """Of each search's densest draft, and of the best so far: in all the material that may be used."""
-        allowed = self.drafts.front[0].length * (1 + self.nesting.spare / 100)
-        drafts = [*self.drafts.within(self.nesting.spare)[:1], *densest]
+        """Of each search's densest draft, and of the best so far. More material is taken only where it pays."""
+        spare, clock = self.nesting.spare, self.budget.clock
+        allowed = self.drafts.front[0].length * (1 + spare / 100)
+        drafts = [*densest, *self.drafts.within(spare)[:1]]
         drafts = [own for own in dict.fromkeys(drafts) if own.length <= allowed + 1e-6]
+        outlines = sum(piece.outline.length * count for piece, count in self.stock.items())
 
         def close(draft: Draft) -> None:
-            end = _end_of(draft) + allowed - draft.length - 1e-4
-            self._offer(
-                _each_sheet(
-                    draft, end, lambda sheet, limit: closed(sheet, draft.material, limit, self.budget.clock)
+            def up_to(end: float) -> Draft:
+                return _each_sheet(
+                    draft, end, lambda sheet, limit: closed(sheet, draft.material, limit, clock)
                 )
-            )
+
+            wide, tight = up_to(_end_of(draft) + allowed - draft.length - 1e-4), up_to(_end_of(draft))
+            self._offer(tight)
+            if max(WORTHS) * spare * (wide.shared - tight.shared) / outlines > wide.length / tight.length - 1:
+                self._offer(wide)
 
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(close, drafts[::-1]))
+            list(pool.map(close, drafts))
 
     def with_webs(self, draft: Draft) -> Draft:
         """Gaps too narrow to leave a web are widened, within the material that may be used."""

@@ -16,6 +16,7 @@ HOLDS_EVERYTHING = 0.9  # of the area of all that lies outermost
 SMALL_HOLES = 0.25  # of a part's area, all together
 NEST_DENSITY = 0.4  # of a rectangle that may be a sheet
 UPRIGHT = 0.995  # of its bounding box
+ROUND_SIZE = "there are several of one round size"
 CUSP = np.radians(35)
 
 
@@ -53,6 +54,8 @@ def find_borders(regions: Regions, drawn: Layout, settled: list[complex], guess:
     verdicts = {
         region: _evidence_of_a_sheet(regions, region, drawn, len(outermost) > 1) for region in holding
     }
+    if _are_alike_and_round(regions, holding):
+        verdicts = {own: told if told[1] else (False, ROUND_SIZE) for own, told in verdicts.items()}
     if len(holding) > 1 and not all(why for _, why in verdicts.values()):
         return found  # they are parts, of which some happen to hold others
     for region, (is_sure, why) in verdicts.items():
@@ -76,6 +79,16 @@ def find_borders(regions: Regions, drawn: Layout, settled: list[complex], guess:
                 f"if it is the sheet's own outline, use {remedy}"
             )
     return found
+
+
+def _are_alike_and_round(regions: Regions, holding: list[int]) -> bool:
+    """As several sheets in one drawing are."""
+    shells = regions.shells[holding]
+    bounds = shapely.bounds(shells).reshape(-1, 2, 2)
+    sizes = np.unique(np.round(bounds[:, 1] - bounds[:, 0], 1), axis=0)
+    is_round = len(sizes) == 1 and sizes.min() >= 100 and not (sizes % 50).any()
+    has_screw_holes = regions.is_screw_hole[np.isin(regions.container, holding)].any()
+    return len(holding) > 1 and is_round and not has_screw_holes and all(map(_is_upright_rectangle, shells))
 
 
 def _is_upright_rectangle(shell: shapely.Geometry) -> bool:

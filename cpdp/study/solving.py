@@ -71,7 +71,7 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
         yield from ((row | failed(str(error)), None) for row in rows)
         return
     drawing = b"" if has_current_graph(entry, params) else stored_drawing(entry)
-    files = {"graph": cuts, "marks": marks, "sheet": stored_sheet(entry), "drawing": drawing}
+    files: dict[str, Any] = {"graph": cuts, "marks": marks, "sheet": stored_sheet(entry), "drawing": drawing}
     for row in rows:
         job = params.job(row["model"], float(graph.lengths().sum()), row["repeat"]).located(bounds)
         machine, settings = job.machine, job.settings
@@ -87,7 +87,12 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
             yield row | {"status": "skipped", "reason": NOT_RUN}, None
             continue
         code = solver_code(settings.model, settings.solver)
-        parts = {"machine": machine, "settings": settings, "preparation": preparation, "profile": job.profile}
+        parts: dict[str, Any] = {
+            "machine": machine,
+            "settings": settings,
+            "preparation": preparation,
+            "profile": job.profile,
+        }
         yield row, Task(**files, **parts, code=code, memory_gb=params.run.memory_gb)
 
 

@@ -131,7 +131,7 @@ def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:
 def _run(task: Task, _report: Any) -> bytes:
     from cpdp.planning import solve_job, solve_with_marks, with_job_figures
 
-    keys = {"path_key": task.path_key, "program_key": task.program_key}
+    keys: dict[str, Any] = {"path_key": task.path_key, "program_key": task.program_key}
     if task.drawing:
         plan = solve_job(decode_layout(task.drawing), task.job)
         return plans.encode_plan(_with_lp_bound(plan), with_graph=True, **keys)

@@ -104,7 +104,7 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
             _in_small_holes(cuts, plan, profile.small_hole - np.array([own.kerf for own in operations]))
         ] *= profile.small_hole_speed / 100
     scans = scans_of(
-        sheet, operations, 2 * len(operations) // 3, plan.machine.origin, profile and profile.bed
+        sheet, operations, 2 * len(operations) // 3, plan.machine.origin, profile.bed if profile else None
     )
     lit = cuts
     for earlier in filter(None, (marks, scans)):

@@ -50,10 +50,9 @@ def scans_of(
         own = (of_row == number) | is_white
         spans = _painted(fills.subset(own), is_white[own], interval)
         run_up = _run_up(operations[number].speed, sheet.process.acceleration)
-        for block in _nearest_first(
-            _blocks(spans, fills.subset(own & ~is_white), interval, run_up), here, interval
-        ):
-            blocks += [(*_zigzag(block, interval, run_up, bed), number)] * operations[number].passes
+        apart = _blocks(spans, fills.subset(own & ~is_white), interval, run_up)
+        for own_spans in _nearest_first(apart, here, interval):
+            blocks += [(*_zigzag(own_spans, interval, run_up, bed), number)] * operations[number].passes
             here = complex(blocks[-1][0].end[-1])
     if not blocks:
         return None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.segments import as_xy
+from cpdp.job.machine import Bounds
 from cpdp.support.files import printable
 from cpdp.toolpath import Writable
 from cpdp.writers.scene import (
@@ -60,8 +61,9 @@ def _listed(points: np.ndarray) -> str:
     return " ".join(f"{point.real:.2f},{point.imag:.2f}" for point in points.tolist())
 
 
-def as_svg(plan: Writable) -> str:
-    scene = compose(plan)
+def as_svg(plan: Writable, material: Bounds | None = None) -> str:
+    """With the outline of the material, if that is given."""
+    scene = compose(plan, material)
     width, height, origin = scene.width, scene.height + 2 * CAPTION_HEIGHT, scene.origin
     parts = " ".join(f"M{_listed(outline)}Z" for outline in scene.parts)
     lines = [
@@ -70,6 +72,10 @@ def as_svg(plan: Writable) -> str:
         f'<rect width="{width}" height="{height}" fill="white"/>',
         f'<text x="20" y="20" font-size="14" font-weight="bold">{scene.heading}</text>',
         f'<svg y="{CAPTION_HEIGHT}" width="{width}" height="{scene.height}">',
+        *(
+            f'<polygon class="material" points="{_listed(own)}" fill="none" stroke="black"/>'
+            for own in scene.material
+        ),
         f'<path class="parts" d="{parts}" fill="{PART_COLOUR}" fill-rule="evenodd"/>',
         *(_element(*layer) for layer in _layers(scene)),
     ]

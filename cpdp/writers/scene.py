@@ -53,12 +53,13 @@ class Scene:
         default_factory=list
     )  # closed outlines, to be shaded where an odd number enclose
     labels: list[tuple[str, complex]] = field(default_factory=list)  # what is left out, and where
+    material: list[np.ndarray] = field(default_factory=list)  # its corners, if it is known
 
 
-def compose(plan: Writable) -> Scene:
+def compose(plan: Writable, material: Bounds | None = None) -> Scene:
     """A stroke for each run of the Toolpath."""
     toolpath = toolpath_of(plan)
-    left, bottom, right, top = _view(toolpath)
+    left, bottom, right, top = material or _view(toolpath)
     scale = (SIZE - 2 * MARGIN) / max(right - left, top - bottom)
 
     def pixels(points: np.ndarray) -> np.ndarray:
@@ -110,6 +111,7 @@ def compose(plan: Writable) -> Scene:
         heading=heading,
         parts=parts,
         labels=labels,
+        material=[pixels(_corners(material))] if material else [],
     )
 
 
@@ -181,12 +183,13 @@ def _shaded(outlines: Segments, pixels: ToPixels, scale: float, view: Bounds) ->
     if (
         (chords.start - chords.start[0]).conj() * chords.chord
     ).imag.sum() < 0:  # the outside is a part, as in a stencil
-        left, bottom, right, top = view
-        corners = np.array(
-            [complex(left, bottom), complex(right, bottom), complex(right, top), complex(left, top)]
-        )
-        loops.append(pixels(corners) + MARGIN / 2 * np.array([-1 + 1j, 1 + 1j, 1 - 1j, -1 - 1j]))
+        loops.append(pixels(_corners(view)) + MARGIN / 2 * np.array([-1 + 1j, 1 + 1j, 1 - 1j, -1 - 1j]))
     return loops
+
+
+def _corners(bounds: Bounds) -> np.ndarray:
+    left, bottom, right, top = bounds
+    return np.array([complex(left, bottom), complex(right, bottom), complex(right, top), complex(left, top)])
 
 
 def _shade(fraction: float) -> str:

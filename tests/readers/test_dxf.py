@@ -123,10 +123,10 @@ def test_what_is_hidden_or_no_outline_is_counted(drawing, read_dxf):
 
 
 def test_the_sheet_outline_is_pointed_out_and_can_be_left_out(drawing, read_dxf):
-    for corners in (box(0, 0, 100, 50), box(10, 10, 20, 20)):
+    for corners in (box(0, 0, 100, 50), box(5, 5, 45, 45), box(50, 5, 90, 45)):
         drawing.modelspace().add_lwpolyline(corners, close=True)
-    assert "--skip-outline" in read_dxf().warnings[0]
-    assert cut_length(read_dxf(skip_outline=True)) == 40
+    assert "--skip-outline" in cpdp.solve(read_dxf()).summary()["warnings"][0]
+    assert cut_length(read_dxf(skip_outline=True)) == 320
 
 
 @pytest.mark.parametrize("version", ["R12", "R2018"])

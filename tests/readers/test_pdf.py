@@ -115,13 +115,13 @@ def test_forms_that_multiply_or_hold_themselves(read):
     with pytest.raises(cpdp.InputError, match="limit"):
         read(pdf(["/A Do"], "/XObject << /A 3 0 R >>", objects=[*forms, stream("0 0 9 9 re S", FORM)]))
     own = stream("/A Do", f"{FORM} /Resources << /XObject << /A 3 0 R >> >>")
-    with pytest.raises(cpdp.InputError, match="limit|itself"):
+    with pytest.raises(cpdp.InputError, match=r"limit|itself"):
         read(pdf(["/A Do"], "/XObject << /A 3 0 R >>", objects=[own]))
 
 
 @pytest.mark.parametrize("data", [b"", b"%PDF-1.4\n", pdf(["10 10 10 10 re S"])[:300]])
 def test_a_damaged_file(read, data):
-    with pytest.raises(cpdp.InputError, match="damaged|empty"):
+    with pytest.raises(cpdp.InputError, match=r"damaged|empty"):
         read(data)
 
 

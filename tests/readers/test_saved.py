@@ -36,7 +36,8 @@ def solve(cli):
         ("svg-clip.svg", [], 40, None),
         ("svg-overlapping-glyph.svg", [], 220, None),
         ("dxf-hatch-only.dxf", [], PLATE, "hatches"),
-        ("svg-cut-and-engrave.svg", [], PLATE + 125.664, "3 colours will all be cut"),
+        ("svg-cut-and-engrave.svg", ["--no-guess"], PLATE + 125.664, "3 colours will all be cut"),
+        ("svg-cut-and-engrave.svg", [], PLATE + 62.832, "2 colours will all be cut"),
         ("svg-illustrator-export-as.svg", ["--layer", "cut lines"], 300, "--dpi"),
         ("svg-affinity-percent.svg", [], 937.498, "is a guess"),
         ("dxf-measurement-inch.dxf", [], 12, "hints at inches"),
@@ -109,9 +110,7 @@ def test_a_border_that_parts_overhang_is_found(cli, shared):
 
 
 @pytest.mark.parametrize("ending", [None, ".dxf", ".svg"])
-@pytest.mark.parametrize(
-    ("name", "format_"), [("wrong.dwg", "DWG"), ("wrong.pdf", "PDF"), ("wrong.lbrn2", "LightBurn")]
-)
+@pytest.mark.parametrize(("name", "format_"), [("wrong.dwg", "DWG"), ("wrong.lbrn2", "LightBurn")])
 def test_another_programs_file_is_known_by_its_content(cli, tmp_path, name, format_, ending):
     path = tmp_path / f"sheet{ending or (SAVED / name).suffix}"
     path.write_bytes((SAVED / name).read_bytes())

@@ -86,7 +86,7 @@ def test_fills(read_svg, body, length):
 
 def test_a_line_under_a_fill_is_pointed_out(read_svg):
     assert (
-        "a fill hides lines"
+        "lines that a fill hides"
         in read_svg(f'<path {LINE}/><rect width="60" height="20" fill="white"/>').warnings[0]
     )
 

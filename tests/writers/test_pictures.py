@@ -32,10 +32,13 @@ def test_still_previews_show_cuts_air_order_and_heads(tmp_path):
     plan = cpdp.solve(cpdp.read(RCO1), capacity=50)
     write_preview(plan, tmp_path / "a.svg")
     root = ElementTree.parse(tmp_path / "a.svg").getroot()
-    cuts = root.findall("{*}polyline[@class='cut']")
-    assert (len(cuts), len(root.findall("{*}polyline[@class='air']"))) == (plan.pierces, plan.pierces + 2)
+    cuts = root.findall("{*}svg/{*}polyline[@class='cut']")
+    assert (len(cuts), len(root.findall("{*}svg/{*}polyline[@class='air']"))) == (
+        plan.pierces,
+        plan.pierces + 2,
+    )
     assert {cut.get("stroke") for cut in cuts} == set(HEAD_COLOURS[:2])
-    assert [text.text for text in root.findall("{*}text")][:2] == ["1", "2"]
+    assert [text.text for text in root.findall("{*}svg/{*}text")][:2] == ["1", "2"]
     write_preview(plan, tmp_path / "a.png")
     assert 0.005 < (np.array(Image.open(tmp_path / "a.png")).min(axis=2) < 128).mean() < 0.2
 

@@ -49,7 +49,7 @@ def fitted_arcs(curves: Curves, low: np.ndarray, high: np.ndarray, tolerance: fl
             )
         bulge = _bulges_through(points, 0.95 * tolerance)  # a margin for what lies between the samples
         fits = ~np.isnan(bulge)
-        found.append((curve[fits], low[fits], points[fits, -1], bulge[fits]))
+        found.append((curve[fits], (low * np.sign(high - low))[fits], points[fits, -1], bulge[fits]))
         if fits.all():
             curve, start, end, bulge = map(np.concatenate, zip(*found, strict=True))
             order = np.lexsort((start, curve))

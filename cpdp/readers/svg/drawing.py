@@ -121,10 +121,10 @@ class Drawing(Painting):
             words = "".join(" " * ("y" in run.moves) + run.text for run in runs).strip()
             self.builder.add_label(Label("text", words, place, height))
             return
-        for run, letters, place in set_runs(runs, self.typesetter, frame.dpi):
+        for run, letters, setting in set_runs(runs, self.typesetter, frame.dpi):
             first = len(self.builder)
             if run in shown:
-                draw_letters(letters, Pen(self.builder, frame.place.after(place), drawn_as, self.tolerance))
+                draw_letters(letters, Pen(self.builder, frame.place.after(setting), drawn_as, self.tolerance))
             self.fills.update(
                 dict.fromkeys(range(first, len(self.builder)), Fill(False, frame.clip, opaque=False))
             )
