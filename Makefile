@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro long-run paper scip-120 check test lint api benchmark constraints
+.PHONY: install repro long-run paper scip-120 check test lint lint-page api benchmark constraints
 
 install: .venv/installed
 
@@ -37,6 +37,11 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The page's script. This alone needs Node.js.
+lint-page:
+	npx --yes @biomejs/biome@2.2.4 check cpdp
+	npx --yes --package typescript@5.9.3 tsc --project cpdp/web
 
 api: install
 	$(BIN)/python -m docs.reference

@@ -14,9 +14,19 @@ stages:
       - .cpdp/installed/gurobipy/INSTALLER: {cache: false, persist: true}
       - .cpdp/installed/version.py: {cache: false}
 
+  nest:
+    cmd: python -m flows.nest
+    deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/params.py, cpdp/nesting,
+           cpdp/planning.py, cpdp/preparation.py, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
+           cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [nest, ingest, clean, machine]
+    outs: [data/nested]
+    metrics:
+      - results/nests.json: {cache: false}
+
   ingest:
     cmd: python -m flows.ingest
-    deps: [cpdp-version.txt, data/layouts, flows/ingest.py, cpdp/study/preparing.py, cpdp/study/sheets.py,
+    deps: [cpdp-version.txt, data/layouts, data/nested, flows/ingest.py, cpdp/study/preparing.py, cpdp/study/sheets.py,
            cpdp/study/params.py, cpdp/readers, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [ingest]
     outs: [data/ingested]
@@ -51,7 +61,7 @@ stages:
   evaluate:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
-           flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
+           results/nests.json, flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
            cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [evaluate]
     outs:

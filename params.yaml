@@ -2,6 +2,20 @@
 # Under `files`, some files get other values, such as {"*.svg": {layers: [items]}}.
 format: 1
 
+nest:                     # for the jobs in data/jobs, if there are any
+  jobs: ["*"]             # names or patterns, within data/jobs
+  sheet: null             # such as 400x300
+  strip: null             # or the height of one strip
+  margin: 5
+  gap: null               # keep all parts this far apart
+  rotations: null         # such as [0, 180], or any; null: the four right angles
+  spare: 2                # percent more material that may be used for a quicker cut
+  common_lines: true
+  time_limit: null        # seconds for each job; null: 0.3 a part, from 3 to 60
+  iterations: null        # a counted budget in place of the time, which repeats exactly
+  seed: 0
+  files: {}
+
 ingest:
   units: null             # what one drawing unit is; null: as the file says
   unitless_as_mm: false   # take a file without units as mm, as a machine does

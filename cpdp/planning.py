@@ -2,6 +2,7 @@
 
 import importlib
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
@@ -16,6 +17,9 @@ from cpdp.job.settings import MODELS, Settings
 from cpdp.support.ticking import ticking
 from cpdp.toolpath import toolpath_of
 
+if TYPE_CHECKING:
+    from cpdp.preparation import Prepared
+
 
 def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_bed: bool = False) -> Plan:
     """Clean the layout, find its path and work out its program's figures. The job must be `located`.
@@ -23,12 +27,18 @@ def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_
     With `check_bed`, a job that leaves the bed is refused before any time is spent on its path.
     """
     from cpdp.preparation import prepare
-    from cpdp.sheet.inspection import as_drawn, describe
 
     with ticking(progress, "preparing"):
         prepared = prepare(layout, job.shaping)
     if check_bed and job.profile:
         job.profile.check_bed(prepared.graph.pieces.bounds(), job.machine.origin)
+    return solve_prepared(layout, prepared, job, progress)
+
+
+def solve_prepared(layout: Layout, prepared: "Prepared", job: Job, progress: Progress | None = None) -> Plan:
+    """The second half of `solve_job`, for those who search one layout several times."""
+    from cpdp.sheet.inspection import as_drawn, describe
+
     plan = solve_with_marks(prepared.graph, prepared.marks, job.machine, job.search, progress)
     drawing = {
         **describe(layout, prepared.cleaned, sheet=prepared.sheet, drawn=prepared.drawn),

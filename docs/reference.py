@@ -43,6 +43,7 @@ _VALUES = {
     Kind.TABLE: "table by layer",
     Kind.PLACE: "two lengths",
     Kind.PLACES: "points",
+    Kind.ANGLES: "degrees",
 }
 
 

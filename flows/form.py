@@ -111,8 +111,9 @@ def _field(option: Option, value: Any, sets: dict[str, dict[str, Any]]) -> dict[
     others = [f"{_shown(own[option.key])} in {name}" for name, own in sets.items() if option.key in own]
     field: dict[str, Any] = {
         "type": _JSON_TYPES[option.kind],
-        "description": f"If left empty: {'; '.join([_shown(value), *others])}. "
-        f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
+        # The UI shows a description only once its field has a value.
+        "title": f"{option.name} (if empty: {'; '.join([_shown(value), *others])})",
+        "description": f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
     }
     choices = {"enum": list(option.choices)} if option.choices else {}
     return field | ({"items": {"type": "string", **choices}} if field["type"] == "array" else choices)

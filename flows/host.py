@@ -29,7 +29,7 @@ from cpdp.support.files import atomic
 from cpdp.support.lifeline import end_at_once, end_with, inherited_owners
 from cpdp.support.worker import run_isolated, start_python
 
-STAGES = ("ingest", "clean", "graph", "solve", "program", "evaluate")
+STAGES = ("nest", "ingest", "clean", "graph", "solve", "program", "evaluate")
 INTERRUPTED = "cpdp: interrupted; what was solved is kept for the next run"
 SECONDS_TO_SIGN_OFF = 3.0
 _FOR_THE_WORKER = (

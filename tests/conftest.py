@@ -10,7 +10,7 @@ from tests.samples import ROOT
 
 NO_SHARED = "the public layouts are not in ../shared"
 
-SLOW_FIXTURES = {"server", "shared", "page"}
+SLOW_FIXTURES = {"server", "shared", "page", "site"}
 SLOW_FILES = {"test_anytime.py", "test_models.py", "test_optimum.py", "test_rooted.py", "test_tutorials.py"}
 
 os.environ.update(NO_TELEMETRY)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from cpdp import __version__
-from cpdp.cli import inspect, nest, results, solve, study
+from cpdp.cli import inspect, nest, page, results, solve, study
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import OPTIONS, Kind
@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
     parser.add_argument("--version", action="version", version=f"cpdp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    for module in (solve, nest, inspect, study, results):
+    for module in (page, solve, nest, inspect, study, results):
         module.register(commands)
     args = parser.parse_args(_attach_negatives(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -39,7 +39,8 @@ def register(commands: Any) -> None:
         "parts",
         nargs="+",
         metavar="PARTS",
-        help="drawings, each with an optional :COUNT; a CSV of file,count,rotations; GeoJSON with counts; ESICUP XML",
+        help="drawings, each with an optional :COUNT; a CSV of file,count,rotations; "
+        "GeoJSON with counts; ESICUP XML",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="FOLDER", help="for the sheets and the report"
@@ -89,11 +90,13 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
         ("program" if summary["time_unit"] == "seconds" else "path", f"{time(summary)} in all"),
         ("proof", f"each sheet's path is {proof}; the nest is only the best that was found"),
     ]
-    rows += [
-        (own["nest"], f"{own['length']:.6g} long, {own['saved']:.1f}% saved, {time(own)}")
-        for own in summary["trade"][1:]
-        if (own["length"], own["saved"]) != (summary["length"], summary["saved"])
-    ]
+    chosen, *others = summary["trade"]
+    for own in others:
+        material, longer = (100 * (own[name] / chosen[name] - 1) for name in ("length", "time"))
+        if own["nest"] in ("densest", "quickest") and max(abs(material), abs(longer)) >= 0.05:
+            rows.append(
+                (own["nest"], f"{material:+.1f}% of material and {longer:+.1f}% of time (see --spare)")
+            )
     of_sheets = [
         f"sheet {number}: {warning}"
         for number, plan in enumerate(summary["plans"], 1)

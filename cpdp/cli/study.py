@@ -142,12 +142,16 @@ def sweep(args: argparse.Namespace) -> int:
     from cpdp.study import folders
     from cpdp.study.params import load_set
     from cpdp.study.reporting.markup import as_text
-    from cpdp.study.reporting.sweeps import sweep_records, sweep_table
+    from cpdp.study.reporting.sweeps import sweep_records, sweep_tables
     from cpdp.study.running.sweep import parse_grid, run_sweep
 
     name = args.name or _timed_name("sweep")
     points = run_sweep(name, load_set(args.set) if args.set else {}, parse_grid(args.axes), _log_aside)
-    print(json.dumps(sweep_records(points), default=str) if args.json else as_text(sweep_table(points)))
+    print(
+        json.dumps(sweep_records(points), default=str)
+        if args.json
+        else "\n\n".join(map(as_text, sweep_tables(points)))
+    )
     _prune()
     _log_aside(f"The table and the chart are in {folders.RUNS / name / folders.REPORT.name}")
     return 0

@@ -24,6 +24,7 @@ class Kind(Enum):
     NAMES = auto()  # a list; its flag is repeated
     TABLE = auto()  # settings by layer; its flag is repeated
     PLACE = auto()  # text, or a list of lengths
+    ANGLES = auto()  # text, or a list of degrees
     PLACES = auto()  # a list of points; its flag is repeated
 
 
@@ -59,7 +60,7 @@ class Option:
             return parse_length(value, what)
         if self.kind is Kind.SPEED:
             return parse_speed(value, what)
-        if self.kind in (Kind.TABLE, Kind.PLACE, Kind.PLACES):
+        if self.kind in (Kind.TABLE, Kind.PLACE, Kind.PLACES, Kind.ANGLES):
             return value
         if self.choices:
             if str(value).strip().lower() not in self.choices:

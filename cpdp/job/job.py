@@ -99,7 +99,7 @@ class Job:
 
     @property
     def named_layers(self) -> list[str]:
-        """Those that a drawing must have. A profile's operations are for many drawings, and are not among them."""
+        """Those that a drawing must have. A profile's operations are for many drawings, so not theirs."""
         of_profile = self.given_profile.process.operations if self.given_profile else ()
         asked = [own.layer for own in self.process.operations if own not in of_profile]
         return [*asked, *(name for name, _ in self.reading.roles)]

@@ -29,7 +29,7 @@ class Nesting:
     rotations: Rotations = setting(
         RIGHT_ANGLES,
         "nest",
-        Kind.PLACE,
+        Kind.ANGLES,
         "the angles by which a part may be turned, or any; unset: the four right angles",
         metavar="0,90,...|any",
         default=None,

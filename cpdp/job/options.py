@@ -4,6 +4,7 @@ import re
 
 from cpdp.job.declaring import Kind, Option, declared_in
 from cpdp.job.machine import Machine
+from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import NAMES, Process
 from cpdp.job.profile import Profile
@@ -39,7 +40,7 @@ def options_of(*sections: str) -> list[Option]:
 
 def in_study_words(message: str) -> str:
     """A message that names flags, with the parameters of a study in their place."""
-    keys = {option.flag: option.key for option in OPTIONS}
+    keys = {option.flag: option.key for option in (*NEST_OPTIONS.values(), *OPTIONS)}
 
     message = re.sub(r"--role '?([^']+?)=(cut|mark|fill|skip|ROLE)\b'?", r"ingest.roles: {\1: \2}", message)
     message = re.sub(r"--(part|scrap)-at ([-\d.e]+),([-\d.e]*\d)", r"clean.\1_at: [[\2, \3]]", message)

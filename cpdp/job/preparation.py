@@ -1,12 +1,12 @@
 """The settings that turn a drawing into a graph: cleaning, and where cuts may begin."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cpdp.job.declaring import Kind, setting
 from cpdp.job.machine import Bounds, Place
 from cpdp.job.process import Process
-from cpdp.job.roles import ROLES, Roles
+from cpdp.job.roles import NESTED_AS, ROLES, Roles
 
 
 def _places(text: str, section: str = "clean") -> Any:
@@ -45,6 +45,11 @@ class Preparation:
     guess: bool = False  # whether what the drawing suggests is acted on
     abilities: tuple[str, ...] = ROLES  # the roles that the machine can carry out
     scoring: tuple[str, ...] = ()  # the operations that have no kerf and too little power to cut through
+
+    def settled(self) -> "Preparation":
+        """For a nested sheet. All that is guessed or pointed at has been, in the parts' own drawings."""
+        roles = tuple((name.removeprefix("\x00"), role) for role, name in NESTED_AS.items())
+        return replace(self, roles=roles, mark_layers=(), guess=False, part_at=(), scrap_at=(), place=None)
 
     @property
     def needs_drawing(self) -> bool:

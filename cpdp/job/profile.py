@@ -7,6 +7,8 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+import platformdirs
+
 from cpdp.errors import InputError, unknown
 from cpdp.job import process
 from cpdp.job.declaring import Kind, declared_in, profile_setting
@@ -242,20 +244,32 @@ def built_in_profiles() -> dict[str, Path]:
     return files | {other: files[name] for other, name in OTHER_NAMES.items()}
 
 
+def saved_profiles_folder() -> Path:
+    """The user's own, in the system's usual place for settings."""
+    return platformdirs.user_config_path("cpdp", appauthor=False) / "machines"
+
+
+def named_profiles() -> dict[str, Path]:
+    """The built-in ones, and then the user's."""
+    saved = {file.stem.lower(): file for file in sorted(saved_profiles_folder().glob("*.toml"))}
+    return built_in_profiles() | saved | built_in_profiles()
+
+
 def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
     """Load a machine profile.
 
     Args:
-        machine: a [built-in name](machines.md) such as `grbl`, or the path of a TOML file.
+        machine: a [built-in name](machines.md) such as `grbl`, that of a saved profile,
+            or the path of a TOML file.
         **overrides: keys of a profile, in place of its own. Lengths are in mm and speeds in mm a second,
             or text with a unit. None changes nothing.
     """
     if not isinstance(machine, str | os.PathLike):
         raise InputError(f"a profile is a name such as grbl, a .toml file or a Profile, not {machine!r}")
-    built_in = built_in_profiles()
-    path = built_in.get(str(machine).lower(), Path(machine))
+    named = named_profiles()
+    path = named.get(str(machine).lower(), Path(machine))
     if not path.suffix and not path.exists():
-        raise unknown("machine", str(machine), [*built_in, "a .toml file"])
+        raise unknown("machine", str(machine), [*named, "a .toml file"])
     text = read_text(path)
     try:
         values = {key.lower(): value for key, value in tomllib.loads(text).items()}

@@ -17,6 +17,8 @@ FILLED = "\x00fills"  # it has a fill and no stroke
 TEXT = "\x00text"
 NONZERO = "\x00nonzero"  # its contours are as drawn, and fill by the nonzero rule
 ASIDE = "\x00aside"  # it counts only where roles are guessed
+# And these among a nested line's, so that its role stays as it was decided in its own drawing.
+NESTED_AS = {role: f"\x00nested to {role}" for role in ("cut", "mark", "fill")}
 
 
 def _words(starts: str, whole: str = "", anywhere: str = "") -> re.Pattern[str]:

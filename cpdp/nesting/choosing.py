@@ -17,7 +17,7 @@ from cpdp.job.job import Job
 from cpdp.job.nesting import Nesting
 from cpdp.nesting.drafts import Draft
 from cpdp.nesting.nest import Nest, NestedSheet
-from cpdp.nesting.parts import ROLE_NAMES, Part, joined
+from cpdp.nesting.parts import Part, joined
 from cpdp.nesting.pieces import Placement, turn_of
 from cpdp.nesting.search import NestSearch
 from cpdp.nesting.sources import orders_of, read_parts
@@ -53,7 +53,8 @@ def nest_parts(
         watch(draft)
         saved = 100 * draft.shared / outlines
         tell(
-            f"{clock.elapsed:.0f} s: {len(draft.sheets)} sheet(s), {draft.length:.6g} long, {saved:.0f}% of the cut shared"
+            f"{clock.elapsed:.0f} s: {len(draft.sheets)} sheet(s), {draft.length:.6g} long, "
+            f"{saved:.0f}% of the cut shared"
         )
 
     with clock.stopping_on_interrupt():
@@ -61,7 +62,9 @@ def nest_parts(
         search.run(tell)
     seconds = clock.elapsed
     with ticking(progress, "planning"):
-        nest = _Chooser(search, parts, _for_nested_sheets(job)).quickest(compare=not clock.stopped)
+        nest = _Chooser(search, parts, replace(job, preparation=job.preparation.settled())).quickest(
+            compare=not clock.stopped
+        )
     return replace(nest, seconds=seconds, interrupted=clock.stopped, warnings=tuple(warnings))
 
 
@@ -69,13 +72,6 @@ def _time_limit(nesting: Nesting, parts: int) -> float:
     if nesting.iterations is not None:
         return math.inf
     return nesting.time_limit or min(max(SECONDS_A_PART * parts, LEAST_SECONDS), MOST_SECONDS)
-
-
-def _for_nested_sheets(job: Job) -> Job:
-    """All that was guessed or pointed at has been settled in the parts' own drawings."""
-    roles = tuple((name.removeprefix("\x00"), role) for role, name in ROLE_NAMES.items())
-    settled = replace(job.preparation, roles=roles, mark_layers=(), guess=False, part_at=(), scrap_at=())
-    return replace(job, preparation=settled)
 
 
 class _Chooser:
@@ -88,7 +84,9 @@ class _Chooser:
         front, allowed = self.search.drafts.front, self.search.drafts.within(self.nesting.spare)
         rivals = allowed[: RIVALS if compare and _size(allowed[0]) <= RIVALS_UP_TO else 1]
         named = {"densest": front[0], "quickest": front[-1]} if compare else {}
-        drafts = {draft: self.search.with_webs(draft) for draft in (*rivals, *named.values())}
+        if compare and self.search.plain:
+            named["material alone"] = self.search.plain
+        drafts = {own: own for own in named.values()} | {own: self.search.with_webs(own) for own in rivals}
         first_path = replace(self.job, settings=replace(self.job.settings, iterations=0))
         figures = {own: self._planned(drafts[own], first_path).figures() for own in drafts if len(drafts) > 1}
         if figures:

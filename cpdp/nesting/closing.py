@@ -44,7 +44,7 @@ def closed(sheet: list[Placed], material: Material, end: float, clock: Clock) ->
             _relative(edges.owner[facing.one], edges.owner[facing.other], axis, len(sheet))
             for axis in (-1j * edges.heading[facing.one], edges.heading[facing.one])
         )
-        # A pair of edges is worth its overlap, which is a variable, times a closeness that falls with its gap.
+        # Two edges are worth their overlap, a variable, times a closeness that falls with their gap.
         closeness = soft * size / (np.maximum(facing.gap, 0) + soft * size)
         pull = facing.shareable * facing.overlap * closeness**2 / (soft * size)
         lengths, overlaps = np.abs(edges.head - edges.tail)[facing.one], identity(len(pull))
@@ -127,7 +127,7 @@ def _separations(edges: Edges, move: float, more: float) -> Separations:
 
 
 def _relative(first: np.ndarray, second: np.ndarray, axis: np.ndarray, count: int) -> coo_array:
-    """Rows that give how far the second piece moves from the first along the axis, from each one's x and y."""
+    """How far the second piece moves from the first along the axis, as rows over each one's x and y."""
     columns = np.c_[2 * second, 2 * second + 1, 2 * first, 2 * first + 1].ravel()
     values = np.c_[axis.real, axis.imag, -axis.real, -axis.imag].ravel()
     return coo_array((values, (np.repeat(np.arange(len(axis)), 4), columns)), shape=(len(axis), 2 * count))

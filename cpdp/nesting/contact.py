@@ -17,7 +17,7 @@ HULL_SHARE = 0.15  # of a piece's first price, which leaves fewer awkward ones f
 
 
 class Filling(NamedTuple):
-    """One sheet. `waste` is its material over the price of its pieces, and `saved` a share of their outlines."""
+    """One sheet. `waste` is its material over its pieces' price; `saved` is a share of their outlines."""
 
     steps: list[Step]
     taste: Taste
@@ -27,7 +27,7 @@ class Filling(NamedTuple):
 
 
 class ContactSearch:
-    """Sheet by sheet. After each whole nest, pieces on poorly filled sheets become dearer, and so go in sooner."""
+    """Sheet by sheet. After each pass, pieces on poorly filled sheets get dearer, and go in sooner."""
 
     def __init__(self, stock: Stock, material: Material, longest: float, seed: int) -> None:
         self.material = material
@@ -38,6 +38,7 @@ class ContactSearch:
         hulls = np.array([piece.outline.convex_hull.area for piece in stock])
         self.prices = self.areas * (hulls / self.areas) ** HULL_SHARE
         self.rng = np.random.default_rng(seed)
+        self.known: dict[bytes, Filling] = {}  # the best of an earlier pass, by the counts that were left
 
     def run(self, budget: Budget, worth: float, offer: Callable[[Draft], None]) -> None:
         """One pass. `worth` is the share of material that a share of the cut is worth."""
@@ -82,7 +83,8 @@ class ContactSearch:
         def cost(own: Filling) -> float:
             return math.log(own.waste) - worth * own.saved + 10 * (not own.is_last)
 
-        current = best = self._filled(counts, Taste(), Budget(whole.clock.parent or whole.clock), [])
+        taste, start = (own.taste, own.steps) if (own := self.known.get(counts.tobytes())) else (Taste(), [])
+        current = best = self._filled(counts, taste, Budget(whole.clock.parent or whole.clock), start)
         runs = 0
         while best and current and (spent := budget.spent(runs)) < 1:
             runs += 1
@@ -90,8 +92,8 @@ class ContactSearch:
                 1 if spent < RESTART_SHARE else int(1 + (len(current.steps) - 1) * self.rng.random() ** 0.6)
             )
             taste = Taste.random(self.rng)
-            if kept > 1 and self.rng.random() < 0.5:
-                taste = current.taste._replace(noise=taste.noise, whim=taste.whim)
+            if self.rng.random() < 0.6:
+                taste = current.taste.varied(self.rng)
             trial = self._filled(counts, taste, budget, current.steps[:kept])
             if trial is None:
                 break
@@ -101,6 +103,8 @@ class ContactSearch:
                 best = trial
                 if best.is_last:
                     offer(best)
+        if best:
+            self.known[counts.tobytes()] = best
         return best
 
     def _filled(self, counts: np.ndarray, taste: Taste, budget: Budget, start: list[Step]) -> Filling | None:

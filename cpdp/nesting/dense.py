@@ -1,4 +1,4 @@
-"""Dense nests of irregular pieces, by spyrrow. It packs a strip, so each sheet gets a strip that fits on it."""
+"""Dense nests of irregular pieces, by spyrrow. It packs strips, so each sheet gets one that fits."""
 
 import math
 from collections import Counter

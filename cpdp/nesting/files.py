@@ -9,9 +9,9 @@ from shapely.geometry import mapping
 
 from cpdp.core.warnings import summarised
 from cpdp.errors import InputError
+from cpdp.job.roles import NESTED_AS
 from cpdp.job.units import duration_text
 from cpdp.nesting.nest import Nest, NestedSheet
-from cpdp.nesting.parts import ROLE_NAMES
 from cpdp.support.files import write_file
 from cpdp.writers.drawing import layout_as_dxf
 from cpdp.writers.gcode import program_files, programs
@@ -69,7 +69,7 @@ def _texts_of_sheet(sheet: NestedSheet) -> dict[str, str]:
 
 def as_dxf(sheet: NestedSheet) -> str:
     """With each line's own layer and colour."""
-    return layout_as_dxf(sheet.layout, sheet.layout.tags_marked(ROLE_NAMES["fill"]))
+    return layout_as_dxf(sheet.layout, sheet.layout.tags_marked(NESTED_AS["fill"]))
 
 
 def as_geojson(sheet: NestedSheet) -> str:
@@ -91,12 +91,11 @@ def _report(nest: Nest, files: list[str]) -> str:
     for sheet in dict.fromkeys(nest.sheets):
         numbers = [number for number, own in enumerate(nest.sheets, 1) if own is sheet]
         plan = summary["plans"][numbers[0] - 1]
-        width = nest.nesting.width if nest.nesting.sheet else sheet.reach + nest.nesting.margin
         sheets.append(
             {
                 **plan,
                 "numbers": numbers,
-                "picture": as_svg(sheet.plan, (0, 0, width, nest.nesting.height)),
+                "picture": as_svg(sheet.plan, nest.material_of(sheet)),
                 "time": sheet.time,
                 "files": [name for name in files if re.match(rf"sheet-{numbers[0]}\D", name)],
                 "warnings": summarised(plan["warnings"]),

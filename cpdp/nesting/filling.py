@@ -26,8 +26,8 @@ class Taste(NamedTuple):
     lean: float = 0.5  # which of its points counts for that: 0 is its left end, and 1 its right
     downward: float = 0.01
     large: float = 0.5  # the gain for the largest piece
-    noise: float = 0.0
-    whim: float = 0.0  # how much some pieces and angles are liked above others, at random
+    noise: float = 0.002
+    whim: float = 0.01  # how much some pieces and angles are liked above others, at random
 
     @staticmethod
     def random(rng: np.random.Generator) -> "Taste":
@@ -37,6 +37,10 @@ class Taste(NamedTuple):
         return Taste(
             rng.uniform(0.2, 1.2), leftward, rng.uniform(), downward, rng.uniform(0, 0.6), noise, whim
         )
+
+    def varied(self, rng: np.random.Generator) -> "Taste":
+        """Each weight a little more or less."""
+        return Taste(*(np.array(self) * np.exp(rng.normal(0, 0.3, len(self)))).tolist())
 
 
 class Step(NamedTuple):
@@ -49,7 +53,7 @@ class Step(NamedTuple):
 
 
 class Filler:
-    """A *shape* is a piece at one of its angles, with the corner of its box at (0, 0). Shape 0 is the room."""
+    """A *shape* is a piece at one of its angles, with its box at (0, 0). Shape 0 is the room."""
 
     def __init__(self, pieces: Sequence[Piece], room: shapely.Polygon) -> None:
         self.pieces = list(pieces)
@@ -73,7 +77,7 @@ class Filler:
         clock: Clock,
         start: Sequence[Step] = (),
     ) -> list[Step] | None:
-        """Go on from `start` until nothing fits or is left. The first step is the room's. None if time ran out."""
+        """Go on from `start` until nothing fits; None if time runs out. The first step is the room's."""
         steps = list(start)
         laid = Laid(np.zeros(counts.sum() + 1, np.int64), np.zeros(counts.sum() + 1, complex))
         laid.shape[: len(steps)] = [step.shape for step in steps]

@@ -6,6 +6,7 @@ from typing import Any
 
 from cpdp.core.layout import Layout
 from cpdp.core.plan import Plan
+from cpdp.job.machine import Bounds
 from cpdp.job.nesting import Nesting
 from cpdp.nesting.pieces import Placement
 from cpdp.support.files import FilePath
@@ -48,7 +49,8 @@ class Nest:
 
     Attributes:
         sheets: in the order to cut; the last has the offcut. Sheets that are alike are one object.
-        trade: the figures of this nest, of the densest and of the quickest, each with a first path.
+        trade: the figures of this nest, of the densest, of the quickest and of one for material alone,
+            each with a first path.
         seconds: the time that the search took.
         warnings: what was guessed in the parts' drawings, and what looks wrong.
     """
@@ -80,6 +82,15 @@ class Nest:
             "pierces": sum(sheet.plan.drawing["job_pierces"] for sheet in self.sheets),
             "time": sum(sheet.time for sheet in self.sheets),
         }
+
+    def material_of(self, sheet: NestedSheet) -> Bounds:
+        """Its left, bottom, right and top. A strip ends a margin after its parts."""
+        return (
+            0,
+            0,
+            self.nesting.width if self.nesting.sheet else sheet.reach + self.nesting.margin,
+            self.nesting.height,
+        )
 
     def summary(self) -> dict[str, Any]:
         """What `cpdp nest --json` prints."""

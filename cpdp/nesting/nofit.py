@@ -1,4 +1,4 @@
-"""Kernels for two polygons: whether they overlap, how long they touch, and where one can slide round the other."""
+"""Kernels for two polygons: whether they overlap, how long they touch, and their no-fit polygon."""
 
 from typing import NamedTuple
 
@@ -124,7 +124,7 @@ def _slides_along(shapes: Shapes, corner: int, edge: int) -> bool:
 
 @helper
 def _convolution(shapes: Shapes, fixed: int, moving: int, slides: np.ndarray) -> int:
-    """Write the offsets at which a corner of either slides along an edge of the other. Returns their number."""
+    """Write the offsets at which a corner of one slides along an edge of the other; and how many."""
     count = 0
     for own in range(shapes.starts[fixed], shapes.starts[fixed + 1]):
         for other in range(shapes.starts[moving], shapes.starts[moving + 1]):

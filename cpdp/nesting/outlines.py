@@ -14,7 +14,7 @@ MOST_CORNERS = 48
 
 
 def covering(rim: Segments) -> shapely.Polygon:
-    """Its edges never lie left of the rim, where the part is: tangents round a bulge, and chords in a hollow."""
+    """Its edges keep off the part, which is on the left: tangents round a bulge, chords in a hollow."""
     arcs = rim.divide(np.maximum(np.ceil(np.abs(rim.sweep) / ARC_STEP), 1).astype(int))[0]
     apex = arcs.start + arcs.chord / 2 * (1 - 1j * np.tan(arcs.sweep / 2))
     corners = np.c_[arcs.start, apex][np.c_[np.ones(len(arcs), bool), arcs.bulge > 0]]

@@ -18,13 +18,11 @@ from cpdp.geometry.loops import loops_along
 from cpdp.geometry.material import find_material
 from cpdp.job.job import Job
 from cpdp.job.nesting import Rotations
-from cpdp.job.roles import ASIDE, TEXT
+from cpdp.job.roles import ASIDE, NESTED_AS, TEXT
 from cpdp.sheet.meaning import closed_lines, sheet_of
 from cpdp.support.arrays import ranges
 
 FLATNESS = 0.2  # weld distances
-# Among a nested line's names, so that its role stays as it was decided in its own drawing.
-ROLE_NAMES = {role: f"\x00nested to {role}" for role in ("cut", "mark", "fill")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +45,7 @@ class Part:
     @cached_property
     def cut_length(self) -> float:
         """If it were cut by itself."""
-        return float(
-            self.lines.segments.lengths() @ self.lines.tags_marked(ROLE_NAMES["cut"])[self.lines.tag]
-        )
+        return float(self.lines.segments.lengths() @ self.lines.tags_marked(NESTED_AS["cut"])[self.lines.tag])
 
 
 def _corners(rim: Segments, error: float) -> np.ndarray:
@@ -80,7 +76,7 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[str]]:
         replace(part, lines=joined([*own, *more]))
         for part, own, more in zip(parts, rims.values(), extras, strict=True)
     ]
-    notes = [*sheet.warnings, *sheet.guesses]
+    notes = [note for note in (*sheet.warnings, *sheet.guesses) if "--place" not in note]
     if sheet.gaps:
         notes.append(f"gaps in outlines are closed, at {points_text(sheet.gaps.start)}; for tabs, use --tabs")
     if strays:
@@ -112,7 +108,7 @@ def _with_role(layout: Layout, role: str) -> Layout:
     """Text that is cut is from here on a line like any other."""
     dropped = (ASIDE, TEXT) if role == "cut" else (ASIDE,)
     used, tag = np.unique(layout.tag, return_inverse=True)
-    tags = ((*(name for name in layout.tags[own] if name not in dropped), ROLE_NAMES[role]) for own in used)
+    tags = ((*(name for name in layout.tags[own] if name not in dropped), NESTED_AS[role]) for own in used)
     return replace(layout, tag=tag, tags=tuple(tags))
 
 

@@ -77,7 +77,7 @@ class Piece:
 
     @cached_property
     def angles(self) -> tuple[float, ...]:
-        """Those to try in turn. Where any is allowed, they lay its smallest box upright, or leave it as drawn."""
+        """Those to try in turn. Where any is allowed, these lay its smallest box upright."""
         if self.rotations is not None:
             return self.rotations
         first, second = corners_of(self.outline.oriented_envelope.exterior)[:2]

@@ -29,7 +29,8 @@ PROBING = 0.12  # of the budget shows which search suits the parts
 SEARCHING = 0.88  # of the rest; closing takes what is left
 IN_THE_RUNNING = 1.06  # times the dense search's length
 # For each pass, and each percent to spare: the share of material that a share of the cut is worth.
-WORTHS = (0.15, 0.05, 0.25)
+WORTHS = (0.1, 0.03, 0.15)
+WORTH_OF_CLOSING = 0.25
 WEB = 0.5  # kerfs, at least
 SECONDS_BETWEEN_REPORTS = 2.0
 
@@ -57,6 +58,7 @@ class NestSearch:
         self.budget = Budget(clock, nesting.iterations)
         self.material = material_of(nesting, process)
         self.drafts = Drafts()
+        self.plain: Draft | None = None  # the densest of those made with no thought of the cut
         self.stock = self._stock_of(parts)
         self._next_report = 0.0
         self.first = in_columns(self.stock, self.material)
@@ -138,12 +140,13 @@ class NestSearch:
             _side_by_side(lambda: dense.run(budget, 1, offer), lambda: pairs.run(budget, 1, offer))
         else:
             dense.run(budget, 2, offer)
+        self.plain = next(iter(found["dense"].front), None)
         if self.material.pieces_share:
             self._close_gaps([own.front[0] for own in found.values() if own.front])
         return self.drafts
 
     def _close_gaps(self, densest: list[Draft]) -> None:
-        """Of each search's densest draft, and of the best so far. More material is taken only where it pays."""
+        """Of each search's densest draft, and of the best. More material is taken only where it pays."""
         spare, clock = self.nesting.spare, self.budget.clock
         allowed = self.drafts.front[0].length * (1 + spare / 100)
         drafts = [*densest, *self.drafts.within(spare)[:1]]
@@ -158,7 +161,10 @@ class NestSearch:
 
             wide, tight = up_to(_end_of(draft) + allowed - draft.length - 1e-4), up_to(_end_of(draft))
             self._offer(tight)
-            if max(WORTHS) * spare * (wide.shared - tight.shared) / outlines > wide.length / tight.length - 1:
+            if (
+                WORTH_OF_CLOSING * spare * (wide.shared - tight.shared) / outlines
+                > wide.length / tight.length - 1
+            ):
                 self._offer(wide)
 
         with ThreadPoolExecutor(2) as pool:

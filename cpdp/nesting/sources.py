@@ -32,6 +32,7 @@ class Order(NamedTuple):
     drawing: Any
     copies: int = 1
     rotations: Any = None
+    name: str = ""  # to call its file by, if not by its path
 
 
 def orders_of(given: Any) -> list[Order]:
@@ -53,6 +54,8 @@ def orders_of(given: Any) -> list[Order]:
 
 
 def _order(item: Any) -> Order:
+    if isinstance(item, Order):
+        return item
     if isinstance(item, tuple) and not 1 < len(item) < 4:
         raise InputError(f"a part is a drawing, or a drawing with its count and its rotations, not {item!r}")
     drawing, *more = item if isinstance(item, tuple) else (item,)
@@ -62,10 +65,10 @@ def _order(item: Any) -> Order:
             drawing, more = name, [count]
     if isinstance(drawing, str | os.PathLike):
         drawing = Path(drawing)
-    return Order(drawing, _count(more[0], drawing) if more else 1, *more[1:])
+    return Order(drawing, count_of(more[0], drawing) if more else 1, *more[1:])
 
 
-def _count(value: Any, of: Any) -> int:
+def count_of(value: Any, of: Any) -> int:
     """A spreadsheet may save 12 as 12.0 or 12,00. But 1.000 may be a thousand, and is refused."""
     if whole := re.fullmatch(r"(\d{1,15})(?:[.,]00?)?", str(value).strip()):
         return int(whole[1])
@@ -101,7 +104,7 @@ def _listed(path: Path) -> Iterator[Order]:
             rotations = " ".join([rotations, *row[len(columns) :]]).strip()
         if not cells.get("file"):
             raise InputError(f"{path}: the row {separator.join(row)!r} names no file")
-        count = _count(
+        count = count_of(
             cells.get("count", "") if "count" in columns and len(row) > 1 else 1, f"{cells['file']} in {path}"
         )
         yield Order(path.parent / cells["file"].replace("\\", "/"), count, rotations or None)
@@ -109,10 +112,12 @@ def _listed(path: Path) -> Iterator[Order]:
 
 def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[list[Part], list[str]]:
     """And the warnings. A part's own rotations go before the job's."""
+    if len(orders) > 1 and (job.preparation.part_at or job.preparation.scrap_at):
+        raise InputError("--part-at and --scrap-at name a place in one drawing, and there are several")
     parts, warnings, names = [], [], set[str]()
     for order in orders:
-        label = f"{order.drawing}: " if isinstance(order.drawing, Path) else ""
-        for layout, count, own_rotations in _drawings(order.drawing, job):
+        label = f"{order.name or order.drawing.name}: " if isinstance(order.drawing, Path) else ""
+        for layout, count, own_rotations in _named_drawings(order, job):
             given = order.rotations if order.rotations is not None else own_rotations
             names |= {name for tag in layout.tags for name in tag}
             try:
@@ -127,6 +132,19 @@ def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[lis
     limits.check("parts to nest", sum(part.count for part in parts), limits.NESTED_PARTS)
     replace(parts[0].lines, tags=(tuple(sorted(names)),)).check_names(job.named_layers)
     return [part for part in parts if part.count], list(dict.fromkeys(warnings))
+
+
+def _named_drawings(order: Order, job: Job) -> Iterator[tuple[Layout, int, Any]]:
+    try:
+        for layout, *more in _drawings(order.drawing, job):
+            name = (
+                layout.name.replace(order.drawing.stem, Path(order.name).stem) if order.name else layout.name
+            )
+            yield replace(layout, name=name), *more
+    except InputError as error:
+        raise InputError(
+            str(error).replace(str(order.drawing), order.name) if order.name else str(error)
+        ) from None
 
 
 def _drawings(drawing: Any, job: Job) -> Iterator[tuple[Layout, int, Any]]:
@@ -146,5 +164,5 @@ def _drawings(drawing: Any, job: Job) -> Iterator[tuple[Layout, int, Any]]:
     for index in sorted(set(whole.part.tolist())):
         own = features[index]
         name = str(own.get("name") or f"{whole.name} {index + 1}")
-        count = _count(1 if own.get("count") is None else own["count"], name)
+        count = count_of(1 if own.get("count") is None else own["count"], name)
         yield replace(whole.subset(whole.part == index), name=name), count, own.get("rotations")

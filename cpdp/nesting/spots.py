@@ -1,4 +1,4 @@
-"""The kernel that keeps the *spots*: the places at which a shape would be wedged among those that lie there."""
+"""The kernel that keeps the *spots*: where a shape would be wedged among those that are laid."""
 
 from typing import NamedTuple
 

@@ -69,13 +69,19 @@ class Regions:
             & (4 * np.pi * self.area >= ROUND * rim**2)
         )
 
+    def area_of(self, region: int) -> shapely.Geometry:
+        """Its shell, less what lies in it. The outside reaches well beyond the drawing."""
+        pieces = self.graph.pieces
+        shell = (
+            self.shells[region].buffer(0)
+            if region
+            else shapely.box(*pieces.bounds()).buffer(100 * pieces.extent())
+        )
+        return shell - shapely.union_all(shapely.buffer(self.shells[self.inside(region)], 0))
+
     def point_in(self, region: int) -> complex:
         """One with few digits, well clear of every line."""
-        area = (
-            self.shells[region]
-            .buffer(0)
-            .difference(shapely.union_all(shapely.buffer(self.shells[self.inside(region)], 0)))
-        )
+        area = self.area_of(region)
         middle, edge = shapely.get_coordinates(
             shapely.maximum_inscribed_circle(area if area.area else self.shells[region])
         ) @ [1, 1j]

@@ -24,6 +24,7 @@ class Entry:
     bounds: tuple[float, ...] = ()  # of the drawing
     shaped_for: str = ""  # a fingerprint of the machine's settings that its graph was made with
     program: dict[str, Any] = field(default_factory=dict)  # its files, seconds, pierces and kerf
+    nested: bool = False  # whether the nest stage made it
 
 
 def write_index(folder: Path, entries: list[Entry]) -> None:

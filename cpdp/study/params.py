@@ -21,6 +21,7 @@ from ruamel.yaml import YAML, YAMLError
 from cpdp.errors import InputError, unknown
 from cpdp.job.job import Job
 from cpdp.job.machine import Bounds, Machine
+from cpdp.job.nesting import NEST_OPTIONS, Nesting
 from cpdp.job.options import (
     SECTIONS,
     Kind,
@@ -38,6 +39,7 @@ from cpdp.support.files import read_text
 FORMAT = 1
 # The sections that decide a result. Each may hold other values for some files.
 SHEET_SECTIONS = SECTIONS
+_WITH_FILES = ("nest", *SECTIONS)
 
 
 def _listed(value: Any) -> Any:
@@ -80,6 +82,7 @@ _TYPES: dict[Kind, Any] = {
     Kind.TEXT: str,
     Kind.NAMES: Names,
     Kind.PLACE: str | list[float | str],
+    Kind.ANGLES: str | list[float | str] | float,
     Kind.PLACES: Annotated[list[str | float | list[float | str]], BeforeValidator(_listed)],
 }
 
@@ -110,10 +113,12 @@ def _field(option: Option) -> tuple[Any, Any]:
 
 def _options(name: str, section: str) -> Any:
     """A class with a key for each option of a section. Pickling finds it here by its name."""
-    fields: dict[str, Any] = {option.name: _field(option) for option in options_of(section)}
+    options = NEST_OPTIONS.values() if section == "nest" else options_of(section)
+    fields: dict[str, Any] = {option.name: _field(option) for option in options}
     return create_model(name, __base__=Section, __module__=__name__, **fields)
 
 
+NestOptions: Any = _options("NestOptions", "nest")
 Reading: Any = _options("Reading", "ingest")
 CleanOptions: Any = _options("CleanOptions", "clean")
 GraphOptions: Any = _options("GraphOptions", "graph")
@@ -129,6 +134,13 @@ def _for_file(section: Any, file: str) -> Any:
         if matches_file(file, pattern):
             values |= own.model_dump(exclude_unset=True)
     return section.model_copy(update=values)
+
+
+class Nest(NestOptions):
+    """How the jobs in data/jobs are nested."""
+
+    files: ByFile[NestOptions] = {}
+    jobs: Names = Field(["*"], description="names or patterns, within data/jobs")
 
 
 class Ingest(Reading):
@@ -266,6 +278,7 @@ class Params(Section):
     """The whole of `params.yaml`."""
 
     format: Whole = Field(default=FORMAT, ge=1)
+    nest: Nest = Nest()
     ingest: Ingest = Ingest()
     clean: Clean = Clean()
     graph: Graph = Graph()
@@ -277,7 +290,7 @@ class Params(Section):
 
     def for_file(self, file: str) -> Self:
         """With the values that this file has."""
-        return self.model_copy(update={name: _for_file(getattr(self, name), file) for name in SHEET_SECTIONS})
+        return self.model_copy(update={name: _for_file(getattr(self, name), file) for name in _WITH_FILES})
 
     def patterns(self) -> list[tuple[str, str]]:
         """Each section and pattern under which some files have their own values."""
@@ -317,6 +330,15 @@ class Params(Section):
         memory_gb = self.run.memory_gb if model == "gtsp" else None
         return Job.of(**given, **self.solve.values_for(model, cut_length, repeat), memory_gb=memory_gb)
 
+    def nesting_job(self) -> tuple[Nesting, Job]:
+        """For one file of data/jobs. The nest stage plans with the engine, and takes nothing from `solve`."""
+        given = {
+            option.name: getattr(getattr(self, option.section), option.name)
+            for option in options_of("ingest", "clean", "machine")
+        }
+        job = Job.of(**given | {"place": None}, seed=self.nest.seed, iterations=self.nest.iterations)
+        return Nesting.of(**self.nest.model_dump(include=set(NEST_OPTIONS))), job
+
     def preparation(self) -> Preparation:
         """Of the `job`."""
         return self.job().preparation
@@ -328,6 +350,8 @@ class Params(Section):
     def check_sheet(self) -> None:
         """Raise unless the values for one file fit together."""
         self.machine.check()
+        if self.nest.sheet or self.nest.strip:
+            self.nesting_job()
         for model in self.solve.models:
             self.job(model)
 

@@ -34,6 +34,10 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """A drawing to data/ingested."""
     from cpdp.readers import read
 
+    if entry.nested:
+        layout = geofiles.decode_layout(data := _file(folders.NESTED, entry).read_bytes())
+        write_file(_file(folders.INGESTED, entry), data)
+        return replace(entry, drawing=_fingerprint(layout), bounds=layout.segments.bounds())
     options = params.ingest.options_for(entry.file)
     layout = read(folders.LAYOUTS / entry.file, **options)
     if params.ingest.unitless_as_mm:

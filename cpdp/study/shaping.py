@@ -11,7 +11,8 @@ from cpdp.study.params import Params
 
 def shaping_of(entry: Entry, params: Params) -> Preparation:
     """From the parameters of this sheet. All its models share one graph, which has what the engine needs."""
-    return replace(params.job("auto").shaping, mark_layers=entry.mark_layers)
+    shaping = replace(params.job("auto").shaping, mark_layers=entry.mark_layers)
+    return shaping.settled() if entry.nested else shaping
 
 
 def stamp(options: Preparation, stage: str) -> str:

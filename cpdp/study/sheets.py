@@ -11,7 +11,7 @@ from cpdp.errors import InputError
 from cpdp.readers import READERS
 from cpdp.storage.results import decode_rows
 from cpdp.study import folders
-from cpdp.study.index import Entry
+from cpdp.study.index import Entry, read_index
 from cpdp.support.files import decode, printable, read_text, write_file
 
 _OTHER_ENDINGS = {
@@ -40,6 +40,15 @@ def sort_files() -> tuple[list[Entry], list[str]]:
         return [], [f"there are no layouts in {folders.LAYOUTS}", *notes]
     names = _stable_names(sheets)
     return [Entry(names[file], file) for file in sheets], notes
+
+
+def with_nested_sheets(layouts: list[Entry], notes: list[str]) -> tuple[list[Entry], list[str]]:
+    """One that has the name of a layout fails, as their results could not be told apart."""
+    nested = read_index(folders.NESTED) if (folders.NESTED / folders.INDEX).is_file() else []
+    taken = {entry.instance.casefold() for entry in layouts}
+    clash = "a layout has the same name: rename the one or the other"
+    nested = [Entry(own.file, own.file, clash) if own.instance.casefold() in taken else own for own in nested]
+    return [*layouts, *nested], notes[1:] if nested and not layouts else notes
 
 
 def _all_files() -> list[str]:

@@ -36,6 +36,7 @@ class Stroke:
     kind: str  # cut, mark, fill or air; and drawn over those, lead or tab
     colour: str
     head: int
+    seconds: float = 0.0  # its share of the program's time
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,10 @@ class Scene:
     )  # closed outlines, to be shaded where an odd number enclose
     labels: list[tuple[str, complex]] = field(default_factory=list)  # what is left out, and where
     material: list[np.ndarray] = field(default_factory=list)  # its corners, if it is known
+    placing: tuple[float, ...] = ()  # the pixels in a mm, and the pixel at (0, 0)
 
 
-def compose(plan: Writable, material: Bounds | None = None) -> Scene:
+def compose(plan: Writable, material: Bounds | None = None, detail: float = 1.0) -> Scene:
     """A stroke for each run of the Toolpath."""
     toolpath = toolpath_of(plan)
     left, bottom, right, top = material or _view(toolpath)
@@ -68,7 +70,7 @@ def compose(plan: Writable, material: Bounds | None = None) -> Scene:
     def are_in_view(point: complex) -> bool:
         return left <= point.real <= right and bottom <= point.imag <= top
 
-    strokes, overlays = _strokes(toolpath, pixels, scale)
+    strokes, overlays = _strokes(toolpath, pixels, scale * detail)
     kerf = scale * toolpath.sheet.process.widest_kerf
     warnings = [
         (number, complex(pixels(np.array(place))))
@@ -83,7 +85,7 @@ def compose(plan: Writable, material: Bounds | None = None) -> Scene:
         for label in toolpath.sheet.cuts.labels
         if are_in_view(label.place)
     ]
-    parts = _shaded(outlines_of_parts(toolpath.sheet), pixels, scale, (left, bottom, right, top))
+    parts = _shaded(outlines_of_parts(toolpath.sheet), pixels, scale * detail, (left, bottom, right, top))
     drawn = {stroke.kind for stroke in (*strokes, *overlays)}
     keys = {
         "air dashed": True,
@@ -111,6 +113,7 @@ def compose(plan: Writable, material: Bounds | None = None) -> Scene:
         heading=heading,
         parts=parts,
         labels=labels,
+        placing=(scale, MARGIN - scale * left, MARGIN + scale * top),
         material=[pixels(_corners(material))] if material else [],
     )
 
@@ -142,14 +145,24 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
     def points(start: int, stop: int) -> np.ndarray:
         return pixels(np.r_[lines.start[first_line[start]], lines.end[first_line[start] : first_line[stop]]])
 
+    runs = list(toolpath.runs())
+    times = np.add.reduceat(toolpath.moves.lengths() / toolpath.feed, [run.rows.start for run in runs])
+    times += [run.lit * run.operation.dwell for run in runs]
+    times *= (toolpath.facts["job_seconds"] or times.sum()) / times.sum()
     strokes = []
-    for run in toolpath.runs():
+    for run, seconds in zip(runs, times.tolist(), strict=True):
         if not run.lit:
             kind, colour = "air", AIR_COLOUR
         elif run.operation.fills:
             scans = toolpath.moves[run.rows][toolpath.kind[run.rows] == Kind.SCAN]
             strokes.append(
-                Stroke(_one_for_each_pixel_row(pixels(np.c_[scans.start, scans.end])), "fill", FILL_COLOUR, 0)
+                Stroke(
+                    _one_for_each_pixel_row(pixels(np.c_[scans.start, scans.end])),
+                    "fill",
+                    FILL_COLOUR,
+                    0,
+                    seconds,
+                )
             )
             continue
         elif run.operation.marks:
@@ -158,7 +171,7 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
             kind, colour = "cut", HEAD_COLOURS[run.head % len(HEAD_COLOURS)]
         else:
             kind, colour = "cut", _shade(done[run.rows.start])
-        strokes.append(Stroke(points(run.rows.start, run.rows.stop), kind, colour, run.head))
+        strokes.append(Stroke(points(run.rows.start, run.rows.stop), kind, colour, run.head, seconds))
     leads = np.flatnonzero(np.isin(toolpath.kind, (Kind.LEAD_IN, Kind.OVERCUT, Kind.LEAD_OUT))).tolist()
     gaps = toolpath.sheet.openings or toolpath.tabs or toolpath.sheet.gaps or toolpath.tabs
     overlays = [Stroke(points(row, row + 1), "lead", LEAD_COLOUR, 0) for row in leads]

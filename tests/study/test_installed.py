@@ -5,11 +5,13 @@ import sys
 import sysconfig
 import venv
 
+import httpx
 import pytest
 
 from cpdp.study.running.tools import git_identity, output_of
 from tests.samples import RCO1, ROOT
 from tests.study.conftest import Study
+from tests.web.conftest import serving
 
 pytestmark = pytest.mark.xdist_group("study")
 
@@ -49,6 +51,11 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
         "a.html",
     ]
     assert json.loads(subprocess.check_output(solve, cwd=tmp_path))["status"] == "optimal"
+    if source == "wheel":
+        with serving(tmp_path, RCO1, python=tools / "python") as site:
+            for path in ("", "static/main.js", "static/viewer.css", "form"):
+                assert httpx.get(site.address + path, trust_env=False).status_code == 200
+            assert httpx.post(f"{site.address}drawings?example=sign.svg", trust_env=False).json()["id"]
     output_of(tools / "cpdp", "init", "study", folder=tmp_path)
     study = Study(tmp_path / "study", server, tools / "python")
     study.env["PATH"] = f"{tools}:{study.env['PATH']}"

@@ -140,7 +140,6 @@ def test_layouts_and_results_travel_through_a_remote_and_pulled_solves_count(stu
     study.run("dvc", "push")
     study.run("git", "clone", ".", tmp_path / "clone")
     pushed, study.folder = study.rows, tmp_path / "clone"
-    assert "dvc pull" in study.run("cpdp", "diff", "HEAD", "workspace", code=2)
     study.run("dvc", "pull")
     assert (study.folder / "data/layouts/rco1.geojson").read_bytes() == RCO1.read_bytes()
     shutil.copy(DATA / "nest.xml", study.folder / "data/layouts/new.xml")

@@ -108,7 +108,9 @@ def test_the_morning_after_a_night_without_sheets_and_one_with_a_kerf(shop, page
     assert "there are no layouts" in (shop.folder / "runs" / "quiet" / "report.html").read_text()
 
     shop.add("rco1")
-    output = shop.run("cpdp", "experiment", "-S", "machine.kerf=0.2", "--name", "busy")
+    output = shop.run(
+        "cpdp", "experiment", "-S", "machine.kerf=0.2", "-S", "ingest.place=[5,5]", "--name", "busy"
+    )
     assert output.index("flows.graph") < output.index("each loses 0.1") < output.index("flows.solve")
     assert output.count("each loses 0.1") == 1 and "No file hash" not in output
     assert output.strip().endswith("cpdp diff quiet busy") and "redid" not in output

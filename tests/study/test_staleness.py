@@ -23,6 +23,7 @@ PLUMBING = (
 )
 # Imports that a stage never makes, as they stand in a function that only another stage calls.
 NOT_IMPORTED = {
+    "nest": ["cpdp.study.preparing"],
     "ingest": ["cpdp.preparation", "cpdp.study.shaping"],
     "clean": ["cpdp.readers", "cpdp.study.sheets"],
     "graph": ["cpdp.readers", "cpdp.study.sheets"],
@@ -30,6 +31,7 @@ NOT_IMPORTED = {
     "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping"],
 }
 BY_NAME = {
+    "nest": [MODELS["auto"]],
     "ingest": [f"cpdp.readers.{name}" for name in READERS.values()],
     "solve": list(MODELS.values()),
 }
@@ -63,8 +65,8 @@ def test_a_stage_depends_on_the_source_that_it_uses(stage):
     ("file", "stale"),
     [
         ("cpdp/cli/solve.py", []),
-        ("cpdp/toolpath/leads.py", ["solve", "evaluate"]),
-        ("cpdp/readers/svg/page.py", ["ingest"]),
+        ("cpdp/toolpath/leads.py", ["nest", "solve", "evaluate"]),
+        ("cpdp/readers/svg/page.py", ["nest", "ingest"]),
         ("cpdp/models/tsp.py", ["solve"]),
         ("cpdp/study/reporting/tables.py", ["evaluate"]),
         ("solver-versions.txt", ["solve"]),

@@ -53,7 +53,7 @@ def test_the_slider_plays_the_path_and_a_name_stays_text(page, tmp_path):
         f"pierce {plan.pierces} of {plan.pierces}",
     )
     whole = page.locator("canvas").screenshot()
-    page.fill("input", "0")
+    page.fill(".slider", "0")
     assert page.inner_text("output").startswith("pierce 0") and page.locator("canvas").screenshot() != whole
-    page.click("button")
+    page.click(".play")
     page.get_by_text("pierce 1 of").wait_for()

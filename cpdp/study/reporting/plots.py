@@ -37,12 +37,14 @@ TEMPLATE = {
 
 
 def plot_points(rows: list[Row], measure: str) -> str:
-    """A point for each instance, as JSON. It has a key for every model, since the plots name them all."""
+    """A point for each instance, as JSON. DVC draws nothing unless all have the keys of every model."""
     points = []
     for instance, runs in by_instance(rows).items():
         point: dict[str, Any] = {"instance": instance, "edges": next(iter(runs.values()))["edges"]}
         point |= {model: own(runs[model], measure) if model in runs else None for model in MODELS}
-        point |= {f"{model} timed out": True for model, row in runs.items() if row["stop"] == "time limit"}
+        point |= {
+            f"{model} timed out": model in runs and runs[model]["stop"] == "time limit" for model in MODELS
+        }
         if point["edges"]:
             points.append(point)
     return "[\n" + ",\n".join(map(json.dumps, points)) + "\n]\n"

@@ -17,6 +17,7 @@ from cpdp.study.failures import failures_of_study
 from cpdp.study.index import Entry, read_index, read_notes
 from cpdp.study.reporting import gaps, markup, plots, shop, tables
 from cpdp.study.reporting.findings import conclusion, findings, further_findings
+from cpdp.study.reporting.material import nests_tables, read_nests
 from cpdp.study.reporting.outcomes import label, start_only
 from cpdp.study.reporting.paper import PAPER
 from cpdp.study.solving import stored_drawing
@@ -42,13 +43,15 @@ def write_evaluation(tolerance: float) -> list[Row]:
         "times.json": plots.plot_points(rows, "seconds"),
         "plot-template.json": json.dumps(plots.TEMPLATE) + "\n",
     }
+    material = nests_tables([({}, read_nests())])
     if shop.is_shops(rows):
         files |= {
-            folders.REPORT.name: shop.shop_page(failures, notes),
+            folders.REPORT.name: shop.shop_page(failures, notes, material),
             "tables.md": shop.shop_markdown(failures, notes),
         }
     else:
-        files |= _researchers_files(rows, best, failures, notes)
+        files |= _researchers_files(rows, best, failures, notes, material)
+    files["tables.md"] = "\n".join([str(files["tables.md"]), *map(markup.as_markdown, material)])
     write_file(folders.FIGURES / ".gitkeep", "")  # DVC warns of an empty folder
     for name, content in files.items():
         write_file(folders.RESULTS / name, content)
@@ -56,7 +59,11 @@ def write_evaluation(tolerance: float) -> list[Row]:
 
 
 def _researchers_files(
-    rows: list[Row], best: list[tuple[Row, Plan]], failures: list[str], notes: list[str]
+    rows: list[Row],
+    best: list[tuple[Row, Plan]],
+    failures: list[str],
+    notes: list[str],
+    material: list[markup.Table],
 ) -> dict[str, str | bytes]:
     from cpdp.study.reporting.charts import draw_charts
 
@@ -65,7 +72,7 @@ def _researchers_files(
     charts = draw_charts(rows, decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else [])
     files: dict[str, str | bytes] = {
         folders.REPORT.name: report_page(
-            rows, charts, failures, notes, _layouts(best, entries), nests, shop.sheet_rows()
+            rows, charts, failures, notes, _layouts(best, entries), nests, shop.sheet_rows(), material
         ),
         "tables.md": tables_markdown(rows, failures, notes),
     }
@@ -145,6 +152,7 @@ def report_page(
     layouts: Sequence[dict[str, Any]] = (),
     nests: Any = None,
     sheets: Sequence[dict[str, Any]] = (),
+    material: Sequence[markup.Table] = (),
 ) -> str:
     """The report, as one file that needs nothing else."""
     return PAGES.get_template("report.html").render(
@@ -153,7 +161,7 @@ def report_page(
         leading_tables=tables.leading_tables(rows),
         nests=nests,
         findings=further_findings(rows),
-        further_tables=tables.further_tables(rows),
+        further_tables=[*material, *tables.further_tables(rows)],
         sizes=tables.sizes_table(rows),
         charts=charts,
         layouts=layouts,

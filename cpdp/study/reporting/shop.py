@@ -77,8 +77,8 @@ def sheet_rows() -> list[dict[str, Any]]:
     ]
 
 
-def shop_page(failures: Sequence[str], notes: Sequence[str]) -> str:
+def shop_page(failures: Sequence[str], notes: Sequence[str], tables: Sequence[Table] = ()) -> str:
     """The report."""
     return PAGES.get_template("shop.html").render(
-        failures=failures, headline=_headline(_written()), sheets=sheet_rows(), notes=notes
+        failures=failures, headline=_headline(_written()), sheets=sheet_rows(), notes=notes, tables=tables
     )

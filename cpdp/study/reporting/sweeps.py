@@ -1,12 +1,13 @@
 """A sweep's results as one list, one table and one chart."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cpdp.storage.results import Row
 from cpdp.study.reporting.drawing import Chart, finish, look, new_figure, styled
 from cpdp.study.reporting.markup import Table
+from cpdp.study.reporting.material import Nests, nests_tables
 from cpdp.study.reporting.outcomes import label, outcomes_of, start_only, trivial_bound
 from cpdp.study.reporting.tables import MARKS_LEGEND, UNITS, cell
 
@@ -30,6 +31,7 @@ class Point:
     setting: dict[str, Any]
     run: str
     rows: list[Row]
+    nests: Nests = field(default_factory=dict)
 
 
 def sweep_records(points: list[Point]) -> list[dict[str, Any]]:
@@ -46,6 +48,11 @@ def sweep_records(points: list[Point]) -> list[dict[str, Any]]:
         for models in outcomes_of(point.rows).values()
         for outcome in models.values()
     ]
+
+
+def sweep_tables(points: list[Point]) -> list[Table]:
+    """That of the nests, if there are jobs, and that of the paths."""
+    return [*nests_tables([(point.setting, point.nests) for point in points]), sweep_table(points)]
 
 
 def sweep_table(points: list[Point]) -> Table:

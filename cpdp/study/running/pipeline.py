@@ -22,6 +22,7 @@ STORED_RESULTS = tuple(
     path.as_posix() for path in (folders.ROWS, folders.TRACES, folders.RESULTS / "tables.parquet")
 )
 _DERIVED = (
+    folders.NESTED,
     folders.INGESTED,
     folders.CLEAN,
     folders.GRAPHS,

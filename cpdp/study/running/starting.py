@@ -6,7 +6,7 @@ from typing import Any
 
 from cpdp.errors import InputError
 from cpdp.job.options import SPEEDS
-from cpdp.job.profile import built_in_profiles, load_profile
+from cpdp.job.profile import load_profile, named_profiles
 from cpdp.study import folders
 from cpdp.study.running.pipeline import IGNORED, STORED_RESULTS, current_pipeline, round_trip_yaml, template
 from cpdp.study.running.tools import DVC, git_identity, output_of
@@ -14,6 +14,7 @@ from cpdp.support.files import write_file
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
 MACHINES_NOTE = folders.MACHINES / "README.md"
+JOBS_NOTE = folders.JOBS / "README.md"
 # The checkout's own values fit its nests into ten minutes.
 ANY_STUDY = {"solve": {"most_model_edges": 250, "files": {}}}
 # A shop's study plans as `cpdp solve` does: one sheet at a time, since the engine uses both cores.
@@ -31,12 +32,13 @@ def create_study(folder: Path, machine: str | None = None) -> None:
         raise InputError(f"{folder} is there already, and not an empty folder")
     if machine is not None:
         load_profile(machine)
-    for path in (folders.PARAMS, MACHINES_NOTE):
+    for path in (folders.PARAMS, MACHINES_NOTE, JOBS_NOTE):
         write_file(folder / path, (template() / path).read_bytes())
     _set_params(folder, ANY_STUDY)
     if machine is None:
         write_file(folder / EXAMPLE, (template() / EXAMPLE).read_bytes())
         shutil.copytree(template() / folders.SETS, folder / folders.SETS)
+        shutil.copytree(template() / folders.JOBS, folder / folders.JOBS, dirs_exist_ok=True)
     else:
         _set_up_shop(folder, machine)
     stored = folders.LAYOUTS.as_posix(), *STORED_RESULTS
@@ -54,7 +56,7 @@ def create_study(folder: Path, machine: str | None = None) -> None:
 
 def _set_up_shop(folder: Path, machine: str) -> None:
     """The profile is copied in, so that it can be edited and its changes rerun the study."""
-    source = built_in_profiles().get(machine.lower(), Path(machine))
+    source = named_profiles().get(machine.lower(), Path(machine))
     profile = folders.MACHINES / source.with_suffix(".toml").name
     write_file(folder / profile, source.read_bytes())
     write_file(folder / folders.LAYOUTS / ".gitkeep", "")

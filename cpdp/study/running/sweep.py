@@ -9,7 +9,8 @@ from cpdp.errors import InputError
 from cpdp.study import folders
 from cpdp.study.params import parse_yaml
 from cpdp.study.reporting import markup
-from cpdp.study.reporting.sweeps import Point, sweep_chart, sweep_records, sweep_table
+from cpdp.study.reporting.material import read_nests
+from cpdp.study.reporting.sweeps import Point, sweep_chart, sweep_records, sweep_tables
 from cpdp.study.revisions import load_run
 from cpdp.study.running import runs
 from cpdp.study.running.experiment import changed_params, check_name, run_experiment
@@ -52,7 +53,7 @@ def run_sweep(
         for run, setting in zip(names, grid, strict=True):
             log(f"== {run}: " + ", ".join(f"{key}={value}" for key, value in setting.items()))
             run_experiment(run, {**base, **setting}, False, log, url)
-            points.append(Point(setting, run, load_run(run).rows))
+            points.append(Point(setting, run, load_run(run).rows, read_nests(folders.RUNS / run)))
     _write_summary(runs.folder_for(name), points)
     failures = [
         f"{record.name}: {line}"
@@ -67,11 +68,11 @@ def run_sweep(
 
 
 def _write_summary(folder: Path, points: list[Point]) -> None:
-    table, chart = sweep_table(points), sweep_chart(points)
+    tables, chart = sweep_tables(points), sweep_chart(points)
     records = [{**record.pop("setting"), **record} for record in sweep_records(points)]
-    page = PAGES.get_template("sweep.html").render(table=table, chart=chart)
+    page = PAGES.get_template("sweep.html").render(tables=tables, chart=chart)
     write_file(folder / folders.REPORT.name, page)
-    write_file(folder / "sweep.md", markup.as_markdown(table))
+    write_file(folder / "sweep.md", "\n".join(map(markup.as_markdown, tables)))
     write_file(folder / "sweep.csv", markup.as_csv(records))
     write_file(folder / "sweep.svg", chart.svg)
     write_file(folder / "sweep.pdf", chart.pdf)

@@ -18,7 +18,7 @@ from cpdp.study.running.pipeline import (
     stage_names,
     template,
 )
-from cpdp.study.running.starting import MACHINES_NOTE
+from cpdp.study.running.starting import JOBS_NOTE, MACHINES_NOTE
 from cpdp.study.running.tools import output_of
 from cpdp.support.files import read_text, write_file
 
@@ -37,9 +37,10 @@ def upgrade_study() -> list[str]:
         folders.PARAMS: _upgraded_params(added),
         _IGNORE_FILE: _upgraded_ignores(added),
     }
-    if not folders.MACHINES.is_dir():
-        texts[MACHINES_NOTE] = read_text(template() / MACHINES_NOTE)
-        added.append(f"{MACHINES_NOTE}: a folder for profiles")
+    for note, what in ((MACHINES_NOTE, "profiles"), (JOBS_NOTE, "parts to nest")):
+        if not note.parent.is_dir():
+            texts[note] = read_text(template() / note)
+            added.append(f"{note}: a folder for {what}")
     for path, text in texts.items():
         if any(line.startswith(f"{path}:") for line in added):
             write_file(path, text)
@@ -75,10 +76,11 @@ def _upgraded_stages(params: Params, added: list[str]) -> str:
     stages = own["stages"]
     current = current_pipeline(params.names_a_profile or "program" in stages)
     _replace_outdated(own, current, added)
-    if "program" in current["stages"] and "program" not in stages:
-        place = list(stages).index("evaluate") if "evaluate" in stages else len(stages)
-        stages.insert(place, "program", current["stages"]["program"])
-        added.append(f"{folders.STAGES}: the stage program")
+    for name, before in (("nest", "ingest"), ("program", "evaluate")):
+        if name in current["stages"] and name not in stages:
+            place = list(stages).index(before) if before in stages else len(stages)
+            stages.insert(place, name, current["stages"][name])
+            added.append(f"{folders.STAGES}: the stage {name}")
     # A stage that the user took out stays out, and so must the files that it would have made.
     absent = {
         entry_name(out)

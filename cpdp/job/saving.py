@@ -1,0 +1,33 @@
+"""Saving a machine's settings as a named profile, which `--machine` then finds."""
+
+import re
+from typing import Any
+
+import tomlkit
+
+from cpdp.errors import InputError
+from cpdp.job.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS
+from cpdp.job.profile import FORMAT, built_in_profiles, load_profile, named_profiles, saved_profiles_folder
+from cpdp.support.files import read_text, write_file
+
+
+def save_profile(name: str, settings: dict[str, Any]) -> tuple[str, list[str]]:
+    """The profile that the settings name, with their values in it. Returns its name, and the settings taken.
+
+    A saved one is replaced only by a change of itself.
+    """
+    name, base = re.sub(r"\s+", "-", name.strip().lower()), settings.get("profile")
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", name):
+        raise InputError("a machine's name has up to 40 letters from a to z, digits, - and _")
+    if base not in named_profiles():
+        raise InputError("choose a machine to start from")
+    if name in built_in_profiles() or (name in named_profiles() and name != base):
+        raise InputError(f"there is a machine named {name} already")
+    taken = {
+        key: value for key, value in settings.items() if key in (*SPEEDS, *PROFILE_ONLY, *RULES, *PROCESS)
+    }
+    load_profile(base, **taken)
+    document = tomlkit.parse(read_text(named_profiles()[base]))
+    document.update(taken, format=FORMAT)
+    write_file(saved_profiles_folder() / f"{name}.toml", tomlkit.dumps(document))
+    return name, list(taken)

@@ -1,0 +1,156 @@
+// The left side: the drawings, and the fields of the form.
+import { ask } from "./desk.js";
+import { button, byId, make, refill } from "./dom.js";
+
+/** @typedef {{name: string, label: string, help: string, unit: string, choices: string[], group: string, ofDrawing: boolean, default: string}} Field */
+
+const HINTS = { sheet: "400x300", bed: "400x300", rotations: "0,90,180,270" };
+
+export class Settings {
+  /** @type {Map<Field, HTMLInputElement | HTMLSelectElement>} */
+  inputs = new Map();
+  /** @type {Record<string, Record<string, string>>} */
+  machines = {};
+
+  /** @param {import("./desk.js").Desk} desk */
+  constructor(desk) {
+    this.desk = desk;
+    byId("choose").onclick = () => byId("files").click();
+    byId("files").onchange = () => this.addFiles([...byId("files").files]);
+    byId("example").onchange = () => this.add([[`example=${encodeURIComponent(byId("example").value)}`]]);
+    byId("save").onclick = () => this.save();
+    byId("mode").onchange = (/** @type {any} */ event) => {
+      desk.state.mode = event.target.value;
+      desk.send();
+    };
+  }
+
+  async build() {
+    const form = await ask("GET", "/form");
+    this.machines = form.machines;
+    for (const field of form.fields) {
+      const input = field.choices.length || field.name === "profile" ? make("select") : make("input");
+      input.name = field.name;
+      input.onchange = () => {
+        this.valuesOf(field)[field.name] = input.value;
+        this.desk.send();
+      };
+      this.inputs.set(field, input);
+      const unit = input.tagName === "INPUT" ? [make("small", {}, field.unit)] : [];
+      this.groupOf(field).append(make("label", { title: field.help }, field.label, input, ...unit));
+    }
+  }
+
+  /** @param {Field} field */
+  groupOf({ group }) {
+    const known = document.querySelector(`[data-group="${group}"]`);
+    if (known) return known;
+    const fields = make("div", { className: "fields" });
+    fields.dataset.group = group;
+    const className = group.includes("nesting") ? "for-nest" : "";
+    byId("more").append(make("details", { className }, make("summary", {}, group), fields));
+    return fields;
+  }
+
+  /** @param {Field} field */
+  valuesOf(field) {
+    return field.ofDrawing ? (this.desk.drawing?.values ?? {}) : this.desk.state.values;
+  }
+
+  /** An empty field shows the value that then counts. */
+  show() {
+    const { state } = this.desk;
+    const machine = this.machines[String(state.values.profile)] ?? {};
+    for (const [field, input] of this.inputs) {
+      const usual = machine[field.name] || field.default;
+      if (input instanceof HTMLInputElement) {
+        const hint = HINTS[/** @type {keyof HINTS} */ (field.name)];
+        input.placeholder = usual || (hint && field.name !== "rotations" ? `e.g. ${hint}` : hint) || "";
+      } else {
+        const choices = field.name === "profile" ? Object.keys(this.machines) : field.choices;
+        const empty = field.name === "profile" ? "choose one" : `(${usual || "automatic"})`;
+        refill(input, [empty, choices], () => [
+          new Option(empty, ""),
+          ...choices.map((own) => new Option(own)),
+        ]);
+      }
+      const isTyping = input instanceof HTMLInputElement && input === document.activeElement;
+      if (!isTyping) input.value = String(this.valuesOf(field)[field.name] ?? "");
+    }
+    byId("mode").querySelector(`[value=${state.mode}]`).checked = true;
+    const listed = [state.drawings.map((own) => own.id), this.desk.drawing?.id];
+    refill(byId("drawings"), listed, () => state.drawings.map((own) => this.rowOf(own)));
+  }
+
+  /** @param {import("./desk.js").Drawing} drawing */
+  rowOf(drawing) {
+    const { desk } = this;
+    /** @type {(change: () => unknown) => () => void} */
+    const sending = (change) => () => {
+      change();
+      desk.send();
+    };
+    const choose = sending(() => Object.assign(desk.state, { current: drawing.id }));
+    const remove = sending(() => desk.state.drawings.splice(desk.state.drawings.indexOf(drawing), 1));
+    const count = make("input", {
+      className: "for-nest",
+      value: drawing.count,
+      ariaLabel: `Count of ${drawing.name}`,
+    });
+    count.onchange = sending(() => Object.assign(drawing, { count: count.value }));
+    return make(
+      "li",
+      { className: "row" },
+      button(drawing.name, choose, {
+        className: "plain name",
+        ariaCurrent: String(drawing === desk.drawing),
+      }),
+      count,
+      button("×", remove, { ariaLabel: `Remove ${drawing.name}` }),
+    );
+  }
+
+  /** @param {File[]} files */
+  addFiles(files) {
+    this.add(files.map((file) => [`name=${encodeURIComponent(file.name)}`, file]));
+  }
+
+  /**
+   * One that is refused does not stop the others.
+   * @param {[query: string, content?: File][]} uploads
+   */
+  async add(uploads) {
+    const { state } = this.desk;
+    const refusals = [];
+    for (const [query, content] of uploads) {
+      try {
+        state.drawings.push({
+          ...(await ask("POST", `/drawings?${query}`, content)),
+          count: "1",
+          values: {},
+        });
+        state.current = state.drawings[state.drawings.length - 1].id;
+      } catch (/** @type {any} */ error) {
+        refusals.push(error.message);
+      }
+    }
+    byId("files").value = byId("example").value = "";
+    byId("refused").textContent = refusals.join(". ");
+    if (refusals.length < uploads.length) this.desk.send();
+  }
+
+  async save() {
+    const { state } = this.desk;
+    try {
+      const query = `name=${encodeURIComponent(byId("machine-name").value)}`;
+      const { name, taken } = await ask("POST", `/machines?${query}`, JSON.stringify(state));
+      this.machines = (await ask("GET", "/form")).machines;
+      for (const key of taken) delete state.values[key];
+      state.values.profile = name;
+      byId("saved").textContent = `Saved. On the command line it is --machine ${name}.`;
+      this.desk.send();
+    } catch (/** @type {any} */ error) {
+      byId("saved").textContent = `Not saved: ${error.message}.`;
+    }
+  }
+}

@@ -1,0 +1,175 @@
+"""What the page shows of a drawing, a plan or a nest, as plain data."""
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cpdp.core.layout import Layout
+from cpdp.core.plan import Plan
+from cpdp.core.segments import as_xy
+from cpdp.core.warnings import by_kind, places_in, summarised
+from cpdp.geometry.cutgraph import build_graph
+from cpdp.geometry.material import regions_at
+from cpdp.job.machine import Bounds, parse_place
+from cpdp.preparation import Cleaned
+from cpdp.sheet.meaning import closed_lines
+from cpdp.sheet.regions import Regions
+from cpdp.writers.player import player_data
+
+View = dict[str, Any]
+DETAIL = 10.0  # times that of a still picture, for zooming
+LINE_COLOUR = "#343a40"
+MOST_PLACES = 50
+_FLAGS = re.compile(
+    r"--role ('(?:[^']|'\"'\"')+'|\S+=(?:cut|mark|fill|skip))(?: or (text=fill))?"
+    r"|--(part-at|scrap-at|dpi) (-?[\d.,e-]*\d)|--(page) (all)|--(skip-outline|no-guess|place)\b"
+)
+_SWITCHES = {
+    "skip-outline": ("Leave the outline out", {"skip_outline": "yes"}),
+    "no-guess": ("Guess nothing", {"guess": "no"}),
+    "place": ("Move it onto the bed", {"place": "5,5"}),
+}
+_LABELS = {
+    "part-at": "Make it a part",
+    "scrap-at": "Make it scrap",
+    "dpi": "Use {} dpi",
+    "page": "Take all of it",
+}
+_VERBS = {"cut": "Cut", "mark": "Mark", "fill": "Fill", "skip": "Leave out"}
+
+
+def notes_of(texts: Sequence[str]) -> list[View]:
+    """A note for each kind of warning: its line, its places, and the changes that it offers."""
+    return [
+        {
+            "text": summarised(kind)[0],
+            "places": [(place.real, place.imag) for text in kind[:MOST_PLACES] for place in places_in(text)],
+            "remedies": [{"label": label, "values": values} for label, values in _remedies(kind[0])],
+        }
+        for kind in by_kind(texts)
+    ]
+
+
+def _remedies(text: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    for found in _FLAGS.finditer(text):
+        for role in shlex.split(" ".join(filter(None, found.group(1, 2)))):
+            name, _, verb = role.rpartition("=")
+            if verb in _VERBS and name != "NAME":
+                yield f"{_VERBS[verb]} {name}", {"roles": [role]}
+        if flag := found[3] or found[5]:
+            value = found[4] or found[6]
+            yield _LABELS[flag].format(value), {flag.replace("-", "_"): [value] if "at" in flag else value}
+        if found[7]:
+            yield _SWITCHES[found[7]]
+
+
+def _roles_of(table: Sequence[View]) -> list[View]:
+    """Each row gets the name that selects it and the fewest others."""
+
+    def names(row: View) -> list[str]:
+        return [name for name in (row["kind"], row["colour"], row["layer"]) if name not in ("", "lines")]
+
+    def rows_with(name: str) -> int:
+        return sum(name in names(row) for row in table)
+
+    return [row | {"name": min(names(row), key=rows_with, default="")} for row in table]
+
+
+def picks_of(cleaned: Cleaned, settings: dict[str, Any]) -> list[View]:
+    """For each point that was called a part or scrap, its region's outlines. A click there takes it back."""
+    given = [(name, text) for name in ("part_at", "scrap_at") for text in settings.get(name, ())]
+    if not given:
+        return []
+    regions = Regions(build_graph(closed_lines(cleaned.sheet, cleaned.cuts)))
+    areas = map(regions.area_of, regions_at(regions.graph, [parse_place(text) for _, text in given]).tolist())
+    return [
+        {
+            "name": name,
+            "item": text,
+            "rings": [list(own.coords) for own in shapely.get_rings(shapely.get_parts(area))],
+        }
+        for (name, text), area in zip(given, areas, strict=True)
+    ]
+
+
+def _outline(bounds: Bounds) -> np.ndarray:
+    return shapely.get_coordinates(shapely.box(*bounds))[:4] @ [1, 1j]
+
+
+def _plain_picture(
+    lines: list[np.ndarray], parts: list[np.ndarray], material: list[Bounds], view: Bounds, caption: str
+) -> View:
+    left, bottom, right, top = view
+    scale = 950 / max(right - left, top - bottom, 1e-9)
+    zero = complex(25 - scale * left, 25 + scale * top)
+
+    def listed(points: np.ndarray) -> list[float]:
+        return np.round(as_xy(points.conj() * scale + zero), 2).ravel().tolist()
+
+    return {
+        "width": 50 + scale * (right - left),
+        "height": 50 + scale * (top - bottom),
+        "placing": [scale, zero.real, zero.imag],
+        "strokes": [["drawn", LINE_COLOUR, listed(line)] for line in lines],
+        "parts": list(map(listed, parts)),
+        "material": [listed(_outline(own)) for own in material],
+        **{"overlays": [], "warnings": [], "labels": [], "kerf": 0, "caption": caption},
+    }
+
+
+def view_of_drawing(layout: Layout, bed: Bounds | None) -> View:
+    """As it is read, before anything is known of its meaning."""
+    left, bottom, right, top = bounds = layout.segments.bounds()
+    chords, source = layout.segments.flatten(layout.segments.extent() / 5000)
+    breaks = np.flatnonzero(np.diff(layout.contour[source])) + 1
+    lines = [
+        np.r_[starts, end]
+        for starts, end in zip(np.split(chords.start, breaks), chords.end[[*breaks - 1, -1]], strict=True)
+    ]
+    picture = _plain_picture(lines, [], [bed] if bed else [], bounds, "as drawn")
+    return {"pictures": [picture], "size": [right - left, top - bottom]}
+
+
+def view_of_draft(sheets: list[list[shapely.Polygon]], width: float, height: float) -> View:
+    """Its sheets side by side."""
+    pitch = 1.04 * width
+    rings = [
+        shapely.get_coordinates(ring) @ [1, 1j] + number * pitch
+        for number, sheet in enumerate(sheets)
+        for ring in shapely.get_rings(shapely.simplify(sheet, width / 5000))
+    ]
+    material = [(number * pitch, 0.0, number * pitch + width, height) for number in range(len(sheets))]
+    return {
+        "pictures": [
+            _plain_picture(rings, rings, material, (0, 0, material[-1][2], height), "the best nest so far")
+        ]
+    }
+
+
+def picture_of(plan: Plan, material: Bounds | None = None) -> View:
+    """On its sheet; or else on its bed, if the machine has one."""
+    picture = player_data(plan, material, DETAIL)
+    if not material and plan.job and plan.job.profile and plan.job.profile.bed:
+        scale, x, y = picture["placing"]
+        picture["material"] = [
+            as_xy(_outline(plan.job.profile.bed).conj() * scale + complex(x, y)).ravel().tolist()
+        ]
+    return picture
+
+
+def view_of_plan(plan: Plan) -> View:
+    """With its figures, roles and notes."""
+    summary = plan.summary()
+    figures = ("status", "gap", "objective", "cut_length", "air_length", "job_seconds", "job_pierces")
+    return {
+        "pictures": [picture_of(plan)],
+        "size": [summary["width"], summary["height"]],
+        "figures": {name: summary[name] for name in figures} | {"as_drawn": summary["as_drawn"]["objective"]},
+        "roles": _roles_of(summary["roles"]),
+        "warnings": notes_of(summary["warnings"]),
+        "guesses": notes_of(summary["guesses"]),
+    }

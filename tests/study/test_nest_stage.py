@@ -1,0 +1,23 @@
+"""Jobs in a study."""
+
+import json
+
+from tests.samples import DATA
+
+
+def test_a_job_is_nested_solved_and_swept_and_a_bad_one_stops_nothing(study):
+    jobs = study.folder / "data" / "jobs"
+    (jobs / "tag.svg").write_bytes((DATA / "meant" / "engrave-layer.svg").read_bytes())
+    (jobs / "order.csv").write_text("file,count\ntag.svg,5\n")
+    (jobs / "outside.csv").write_text("../layouts/rco1.geojson,1\n")
+    study.set(
+        nest={"sheet": "400x300", "iterations": 5},
+        solve={"instances": ["order-*", "outside"]},
+    )
+    output = study.run("cpdp", "sweep", "-S", "nest.sheet=400x300,300x200", "--name", "s", code=1)
+    assert "where DVC would not see it change" in output and "Material against the cut" in output
+    for run in ("s-1", "s-2"):
+        figures = json.loads((study.folder / "runs" / run / "nests.json").read_text())["order"]
+        tables = (study.folder / "runs" / run / "tables.md").read_text()
+        assert figures["parts"] == 5 and figures["shorter"] > 0 and "order-1" in tables
+        assert f"{figures['length']:.1f}" in tables and f"{figures['length']:.1f}" in output
