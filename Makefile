@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: install repro long-run paper scip-120 check test lint lint-page api benchmark constraints
+.PHONY: install open repro long-run paper scip-120 check test lint lint-page api benchmark constraints
 
 install: .venv/installed
 
@@ -11,6 +11,9 @@ install: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check uv
 	$(UV) --editable '.[dev]'
 	touch $@
+
+open: install
+	$(BIN)/cpdp open
 
 repro: install
 	$(BIN)/cpdp repro $(if $(FRESH),--fresh)

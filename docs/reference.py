@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.job.job import Job
+from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import OPTIONS, Kind, Option
 
 PAGE = Path(__file__).with_name("api.md")
@@ -18,6 +19,11 @@ SECTIONS = {
         "cpdp.Plan": "write_gcode write_preview write_paths summary status objective gap air_gap cut_length "
         "air_length pierces trails",
         "cpdp.InputError": "",
+    },
+    "Nesting": {
+        "cpdp.nest": "",
+        "cpdp.Nest": "write figures summary",
+        "cpdp.nesting.nest.NestedSheet": "time",
     },
     "Drawings": {"cpdp.read": "", "cpdp.Layout": "from_shapes layer_counts"},
     "Jobs and machines": {
@@ -31,6 +37,7 @@ SECTIONS = {
         "cpdp.storage.results.decode_traces": "",
     },
 }
+_HEADER = "| Argument | Flag | Section | Value | Default | Meaning |\n|---|---|---|---|---|---|\n"
 _VALUES = {
     Kind.SWITCH: "true or false",
     Kind.WHOLE: "whole number",
@@ -49,7 +56,7 @@ _VALUES = {
 
 def _call(function: Any) -> str:
     """Its parameters as they are written, where the settings are `**settings`."""
-    settings = Job().values() if hasattr(function, "__signature__") else {}
+    settings = {*Job().values(), *NEST_OPTIONS} if hasattr(function, "__signature__") else set()
     parameters = [
         own.replace(annotation=own.empty)
         for name, own in inspect.signature(function).parameters.items()
@@ -82,7 +89,7 @@ def _entry(name: str, members: list[str]) -> Iterator[str]:
 
 def _setting(option: Option) -> str:
     value = ", ".join(option.choices) or _VALUES[option.kind]
-    default = Job().values()[option.name]
+    default = option.default if option.section == "nest" else Job().values()[option.name]
     shown = "" if default in (None, ()) else "0,0" if isinstance(default, complex) else default
     return f"| `{option.name}` | `{option.flag}` | {option.section} | {value} | {shown} | {option.help} |"
 
@@ -99,8 +106,10 @@ def reference() -> str:
         "A length is in mm and a speed in mm a second, unless it is text with a unit, such as `0.1in` or "
         "`1200mm/min`. A profile's value comes before the default. "
         "The argument `model` takes one of the [models](models.md).",
-        "| Argument | Flag | Section | Value | Default | Meaning |\n|---|---|---|---|---|---|\n"
-        + "\n".join(map(_setting, OPTIONS)),
+        _HEADER + "\n".join(map(_setting, OPTIONS)),
+        "## Settings for nesting",
+        "These are for `cpdp.nest` and `cpdp nest`, beside those above.",
+        _HEADER + "\n".join(map(_setting, NEST_OPTIONS.values())),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 

@@ -73,7 +73,8 @@ def test_marlin_leaves_inline_mode_and_has_its_limits_checked(program):
 
 
 @pytest.mark.parametrize("machine", ["linuxcnc", "plasma"])
-def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_path, machine):
+@pytest.mark.parametrize("units", ["mm", "in"])
+def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_path, machine, units):
     marks = (
         "--mark-layer" if machine == "linuxcnc" else "--skip-layer"
     )  # rs274 has no second spindle, the scribe
@@ -89,6 +90,7 @@ def test_rs274_accepts_our_program_and_not_a_damaged_one(program, rs274, tmp_pat
         "--pierce-time",
         0.2,
         *SHAPING,
+        f"--gcode-units={units}",
     )
     code, output = rs274(tmp_path / "job.nc")
     assert code == 0 and "ARC_FEED" in output and ("DWELL" in output or machine == "plasma")
