@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cpdp.core.segments import as_xy
+from cpdp.core.segments import Segments, as_xy
 from cpdp.job.nesting import RIGHT_ANGLES, Rotations
 from cpdp.nesting.outlines import corners_of, covering, grown, simple_cover
 from cpdp.nesting.parts import Part
@@ -19,6 +19,7 @@ from cpdp.nesting.parts import Part
 HAIR = 0.02  # of the weld distance
 PAIR_WASTE = 0.1  # by which a pair's hull may exceed those of its two pieces
 PAIRED_EDGES = 6
+SLIGHT_BEND = np.radians(12)
 
 
 def turn_of(angle: float) -> complex:
@@ -128,12 +129,19 @@ def piece_of(part: Part, spacing: float) -> Piece:
             area, shapely.multipoints(as_xy(np.r_[beyond.start, beyond.end])).convex_hull.buffer(hair)
         )
     outline = grown(area, spacing / 2)
-    arcs = rim[rim.bulge != 0].flatten(part.tolerance)[0]
+    arcs = rim[(rim.bulge != 0) | _is_chord_of_a_curve(rim)].flatten(part.tolerance)[0]
     curves = shapely.multilinestrings(as_xy(np.c_[arcs.start, arcs.end])) if len(arcs) else shapely.Point()
     beside_arcs = curves.buffer(spacing / 2 + 0.02 * rim.extent(), cap_style="flat")
     return Piece(
         simple_cover(outline, hair), outline.boundary - beside_arcs, (Placement(part),), part.rotations
     )
+
+
+def _is_chord_of_a_curve(rim: Segments) -> np.ndarray:
+    """Short, and with only a slight bend at both ends. To share it would save nothing."""
+    bend = np.abs(np.angle(rim.headings(0) / np.roll(rim.headings(1), 1)))
+    is_slight = (bend > 1e-6) & (bend < SLIGHT_BEND)
+    return is_slight & np.roll(is_slight, -1) & (rim.lengths() < 0.1 * rim.extent())
 
 
 def group_of(placed: Iterable[Placed], rotations: Rotations, shared: float) -> Piece:

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from cpdp.nesting.filling import Filler, Taste
+from cpdp.nesting.filling import Filler, Step, Taste
 from cpdp.nesting.outlines import covering, grown
 from cpdp.nesting.pieces import Piece, Placed, Stock, common_rotations, group_of, moved
 from cpdp.support.clock import Clock
 
 LARGEST_FIRST = Taste(large=3.0, leftward=0.3, downward=0.1)
 MOST_GUESTS = 12  # kinds that are tried in one pocket
+TRIES = 8
 MOST_WALLS = 400
 
 
@@ -29,7 +30,13 @@ def fill_pocket(pocket: shapely.Polygon, stock: Stock, clock: Clock) -> list[Pla
         return []
     filler = Filler(guests, pocket.simplify(guests[0].hair / 10))
     counts = np.array([stock[piece] for piece in guests])
-    placed = filler.placed(filler.fill(counts, LARGEST_FIRST, np.random.default_rng(0), clock) or [])
+    rng, best = np.random.default_rng(0), list[Step]()
+    for taste in (LARGEST_FIRST, *(Taste.random(rng)._replace(large=2.0, whim=1.0) for _ in range(TRIES))):
+        steps = filler.fill(counts, taste, rng, clock) or []
+        best = max(best, steps, key=lambda own: sum(filler.area[step.shape] for step in own))
+        if len(steps) in (0, 1, counts.sum() + 1):
+            break
+    placed = filler.placed(best)
     for own in placed:
         stock[own.piece] -= 1
     return placed

@@ -59,15 +59,15 @@ class Regions:
         return np.bincount(sides[shared].ravel(), minlength=len(self.container)) == 0
 
     @cached_property
+    def is_round(self) -> np.ndarray:
+        """Whether its shell is a circle, or nearly."""
+        rim = np.nan_to_num(shapely.length(self.shells))
+        return (rim > 0) & (4 * np.pi * self.area >= ROUND * rim**2)
+
+    @cached_property
     def is_screw_hole(self) -> np.ndarray:
         """Small, round and empty. No one nests such discs as parts, so what holds them is a part."""
-        rim = np.nan_to_num(shapely.length(self.shells))
-        return (
-            (self.held == 0)
-            & (rim > 0)
-            & (rim <= np.pi * SCREW_HOLE)
-            & (4 * np.pi * self.area >= ROUND * rim**2)
-        )
+        return self.is_round & (self.held == 0) & (self.area <= np.pi * (SCREW_HOLE / 2) ** 2)
 
     def area_of(self, region: int) -> shapely.Geometry:
         """Its shell, less what lies in it. The outside reaches well beyond the drawing."""

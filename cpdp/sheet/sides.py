@@ -118,10 +118,10 @@ def _evidence_of_a_sheet(regions: Regions, region: int, drawn: Layout, has_capti
         return False, ""
     with_holes = [own for own in inside.tolist() if _has_small_holes(regions, own)]
     if with_holes:
-        is_sure = len(with_holes) > 1 or is_rectangle or has_caption
-        return is_sure and regions.area[with_holes].sum() >= 0.2 * regions.area[
-            inside
-        ].sum(), "what lies in it has holes of its own"
+        telling = [own for own in with_holes if not regions.is_round[own]]  # a counterbore is two circles too
+        is_sure = len(telling) > 1 or bool(telling and has_caption)
+        is_sure &= regions.area[telling].sum() >= 0.2 * regions.area[inside].sum()
+        return is_sure, "what lies in it has holes of its own"
     if is_rectangle and len(inside) > 1 and regions.area[inside].sum() >= NEST_DENSITY * regions.area[region]:
         return False, "what lies in it fills it like a nest"
     return False, ""

@@ -12,10 +12,10 @@ Values = dict[str, Any]
 COMMON = {
     "profile": "Machine",
     "kerf": "Kerf",
-    "cut_speed": "Cutting speed",
-    "power": "Cutting power",
-    "mark_speed": "Marking speed",
-    "mark_power": "Marking power",
+    "cut_speed": "Cut speed",
+    "power": "Cut power",
+    "mark_speed": "Mark speed",
+    "mark_power": "Mark power",
     "bed": "Bed",
 }
 COMMON_FOR_NESTS = {"sheet": "Sheet", "margin": "Margin", "rotations": "Turns"}

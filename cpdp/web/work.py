@@ -28,7 +28,7 @@ Report = Callable[[views.View], None]
 ROUNDS = (0, 1000, 5000, 25_000, 125_000, 625_000)
 NO_HURRY = 3600.0  # seconds; the count ends a round long before
 USUAL_SECONDS = 10.0
-WORTHWHILE = 0.001  # of the job's time
+WORTHWHILE = 0.1  # percentage points of the gap
 SHOWN_SHEETS = 6
 
 
@@ -71,12 +71,14 @@ def cut(drawing: Drawing, shared: Values, report: Report) -> None:
         plan = solve_prepared(layout, prepared, counted, lambda line: report({"doing": line}))
         if not plan.routes or plan.objective is None:
             raise InputError(plan.reason)
-        gain = 1 - plan.objective / best.objective if best and best.objective else 1.0
-        if gain >= 0 or "iterations" in settings:
-            best, own = plan, settings | {"iterations": iterations, "time_limit": NO_HURRY}
-            report(views.view_of_plan(plan) | {"download": None, "doing": "Checking the program"})
-            report(_program(plan, drawing.name, own) | {"doing": "Shortening the path"})
-        has_settled = (iterations > ROUNDS[1] and gain < WORTHWHILE) or plan.status == "optimal"
+        gap = best.gap if best else None
+        if best is None or plan.objective <= (best.objective or 0) or "iterations" in settings:
+            own = settings | {"iterations": iterations, "time_limit": NO_HURRY}
+            best = plan.with_bound(max(plan.bound or 0, (best and best.bound) or 0))
+            report(views.view_of_plan(best) | {"download": None, "doing": "Checking the program"})
+            report(_program(best, drawing.name, own) | {"doing": "Shortening the path"})
+        has_settled = iterations > ROUNDS[2] and (gap or 0) - (best.gap or 0) < WORTHWHILE
+        has_settled |= best.status == "optimal"
         if "iterations" not in settings and (has_settled or clock.left < 2 * (clock.elapsed - started)):
             return
 

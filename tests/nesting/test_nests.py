@@ -106,8 +106,12 @@ def test_with_a_lead_in_every_pierce_is_in_scrap(tmp_path):
     nest = cpdp.nest([(PLATE, 9)], sheet="200x150", profile="plasma", kerf=1.5, iterations=10, margin=8)
     nest.write(tmp_path)
     parts = shapely.MultiPolygon(shapes_of(nest)[0])
-    pierces = [shapely.Point(line.coords[0]) for line in lines_of((tmp_path / "sheet-1.nc").read_text())]
-    assert min(parts.distance(pierces)) > 2 and nest.figures()["saved"] > 3
+    lines = lines_of((tmp_path / "sheet-1.nc").read_text())
+    for number, line in enumerate(lines):
+        pierce = shapely.Point(line.coords[0])
+        is_in_a_kerf = number and pierce.distance(shapely.MultiLineString(lines[:number])) < 0.01
+        assert is_in_a_kerf or parts.distance(pierce) > 3
+    assert nest.figures()["saved"] > 3
 
 
 def test_neighbours_that_share_no_line_get_a_web():

@@ -77,6 +77,14 @@ def test_strokes_in_a_pictures_colour_belong_to_it(cut, svg):
     assert len(job.through) == 1
 
 
+def test_counterbores_do_not_make_a_plate_a_border(cut, svg):
+    rings = (
+        f'<circle cx="{x}" cy="50" r="{r}" fill="none" stroke="red"/>' for x in (30, 70) for r in (4, 12)
+    )
+    job = cut(svg(FRAME + "".join(rings)))
+    assert len(job.through) == 5 and not job.guesses
+
+
 def test_a_colour_alone_is_only_a_warning(cut, svg):
     job = cut(svg(FRAME + '<path d="M20 20h30" stroke="blue"/>'))
     assert len(job.through) == 2 and "--role blue=mark" in job.warnings[0]

@@ -7,14 +7,14 @@ from tests.samples import DATA
 
 def test_a_job_is_nested_solved_and_swept_and_a_bad_one_stops_nothing(study):
     jobs = study.folder / "data" / "jobs"
-    (jobs / "tag.svg").write_bytes((DATA / "meant" / "engrave-layer.svg").read_bytes())
-    (jobs / "order.csv").write_text("file,count\ntag.svg,5\n")
+    (jobs / "plate.dxf").write_bytes((DATA / "meant" / "plate.dxf").read_bytes())
+    (jobs / "order.csv").write_text("file,count\nplate.dxf,5\n")
     (jobs / "outside.csv").write_text("../layouts/rco1.geojson,1\n")
     study.set(
         nest={"sheet": "400x300", "iterations": 5},
         solve={"instances": ["order-*", "outside"]},
     )
-    output = study.run("cpdp", "sweep", "-S", "nest.sheet=400x300,300x200", "--name", "s", code=1)
+    output = study.run("cpdp", "sweep", "-S", "nest.sheet=400x300,300x200", "--name", "s")
     assert "where DVC would not see it change" in output and "Material against the cut" in output
     for run in ("s-1", "s-2"):
         figures = json.loads((study.folder / "runs" / run / "nests.json").read_text())["order"]

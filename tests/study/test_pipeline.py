@@ -102,7 +102,7 @@ def test_a_named_set_runs_beside_the_working_tree(study):
     study.run("dvc", "exp", "apply", "two")
     (chart,) = json.loads(study.run("dvc", "plots", "show", "results/times.json", "--json", stderr=None))[
         "data"
-    ]["results/times.json"]
+    ]["dvc.yaml::results/times.json"]
     points = [point for point in chart["content"]["data"]["values"] if point["field"] == "ecvrp"]
     assert [point.get("ecvrp timed out") for point in points] == [True]
     assert chart["content"]["spec"]["encoding"]["shape"]["field"] == "ending"

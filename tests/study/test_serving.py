@@ -121,6 +121,7 @@ def check_scheduled_run(served, run, page):
     assert served.verdicts_of(run) == same | dict.fromkeys(("rco3", "broken", "gap"), "only in B")
     assert served.stages_of(run) == {
         **dict.fromkeys(STAGES, "Completed"),
+        "nest": "Cached",
         "ingest": "Failed",
         "evaluate": "Failed",
     }

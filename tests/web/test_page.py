@@ -16,7 +16,7 @@ from tests.samples import DATA
 from tests.study.conftest import eventually
 
 pytestmark = pytest.mark.xdist_group("web")
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=90_000)
 
 
 class Tab:
@@ -120,16 +120,16 @@ def test_roles_remedies_and_undo(tab):
 
 
 def test_a_click_swaps_a_side_or_adds_a_tab_and_a_reload_loses_nothing(tab, tmp_path):
-    (tmp_path / "square.pdf").write_bytes(pdf(["2 2 50 50 re S"]))
+    (tmp_path / "square.pdf").write_bytes(pdf(["2 2 50 50 re 17 17 20 20 re S"]))
     tab.drop(tmp_path / "square.pdf")
     tab.fill(profile="grbl", kerf="1")
-    for width in (49, 51):
+    for width in (20, 19):
         tab.click_middle()
         assert size(lines_of(tab.program())[0]) == (width, width)
     tab.page.get_by_label("adds a tab").check()
     tab.page.press("canvas", "Enter")
     program = tab.program()
-    assert not lines_of(program)[0].is_closed
+    assert not all(line.is_closed for line in lines_of(program))
     tab.page.reload()
     assert tab.program() == program and tab.page.input_value("[name=kerf]") == "1"
 

@@ -129,11 +129,13 @@ def _copy_study(scratch: Path) -> Path:
     for name in output_of("git", "ls-files", "-z", folder=copy).split("\0"):
         if name and not (copy / name).is_dir():
             (copy / name).unlink()
-    for path in {*map(Path, known), *folders.LAYOUTS.rglob("*"), Path(".dvc/config.local")}:
+    inputs = [*folders.LAYOUTS.rglob("*"), *folders.JOBS.rglob("*")]
+    for path in {*map(Path, known), *inputs, Path(".dvc/config.local")}:
         if path.is_file():
             (copy / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy / path)
             (copy / path).chmod(path.stat().st_mode | 0o200)
-    (copy / folders.LAYOUTS).mkdir(parents=True, exist_ok=True)
+    for folder in (folders.LAYOUTS, folders.JOBS):
+        (copy / folder).mkdir(parents=True, exist_ok=True)
     output_of(*DVC, "cache", "dir", "--local", output_of(*DVC, "cache", "dir"), folder=copy)
     return copy

@@ -41,7 +41,7 @@ def create_study(folder: Path, machine: str | None = None) -> None:
         shutil.copytree(template() / folders.JOBS, folder / folders.JOBS, dirs_exist_ok=True)
     else:
         _set_up_shop(folder, machine)
-    stored = folders.LAYOUTS.as_posix(), *STORED_RESULTS
+    stored = folders.LAYOUTS.as_posix(), folders.JOBS.as_posix(), *STORED_RESULTS
     write_file(
         folder / ".gitignore", "".join(f"{line}\n" for line in (*IGNORED, *(f"/{path}" for path in stored)))
     )
@@ -49,7 +49,7 @@ def create_study(folder: Path, machine: str | None = None) -> None:
     output_of("git", "init", folder=folder)
     output_of(*DVC, "init", folder=folder)
     write_file(folder / ".dvc" / "config", "[core]\n    analytics = false\n    check_update = false\n")
-    output_of(*DVC, "add", folders.LAYOUTS, folder=folder)
+    output_of(*DVC, "add", folders.LAYOUTS, folders.JOBS, folder=folder)
     output_of("git", "add", "--all", folder=folder)
     output_of("git", "commit", "--message", "Start the study", folder=folder, **git_identity(folder))
 

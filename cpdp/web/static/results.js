@@ -5,7 +5,7 @@ import { clockTime } from "./viewer.js";
 
 /** @typedef {import("./desk.js").News} News */
 
-const ROLES = { cut: "Cut", mark: "Mark its lines", fill: "Fill its area", skip: "Leave out" };
+const ROLES = { cut: "Cut", mark: "Mark", fill: "Fill", skip: "Skip" };
 const CHANGES = {
   roles: "Role",
   operations: "Layer",

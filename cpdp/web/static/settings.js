@@ -4,7 +4,7 @@ import { button, byId, make, refill } from "./dom.js";
 
 /** @typedef {{name: string, label: string, help: string, unit: string, choices: string[], group: string, ofDrawing: boolean, default: string}} Field */
 
-const HINTS = { sheet: "400x300", bed: "400x300", rotations: "0,90,180,270" };
+const HINTS = { sheet: "W x H", bed: "W x H", rotations: "0,90,180,270" };
 
 export class Settings {
   /** @type {Map<Field, HTMLInputElement | HTMLSelectElement>} */
@@ -64,8 +64,7 @@ export class Settings {
     for (const [field, input] of this.inputs) {
       const usual = machine[field.name] || field.default;
       if (input instanceof HTMLInputElement) {
-        const hint = HINTS[/** @type {keyof HINTS} */ (field.name)];
-        input.placeholder = usual || (hint && field.name !== "rotations" ? `e.g. ${hint}` : hint) || "";
+        input.placeholder = usual || HINTS[/** @type {keyof HINTS} */ (field.name)] || "";
       } else {
         const choices = field.name === "profile" ? Object.keys(this.machines) : field.choices;
         const empty = field.name === "profile" ? "choose one" : `(${usual || "automatic"})`;
