@@ -1,4 +1,4 @@
-"""Nests of shops' jobs, scored by an outside tally; of ESICUP's pieces, beside spyrrow alone; and of many parts."""
+"""Nests of shops' jobs and of many parts, scored by an outside tally; and ESICUP beside spyrrow alone."""
 
 import argparse
 import json

@@ -41,6 +41,7 @@ __all__ = [
     "solve_with_marks",
     "with_job_figures",
 ]
+FOR_SHEETS_ONLY = ("place", "tab_at", "entry_layer")
 
 
 def solve(
@@ -88,7 +89,7 @@ def nest(parts: Any, *, progress: Progress | None = None, **settings: Any) -> "N
 
 def nesting_and_job(settings: dict[str, Any]) -> tuple[Nesting, Job]:
     """The time limit is the nesting's. A seed and a counted budget are for the paths too."""
-    for name in ("place", "tab_at", "entry_layer"):
+    for name in FOR_SHEETS_ONLY:
         if settings.get(name):
             raise InputError(f"{BY_NAME[name].flag} is for a finished sheet, and does not go with nesting")
     own = {name: value for name, value in settings.items() if name in NEST_OPTIONS}

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from cpdp.api import nest
+from cpdp.api import FOR_SHEETS_ONLY, nest
 from cpdp.cli.flags import add_flag, add_flags
 from cpdp.cli.reading import print_rows, tell, warning_rows
 from cpdp.errors import InputError
@@ -23,7 +23,6 @@ Lay parts on sheets so that they share cuts, and find each sheet's path. For exa
 
 Lengths are in mm, or have a unit: 0.1in."""
 COMMON = ("profile", "kerf", "roles")
-FOR_SHEETS_ONLY = ("place", "tab_at", "entry_layer")
 
 
 def register(commands: Any) -> None:

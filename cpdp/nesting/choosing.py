@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
 
@@ -19,12 +19,16 @@ from cpdp.nesting.drafts import Draft
 from cpdp.nesting.nest import Nest, NestedSheet
 from cpdp.nesting.parts import Part, joined
 from cpdp.nesting.pieces import Placement, turn_of
-from cpdp.nesting.search import NestSearch
+from cpdp.nesting.shelves import in_columns
 from cpdp.nesting.sources import orders_of, read_parts
+from cpdp.nesting.stock import material_of, stock_of
 from cpdp.planning import solve_job
 from cpdp.support.clock import Clock
 from cpdp.support.ticking import ticking
 from cpdp.toolpath import toolpath_of
+
+if TYPE_CHECKING:
+    from cpdp.nesting.search import NestSearch
 
 SECONDS_A_PART, LEAST_SECONDS, MOST_SECONDS = 0.3, 3.0, 60.0
 RIVALS = 3  # drafts with the most common line, whose times are compared
@@ -58,7 +62,11 @@ def nest_parts(
         )
 
     with clock.stopping_on_interrupt():
-        search = NestSearch(parts, nesting, job.process, clock, report)
+        stock = stock_of(parts, nesting, job.process)
+        report(first := in_columns(stock, material_of(nesting, job.process)))
+        from cpdp.nesting.search import NestSearch  # it takes a second to load
+
+        search = NestSearch(stock, first, nesting, job.process, clock, report)
         search.run(tell)
     seconds = clock.elapsed
     with ticking(progress, "planning"):
@@ -75,7 +83,7 @@ def _time_limit(nesting: Nesting, parts: int) -> float:
 
 
 class _Chooser:
-    def __init__(self, search: NestSearch, parts: list[Part], job: Job) -> None:
+    def __init__(self, search: "NestSearch", parts: list[Part], job: Job) -> None:
         self.search, self.parts, self.job = search, parts, job
         self.nesting = search.nesting
 

@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 
 from cpdp.core.segments import as_xy
-from cpdp.nesting.filling import NEAR
-from cpdp.nesting.pieces import Piece, Placed, turn_of
+from cpdp.nesting.pieces import NEAR, Piece, Placed, turn_of
 from cpdp.support.clock import Clock
 
 

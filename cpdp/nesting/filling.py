@@ -9,13 +9,12 @@ import shapely
 from cpdp.core.segments import as_xy
 from cpdp.nesting.nofit import ROOM, Shapes, no_fit
 from cpdp.nesting.outlines import corners_of, grown
-from cpdp.nesting.pieces import Piece, Placed, turn_of
+from cpdp.nesting.pieces import NEAR, Piece, Placed, turn_of
 from cpdp.nesting.spots import SPOT, Around, Laid, NoFits, update_spots
 from cpdp.support.clock import Clock
 
 MOST_SPOTS = 200_000
 MOST_KNOWN = 5000
-NEAR = 5  # hairs
 
 
 class Taste(NamedTuple):

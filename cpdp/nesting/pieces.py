@@ -17,6 +17,7 @@ from cpdp.nesting.outlines import corners_of, covering, grown, simple_cover
 from cpdp.nesting.parts import Part
 
 HAIR = 0.02  # of the weld distance
+NEAR = 5  # hairs; edges that are this close share a line
 PAIR_WASTE = 0.1  # by which a pair's hull may exceed those of its two pieces
 PAIRED_EDGES = 6
 SLIGHT_BEND = np.radians(12)

@@ -1,4 +1,4 @@
-"""The strategy: a nest at once, then contact and density side by side, and at last the gaps are closed."""
+"""The strategy: contact and density side by side, and at last the gaps are closed."""
 
 import math
 from collections.abc import Callable
@@ -11,18 +11,18 @@ import shapely
 from cpdp.core.layout import Layout
 from cpdp.core.plan import Progress
 from cpdp.engine.compiling import load_kernels
-from cpdp.errors import InputError
 from cpdp.job.nesting import Nesting
 from cpdp.job.process import Process
 from cpdp.nesting.closing import closed, with_webs
 from cpdp.nesting.contact import ContactSearch
 from cpdp.nesting.dense import DenseSearch
-from cpdp.nesting.drafts import Budget, Draft, Drafts, Material
+from cpdp.nesting.drafts import Budget, Draft, Drafts
 from cpdp.nesting.filling import Filler, Taste
 from cpdp.nesting.parts import Part
-from cpdp.nesting.pieces import Piece, Placed, Placement, Stock, pair_of, piece_of, spaced
+from cpdp.nesting.pieces import Piece, Placed, Placement, Stock
 from cpdp.nesting.pockets import with_holes_filled
 from cpdp.nesting.shelves import in_columns
+from cpdp.nesting.stock import paired
 from cpdp.support.clock import Clock
 
 PROBING = 0.12  # of the budget shows which search suits the parts
@@ -35,20 +35,13 @@ WEB = 0.5  # kerfs, at least
 SECONDS_BETWEEN_REPORTS = 2.0
 
 
-def material_of(nesting: Nesting, process: Process) -> Material:
-    """The margin is never less than the beam needs."""
-    spacing = nesting.spacing(process)
-    inset = max(nesting.margin, process.widest_kerf / 2) - spacing / 2
-    high = complex(nesting.width - inset, nesting.height - inset)
-    return Material(nesting.width, complex(inset, inset), high, nesting.shares_lines and not process.lead_in)
-
-
 class NestSearch:
     """`watch` is called with the best draft so far, now and then."""
 
     def __init__(
         self,
-        parts: list[Part],
+        stock: Stock,
+        first: Draft,
         nesting: Nesting,
         process: Process,
         clock: Clock,
@@ -56,49 +49,11 @@ class NestSearch:
     ) -> None:
         self.nesting, self.process, self.watch = nesting, process, watch
         self.budget = Budget(clock, nesting.iterations)
-        self.material = material_of(nesting, process)
+        self.stock, self.first, self.material = stock, first, first.material
         self.drafts = Drafts()
+        self.drafts.offer(first)
         self.plain: Draft | None = None  # the densest of those made with no thought of the cut
-        self.stock = self._stock_of(parts)
-        self._next_report = 0.0
-        self.first = in_columns(self.stock, self.material)
-        self._offer(self.first)
-
-    def _stock_of(self, parts: list[Part]) -> Stock:
-        """With a lead-in, only pairs share a line: both can then be pierced from the scrap round them."""
-        spacing, kerf = self.nesting.spacing(self.process), self.process.widest_kerf
-        stock = {piece_of(part, spacing): part.count for part in parts}
-        for piece in stock:
-            self._check_fit(piece)
-        if self.nesting.shares_lines and self.process.lead_in:
-            paired = self._paired({piece_of(part, kerf): part.count for part in parts}, spacing - kerf)
-            return {spaced(piece, spacing - kerf): count for piece, count in paired.items()}
-        return stock
-
-    def _check_fit(self, piece: Piece) -> None:
-        if self.material.fitting_angles(piece):
-            return
-        part, nesting = piece.members[0].part, self.nesting
-        left, bottom, right, top = part.shape.bounds
-        material = (
-            f"sheet of {nesting.width:g} x {nesting.height:g}"
-            if nesting.sheet
-            else f"strip of {nesting.height:g}"
-        )
-        raise InputError(
-            f"{part.name} is {right - left:.6g} x {top - bottom:.6g}, and fits no {material} "
-            f"with a margin of {nesting.margin:g} (see --margin, --rotations and --units)"
-        )
-
-    def _paired(self, stock: Stock, more: float = 0.0) -> Stock:
-        paired = Stock()
-        for piece, count in stock.items():
-            pair = pair_of(piece) if count > 1 else None
-            if pair and self.material.fitting_angles(spaced(pair, more)):
-                paired[pair], count = divmod(count, 2)
-            if count:
-                paired[piece] = count
-        return paired
+        self._next_report = SECONDS_BETWEEN_REPORTS
 
     def _offer(self, draft: Draft) -> None:
         self.drafts.offer(draft)
@@ -131,12 +86,14 @@ class NestSearch:
         probing = self.budget.share(PROBING)
         _side_by_side(lambda: dense.run(probing, 1, offer), lambda: contact.run(probing, WORTHS[1], offer))
         lengths = {way: own.front[0].length if own.front else math.inf for way, own in found.items()}
-        paired = self._paired(stock) if self.material.pieces_share and self.nesting.spare else stock
+        in_pairs = (
+            paired(stock, self.material) if self.material.pieces_share and self.nesting.spare else stock
+        )
         budget = self.budget.share(SEARCHING)
         if lengths["contact"] <= IN_THE_RUNNING * lengths["dense"]:
             _side_by_side(lambda: dense.run(budget, 1, offer), lambda: search_contact(budget))
-        elif paired != stock:
-            pairs = DenseSearch(paired, self.material, seed, "pairs")
+        elif in_pairs != stock:
+            pairs = DenseSearch(in_pairs, self.material, seed, "pairs")
             _side_by_side(lambda: dense.run(budget, 1, offer), lambda: pairs.run(budget, 1, offer))
         else:
             dense.run(budget, 2, offer)

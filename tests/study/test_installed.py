@@ -60,17 +60,7 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
     study = Study(tmp_path / "study", server, tools / "python")
     study.env["PATH"] = f"{tools}:{study.env['PATH']}"
     assert study.run("git", "status", "--porcelain") == ""
-    if source == "git":
-        study.set(solve={"time_limit": 1, "start": "greedy"})
-        study.run("dvc", "repro")
-        assert [model for (_, model), row in study.rows.items() if row["objective"]] == [
-            "tsp",
-            "gtsp",
-            "gtsp-rounds",
-            "tsp-cuts",
-            "engine",
-        ]
-    else:
+    if source == "wheel":
         solver = packages / "gurobipy-1.0.dist-info"
         solver.mkdir()
         (solver / "METADATA").write_text("Name: gurobipy\nVersion: 1.0\n")

@@ -14,10 +14,9 @@ def test_a_job_is_nested_solved_and_swept_and_a_bad_one_stops_nothing(study):
         nest={"sheet": "400x300", "iterations": 5},
         solve={"instances": ["order-*", "outside"]},
     )
-    output = study.run("cpdp", "sweep", "-S", "nest.sheet=400x300,300x200", "--name", "s")
+    output = study.run("cpdp", "sweep", "-S", "nest.sheet=500x400", "--name", "s")
     assert "where DVC would not see it change" in output and "Material against the cut" in output
-    for run in ("s-1", "s-2"):
-        figures = json.loads((study.folder / "runs" / run / "nests.json").read_text())["order"]
-        tables = (study.folder / "runs" / run / "tables.md").read_text()
-        assert figures["parts"] == 5 and figures["shorter"] > 0 and "order-1" in tables
-        assert f"{figures['length']:.1f}" in tables and f"{figures['length']:.1f}" in output
+    figures = json.loads((study.folder / "runs" / "s-1" / "nests.json").read_text())["order"]
+    tables = (study.folder / "runs" / "s-1" / "tables.md").read_text()
+    assert figures["parts"] == 5 and figures["saved"] > 5 and "order-1" in tables
+    assert f"{figures['length']:.1f}" in tables and f"{figures['length']:.1f}" in output

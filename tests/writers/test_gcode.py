@@ -86,7 +86,7 @@ def test_a_profile_of_format_1_with_its_header_footer_and_bed(cli, plate, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("powr = 1", "did you mean 'power'"), ("format = 3", "format 3"), ("", "must set")]
+    ("text", "cause"), [("powr = 1", "did you mean 'power'"), ("format = 4", "format 4"), ("", "must set")]
 )
 def test_a_bad_profile_is_refused(cli, tmp_path, text, cause):
     (tmp_path / "mine.toml").write_text(text)
