@@ -136,11 +136,11 @@ def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[lis
 
 def _named_drawings(order: Order, job: Job) -> Iterator[tuple[Layout, int, Any]]:
     try:
-        for layout, *more in _drawings(order.drawing, job):
+        for layout, count, rotations in _drawings(order.drawing, job):
             name = (
                 layout.name.replace(order.drawing.stem, Path(order.name).stem) if order.name else layout.name
             )
-            yield replace(layout, name=name), *more
+            yield replace(layout, name=name), count, rotations
     except InputError as error:
         raise InputError(
             str(error).replace(str(order.drawing), order.name) if order.name else str(error)

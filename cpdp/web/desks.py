@@ -150,7 +150,7 @@ class Desk:
     def news(self, since: int) -> str:
         """As JSON. The pictures are left out unless they are newer."""
         with self._lock:
-            shown = self.shown | {"version": self.version, "revision": self.revision}
+            shown: dict[str, Any] = self.shown | {"version": self.version, "revision": self.revision}
             if self.pictures_at <= since:
                 shown.pop("pictures", None)
         return json.dumps(shown | {"download": (shown.get("download") or [None])[0]})

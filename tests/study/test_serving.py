@@ -128,7 +128,8 @@ def check_scheduled_run(served, run, page):
     eventually(lambda: served.find("task_runs", task_runs={"name": {"any_": ["rco3 parity"]}}))
     logs = served.logs_of(run)
     assert [level for level, text in logs if text.startswith("FAILED: broken")] == [ERROR]
-    assert len(set(logs)) == len(logs) and "hash" not in str(logs)
+    assert len(set(logs)) == len(logs) and "hash" not in str(logs) and "WARNING" not in str(logs)
+    assert "(see clean.tolerance)" in str(logs)
 
     artifacts = served.find("artifacts", artifacts={"flow_run_id": {"any_": [run["id"]]}})
     by_key = {artifact["key"]: artifact["id"] for artifact in artifacts}
@@ -141,7 +142,6 @@ def check_scheduled_run(served, run, page):
     assert "base64" not in page.inner_text("body")
     page.goto(f"{served.site}/runs/flow-run/{run['id']}")
     assert page.get_by_text("FAILED: broken").first.bounding_box()["y"] < 200
-    page.get_by_text("(see clean.tolerance)").first.wait_for()
 
 
 def check_run_from_the_form(served, page):

@@ -16,6 +16,7 @@ LINKS = Path(".cpdp/installed")
 SOLVER_PACKAGES = ("highspy", "pyomo", "pyscipopt", "cplex", "gurobipy")
 # It lies in a folder that is named after the package's version, and nothing needs it.
 _WITNESS = "INSTALLER"
+_STAND_IN = "# nothing to link to\n"  # DVC warns of an empty file
 
 
 def _installed() -> dict[str, importlib.metadata.Distribution]:
@@ -41,13 +42,13 @@ def write_versions() -> None:
     shutil.rmtree(LINKS, ignore_errors=True)  # it does not follow links
     LINKS.mkdir(parents=True, exist_ok=True)
     if not _link(LINKS / "version.py", Path(version.__file__)):
-        write_file(LINKS / "version.py", "")
+        write_file(LINKS / "version.py", _STAND_IN)
     installed = _installed()
     for name in SOLVER_PACKAGES:
         files = (installed[name].files or ()) if name in installed else ()
         witness = next((Path(file.locate()) for file in files if file.name == _WITNESS), None)
         if witness is None or not witness.is_file() or not _link(LINKS / name, witness.parent):
-            write_file(LINKS / name / _WITNESS, "")
+            write_file(LINKS / name / _WITNESS, _STAND_IN)
 
 
 def _link(link: Path, target: Path) -> bool:
