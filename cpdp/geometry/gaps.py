@@ -16,7 +16,7 @@ from cpdp.support.arrays import components
 WIDEST_GAP = 6.0  # mm; tabs are drawn up to 5 wide
 WIDEST_BEFORE_A_LINE = 2.0
 GAP_SHARE = 0.25  # of the longer of the two lines
-FACING = 0.9  # the least sum of the cosines between a gap and the two lines that end at it
+FACING = 0.5  # the least sum of the cosines between a gap and the two lines that end at it
 NEIGHBOURS = 6
 
 

@@ -177,4 +177,7 @@ def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
     cusps = np.bincount(graph.regions.ravel(), at_junction & (angles < CUSP), len(regions.container))
     closed = np.bincount(drawn.part, ~drawn.closed()) == 0
     loosely_drawn = np.bincount(graph.regions.ravel(), np.repeat(~graph.values_by_edge(closed), 2)) > 0
-    return (cusps >= 2) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & (regions.area > 0)
+    largest_beside = np.zeros(len(regions.area))
+    np.maximum.at(largest_beside, graph.regions, regions.area[graph.regions[:, ::-1]])
+    is_small = (regions.area > 0) & (regions.area < largest_beside)
+    return (cusps >= 2) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & is_small

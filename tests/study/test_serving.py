@@ -151,7 +151,7 @@ def check_run_from_the_form(served, page):
         return page.locator("label", has_text=name).locator("xpath=../..")
 
     page.goto(f"{served.site}/deployments/deployment/{served.deployment['id']}/run")
-    assert "if empty: 0; 5 in slow" in field("pierce_time").inner_text()
+    assert "if empty: 0; 0 in paper; 5 in slow" in field("pierce_time").inner_text()
     field("parameter_set").get_by_role("button").last.click()
     page.get_by_role("option", name="slow").last.click()
     field("pierce_time").locator("input").fill("0")
