@@ -31,7 +31,7 @@ FIELDS = {
     for option in sorted((*_OF_THE_STUDY, *OPTIONS), key=lambda option: list(SECTIONS).index(option.section))
 }
 _JSON_TYPES = {
-    Kind.SWITCH: "boolean",
+    Kind.SWITCH: "string",  # the UI sends a switch that was never touched as false
     Kind.WHOLE: "integer",
     Kind.NUMBER: "number",
     Kind.LENGTH: "number",
@@ -43,6 +43,7 @@ _JSON_TYPES = {
     Kind.PLACES: "array",
     Kind.NAMES: "array",
 }
+_WORDS = {True: "yes", False: "no"}
 _UNITS = {Kind.LENGTH: " Here in mm.", Kind.WIDTH: " Here in mm.", Kind.SPEED: " Here in mm a second."}
 
 
@@ -66,7 +67,7 @@ def by_section(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     groups: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
     for name, value in values.items():
         if value is not None:
-            groups[FIELDS[name].section][name] = value
+            groups[FIELDS[name].section][name] = _WORDS[value] if isinstance(value, bool) else value
     return groups
 
 
@@ -111,15 +112,17 @@ def _field(option: Option, value: Any, sets: dict[str, dict[str, Any]]) -> dict[
     others = [f"{_shown(own[option.key])} in {name}" for name, own in sets.items() if option.key in own]
     field: dict[str, Any] = {
         "type": _JSON_TYPES[option.kind],
-        # The UI shows a description only once its field has a value.
-        "title": f"{option.name} (if empty: {'; '.join([_shown(value), *others])})",
-        "description": f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
+        "description": f"If left empty: {'; '.join([_shown(value), *others])}. "
+        f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
     }
-    choices = {"enum": list(option.choices)} if option.choices else {}
+    words = list(_WORDS.values() if option.kind is Kind.SWITCH else option.choices)
+    choices = {"enum": words} if words else {}
     return field | ({"items": {"type": "string", **choices}} if field["type"] == "array" else choices)
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return _WORDS[value]
     if isinstance(value, list | tuple):
         return ", ".join(map(str, value)) or "none"
     return "unset" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
@@ -135,6 +138,9 @@ def changes_in(form: Mapping[str, Any], params: Params) -> dict[str, Any]:
         values = {**group, **{name: value for name, value in values.items() if value is not None}}
     for name in values.keys() - FIELDS.keys():
         raise unknown("parameter", name, FIELDS)
+    for name, value in values.items():
+        if FIELDS[name].kind is Kind.SWITCH and value in _WORDS.values():
+            values[name] = value == _WORDS[True]
     current = current_values(params)
     changes = {
         FIELDS[name].key: value for name, value in values.items() if value not in (None, "", current[name])

@@ -42,8 +42,8 @@ def test_every_flag_of_solve_is_a_parameter_by_file_and_a_field_of_the_form(caps
     }
     shipped, form = flatten(parse_yaml(TEXT, "")), form_schema(load_params())["properties"]
     for option in OPTIONS:
-        described = form[option.section]["properties"][option.name]["title"]
-        assert "if empty: unset" not in described or shipped[option.key] is None
+        described = form[option.section]["properties"][option.name]["description"]
+        assert not described.startswith("If left empty: unset") or shipped[option.key] is None
         Params.model_validate({option.section: {"files": {"*": {option.name: option.default}}}})
 
 
@@ -51,7 +51,7 @@ def test_the_form_changes_only_what_differs_from_the_values_that_it_shows(monkey
     monkeypatch.chdir(ROOT)
     params = Params(machine={"profile": "grbl", "bed": [400, 300]})
     fields = form_schema(params)["properties"]["machine"]["properties"]
-    assert fields["pierce_time"]["title"] == "pierce_time (if empty: 0; 0 in paper; 5 in thick-plate)"
+    assert fields["pierce_time"]["description"].startswith("If left empty: 0; 0 in paper; 5 in thick-plate.")
     used = by_section(current_values(params))
     assert (used["machine"]["cut_speed"], used["machine"]["bed"], changes_in(used, params)) == (
         10,

@@ -109,7 +109,9 @@ def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(served, pag
 
         original = (study.folder / "params.yaml").read_bytes()
         study.set(solve={"time_limit": 7})
-        eventually(lambda: "if empty: 7;" in str(served.find("deployments")[0]["parameter_openapi_schema"]))
+        eventually(
+            lambda: "If left empty: 7;" in str(served.find("deployments")[0]["parameter_openapi_schema"])
+        )
         (study.folder / "params.yaml").write_bytes(original)
     assert study.run("git", "status", "--porcelain") == dirt
     assert served.log.read_text().count("1 to solve") == 0 and served.log.read_text().count("2 to solve") == 1
@@ -151,8 +153,8 @@ def check_run_from_the_form(served, page):
         return page.locator("label", has_text=name).locator("xpath=../..")
 
     page.goto(f"{served.site}/deployments/deployment/{served.deployment['id']}/run")
-    assert "if empty: 0; 0 in paper; 5 in slow" in field("pierce_time").inner_text()
-    field("parameter_set").get_by_role("button").last.click()
+    page.get_by_text("If left empty: 0; 0 in paper; 5 in slow").wait_for()
+    field("parameter_set").get_by_role("button").last.press("ArrowDown")
     page.get_by_role("option", name="slow").last.click()
     field("pierce_time").locator("input").fill("0")
     page.wait_for_timeout(1500)  # the form takes a value in after a pause
@@ -166,6 +168,7 @@ def check_run_from_the_form(served, page):
         0.5,
     )
     used = (served.study.folder / "runs" / run["state"]["message"].split()[-1] / "params.yaml").read_text()
+    assert "split_crossings: true" in used  # a switch that was not touched
     assert "pierce_time: 0" in used and "cut_speed: 0.5" in used
     assert list(served.stages_of(run).items())[:5] == [
         ("nest", "Completed"),
