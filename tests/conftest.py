@@ -11,7 +11,14 @@ from tests.samples import ROOT
 NO_SHARED = "the public layouts are not in ../shared"
 
 SLOW_FIXTURES = {"server", "shared", "page", "site"}
-SLOW_FILES = {"test_anytime.py", "test_models.py", "test_optimum.py", "test_rooted.py", "test_tutorials.py"}
+SLOW_FILES = {
+    "test_anytime.py",
+    "test_nests.py",
+    "test_models.py",
+    "test_optimum.py",
+    "test_rooted.py",
+    "test_tutorials.py",
+}
 
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
