@@ -47,13 +47,22 @@ class Served:
                 process.wait(90)
         eventually(lambda: all(map(has_ended, family)), 20)
 
+    def post(self, path, **body):
+        """The server answers 503 while its database is locked. Prefect's own client asks again too."""
+
+        def answer():
+            response = self.api.post(path, json=body)
+            return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
+
+        response = eventually(answer, 60).raise_for_status()
+        return response.json() if response.content else None
+
     def find(self, what, **filters):
         with suppress(httpx.TransportError):
-            return self.api.post(f"/{what}/filter", json=filters).json()
+            return self.post(f"/{what}/filter", **filters)
 
     def submit(self, parameters):
-        path = f"/deployments/{self.deployment['id']}/create_flow_run"
-        return self.api.post(path, json={"parameters": parameters}).json()
+        return self.post(f"/deployments/{self.deployment['id']}/create_flow_run", parameters=parameters)
 
     def ended(self, run):
         ended = {"id": {"any_": [run["id"]]}, "state": {"type": {"any_": ENDED}}}
@@ -103,7 +112,7 @@ def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(served, pag
             "state": {"type": {"any_": ["RUNNING"]}},
         }
         (scheduled,) = eventually(lambda: served.find("flow_runs", flow_runs=running))
-        served.api.post(f"/deployments/{served.deployment['id']}/pause_deployment").raise_for_status()
+        served.post(f"/deployments/{served.deployment['id']}/pause_deployment")
         check_scheduled_run(served, served.ended(scheduled), page)
         check_run_from_the_form(served, page)
 
@@ -185,7 +194,7 @@ def test_a_cancelled_run_and_a_killed_one_say_so_and_leave_nothing(served):
 
     with served.running() as process:
         run, solver, copy = solving()
-        served.api.post(f"/flow_runs/{run['id']}/set_state", json={"state": {"type": "CANCELLING"}})
+        served.post(f"/flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})
         assert served.ended(run)["state_type"] == "CANCELLED"
         eventually(lambda: has_ended(solver) and not copy.exists(), 20)
         assert served.stages_of(run)["solve"] == "Cancelled"
