@@ -59,9 +59,7 @@ def measure(folder: Path, chromium: str) -> Iterator[dict[str, Any]]:
             started = time.perf_counter()
             page.set_input_files("#files", file)
             page.locator("#title", has_text=file.name).wait_for()
-            page.wait_for_function(
-                "() => document.querySelector('#figures').children.length", timeout=60_000
-            )
+            page.wait_for_function("() => document.querySelector('#figures').children.length", timeout=60_000)
             yield {"what": f"seconds to a path of {edges:,} edges", "figure": time.perf_counter() - started}
             page.locator("#stop").dispatch_event("click")
             time.sleep(5)  # for the next worker to load
