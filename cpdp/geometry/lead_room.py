@@ -99,11 +99,10 @@ class Room:
 
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
-        bodies = shapely.linestrings(
-            as_xy(np.column_stack([leads.at(share) for share in np.linspace(0, 1, 7)]))
-        )
-        blocked = self._crosses(leads) | self._leaves_the_bed(leads) | self._bites(bodies)
-        clearance = np.where(blocked | self._burns_a_web(leads, bodies), 0.0, most)
+        blocked = self._crosses(leads) | self._leaves_the_bed(leads)
+        for is_blocked in (self._burns_a_web, self._bites):
+            blocked[~blocked] = is_blocked(leads[~blocked])
+        clearance = np.where(blocked, 0.0, most)
         if (
             leads.bulge.any()
         ):  # an arc can lie wholly on the wrong side of a tighter one, but then its chord crosses
@@ -122,26 +121,29 @@ class Room:
             axis=(0, 2)
         )
 
-    def _bites(self, bodies: np.ndarray) -> np.ndarray:
-        if self._outlines is None:
-            return np.zeros(len(bodies), bool)
-        tree, least = self._outlines
-        lead, line = tree.query(bodies, "dwithin", max(float(least.max()), 0.0))
-        too_near = shapely.distance(bodies[lead], tree.geometries[line]) < least[line]
-        return np.bincount(lead[too_near], minlength=len(bodies)) > 0
-
-    def _burns_a_web(self, leads: Segments, bodies: np.ndarray) -> np.ndarray:
-        """Whether nothing is left between it and a line, other than the one at its foot."""
-        if not self.web:
+    def _bites(self, leads: Segments) -> np.ndarray:
+        if self._outlines is None or not len(leads):
             return np.zeros(len(leads), bool)
-        lead, piece = self.tree.query(bodies, "dwithin", 1.05 * self.web)
+        tree, least = self._outlines
+        lead, line = tree.query(boxes_round(leads, max(float(least.max()), 0.0)))
+        too_near = shapely.distance(_bodies(leads[lead]), tree.geometries[line]) < least[line]
+        return np.bincount(lead[too_near], minlength=len(leads)) > 0
+
+    def _burns_a_web(self, leads: Segments) -> np.ndarray:
+        """Whether nothing is left between it and a line, other than the one at its foot."""
+        if not self.web or not len(leads):
+            return np.zeros(len(leads), bool)
+        reach = 1.05 * self.web
+        lead, piece = self.tree.query(boxes_round(leads, reach))
         lead, piece = lead[self.bounds_a_web[piece]], piece[self.bounds_a_web[piece]]
         lines, foot, tip = self.pieces[piece], leads.end[lead], leads.start[lead]
         nearest = lines.at(np.clip(lines.project(tip)[0], 0, 1))
         lies_ahead = ((nearest - foot) / (tip - foot)).real * np.abs(tip - foot) > self.web / 3
         from_foot = lines.distances(foot)
         is_its_own = (from_foot < self.flatness) | ((from_foot < 1.5 * self.web) & ~lies_ahead)
-        return np.bincount(lead[~is_its_own], minlength=len(leads)) > 0
+        lead, piece = lead[~is_its_own], piece[~is_its_own]
+        is_near = shapely.distance(_bodies(leads[lead]), self.tree.geometries[piece]) <= reach
+        return np.bincount(lead[is_near], minlength=len(leads)) > 0
 
     def _crosses(self, leads: Segments) -> np.ndarray:
         """Each ends on a line, and that is no crossing."""
@@ -198,6 +200,12 @@ class Room:
                 lines, self.clearances(lines, length).reshape(reach.shape) * in_the_scrap
             )
         return best, clearest
+
+
+def _bodies(leads: Segments) -> np.ndarray:
+    """For Shapely."""
+    shares = np.linspace(0, 1, 7 if leads.bulge.any() else 2)
+    return shapely.linestrings(as_xy(np.column_stack([leads.at(share) for share in shares])))
 
 
 def _beside_slugs(graph: CutGraph) -> np.ndarray:

@@ -58,18 +58,17 @@ def _areas_over_lines(
     """By contour: its line, the areas that reach well over it, and those of them that are white."""
     starts, limits = layout.contour_starts(), layout.contour_limits()
     stroked = np.flatnonzero(~layout.tags_marked(FILLED)[layout.tag[starts]])
+    first_stroked = stroked[0] if len(stroked) else len(starts)
+    is_one_line = ((np.diff(limits).ravel() == 1) & (layout.segments.bulge[starts] == 0)).tolist()
     covers = [
-        cover
-        for cover in covers
-        if len(cover.contours) and len(stroked) and cover.contours.start > stroked[0]
+        own
+        for own in covers
+        if own.contours.start > first_stroked and not all(is_one_line[contour] for contour in own.contours)
     ]
     if not covers:
         return {}
     bounds = layout.contour_bounds()
-    boxes = [
-        shapely.box(*bounds[own.contours][:, :2].min(axis=0), *bounds[own.contours][:, 2:].max(axis=0))
-        for own in covers
-    ]
+    boxes = _boxes_of(covers, bounds)
     cover, line = shapely.STRtree(shapely.box(*bounds[stroked].T)).query(boxes)
     earlier = stroked[line] < np.array([own.contours.start for own in covers])[cover]
     is_white = np.array([own.is_white for own in covers])
@@ -77,7 +76,7 @@ def _areas_over_lines(
     earlier &= (
         is_white[cover]
         | lone[stroked[line]]
-        | shapely.covers(np.array(boxes)[cover], shapely.box(*bounds[stroked[line]].T))
+        | shapely.covers(boxes[cover], shapely.box(*bounds[stroked[line]].T))
     )
     under: dict[int, list[int]] = defaultdict(list)
     for number, contour in zip(cover[earlier].tolist(), stroked[line[earlier]].tolist(), strict=True):
@@ -102,6 +101,14 @@ def _areas_over_lines(
                 if own.is_white:
                     white.append(area)
     return hiding
+
+
+def _boxes_of(covers: Sequence[Cover], bounds: np.ndarray) -> np.ndarray:
+    """`bounds` has a row for each contour."""
+    rows = bounds[[contour for own in covers for contour in own.contours]]
+    firsts = np.cumsum([0, *(len(own.contours) for own in covers[:-1])])
+    low, high = np.minimum.reduceat(rows[:, :2], firsts), np.maximum.reduceat(rows[:, 2:], firsts)
+    return shapely.box(*low.T, *high.T)
 
 
 def _line(layout: Layout, rows: slice) -> shapely.LineString:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import shapely
@@ -23,6 +24,7 @@ class Painting:
 
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
+        self._wants = cache(options.wants)  # it is asked for every shape
         self.builder = LayoutBuilder()
         self.dashings: dict[int, Dashing] = {}
         self.fills: dict[int, Fill] = {}
@@ -31,7 +33,7 @@ class Painting:
 
     def leaves_out(self, names: tuple[str, ...]) -> bool:
         """Whether a shape with these names need not be drawn at all. It is then counted."""
-        if self.options.wants(names):
+        if self._wants(names):
             return False
         self.builder.skipped["shapes on other layers"] += 1
         self.builder.add_names(names)

@@ -80,17 +80,22 @@ class Drawing(Painting):
         if self.leaves_out(names):
             return
         contours = self.trace(element, frame, names, closes=not paint.stroked)
-        inside = fill_of(style)
-        fill = Fill(style.get("fill-rule", "").lower() == "evenodd", frame.clip, inside.opaque)
-        if inside.opaque and "opacity" not in style:
-            self.covers.append(Cover(contours, fill, "white" in inside.colours))
+        if not paint.stroked or local_name(element) != "line":  # a line has no inside to hide others
+            self._note_fill(contours, frame, paint)
         if not paint.stroked:
-            self.fills.update(dict.fromkeys(contours, fill))
             return
         if frame.clip:
             self.clipped_strokes[frame.clip] += contours
         if "stroke-dasharray" in style and (pattern := dash_pattern(style, frame.dpi, frame.diagonal)):
             self.dashings.update(dict.fromkeys(contours, self._dashing(element, frame, pattern)))
+
+    def _note_fill(self, contours: range, frame: Frame, paint: Paint) -> None:
+        style, inside = frame.style, fill_of(frame.style)
+        fill = Fill(style.get("fill-rule", "").lower() == "evenodd", frame.clip, inside.opaque)
+        if inside.opaque and "opacity" not in style:
+            self.covers.append(Cover(contours, fill, "white" in inside.colours))
+        if not paint.stroked:
+            self.fills.update(dict.fromkeys(contours, fill))
 
     def other(self, element: Element, frame: Frame) -> None:
         """Text is drawn if it is to be engraved or cut. Other text, and pictures, are noted."""
