@@ -85,6 +85,8 @@ class Segments:
 
     def at(self, fraction: np.ndarray | float) -> np.ndarray:
         """The point that fraction of the way along each segment."""
+        if not self.bulge.any():
+            return np.where(fraction == 1, self.end, self.start + self.chord * fraction)
         half = self.sweep / 2
         stretch = fraction * np.sinc(half * fraction / np.pi) / np.sinc(half / np.pi)
         inside = self.start + self.chord * stretch * np.exp(1j * half * (fraction - 1))

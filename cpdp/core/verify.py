@@ -7,8 +7,10 @@ import numpy as np
 from cpdp.core.plan import PROOF_TOLERANCE, Plan
 from cpdp.core.rings import find_rings
 from cpdp.errors import VerificationError
+from cpdp.support.collector import without_collecting
 
 
+@without_collecting()
 def verify(plan: Plan) -> None:
     """Raise unless the plan cuts every edge once, keeps its rules, and costs what it claims."""
     if not plan.routes:

@@ -109,10 +109,8 @@ class Room:
             clearance[self._crosses(Segments(leads.start, leads.end, np.zeros(len(leads))))] = 0
         clear = np.flatnonzero(clearance)
         tips = shapely.points(as_xy(leads.start[clear]))
-        (lead, _), apart = self.tree.query_nearest(
-            tips, max_distance=most, return_distance=True, all_matches=False
-        )
-        clearance[clear[lead]] = apart
+        nearest = self.tree.geometries[self.tree.nearest(tips)]
+        clearance[clear] = np.minimum(shapely.distance(tips, nearest), most)
         return clearance
 
     def _leaves_the_bed(self, leads: Segments) -> np.ndarray:

@@ -12,6 +12,7 @@ from cpdp.errors import InputError
 from cpdp.job.dialects import DIALECTS
 from cpdp.job.profile import HEIGHTS, Profile, ProfileSource
 from cpdp.job.roles import role_flag
+from cpdp.support.collector import without_collecting
 from cpdp.support.files import FilePath, as_path, write_file
 from cpdp.toolpath import Operation, Toolpath, Writable, toolpath_of
 from cpdp.toolpath.moves import Kind, Run
@@ -32,6 +33,7 @@ def program_files(path: Path, heads: int) -> list[Path]:
     return [path.with_stem(f"{path.stem}-{head + 1}") for head in range(heads)] if heads > 1 else [path]
 
 
+@without_collecting()
 def programs(plan: Writable, profile: ProfileSource | None = None) -> list[str]:
     """The G-code of each head as text, once its moves have passed the checker.
 

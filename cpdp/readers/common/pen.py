@@ -140,6 +140,9 @@ class Pen:
         self._add(end, None, True)
 
     def lift(self) -> None:
+        if not self._contours and not self._cubics:
+            self._build_contour()
+            return
         self._end_contour()
         arcs = self._arcs_of_cubics()
         for points, bulges, fitted in self._contours:

@@ -42,7 +42,7 @@ def with_font(outer: Style, own: Style, dpi: float) -> Style:
     """An element's inherited properties, with its `font` spelt out and its font size in px."""
     style = {**outer, **{name: value for name, value in own.items() if name in INHERITED}}
     size = own.get("font-size", "")
-    if whole := _SHORTHAND.fullmatch(own.get("font", "")):
+    if "font" in own and (whole := _SHORTHAND.fullmatch(own["font"])):
         spelt = {"font-family": whole["family"], "font-weight": whole["look"], "font-style": whole["look"]}
         style |= {name: own.get(name, value) for name, value in spelt.items()}
         size = size or whole["size"]

@@ -54,7 +54,8 @@ class Tree:
         limits.check("levels of groups in groups", len(within), limits.NESTING)
         if element not in self._sizes:
             inner = [self._count(child, (*within, element)) for child in self.children(element)]
-            own = len(re.findall(r"[\d.]+", element.get("d", element.get("points", ""))))
+            coordinates = element.get("d", element.get("points"))
+            own = len(re.findall(r"[\d.]+", coordinates)) if coordinates else 0
             self._sizes[element] = 1 + sum(size[0] for size in inner), own + sum(size[1] for size in inner)
             _check(*self._sizes[element])
         return self._sizes[element]
