@@ -108,9 +108,10 @@ class Room:
         ):  # an arc can lie wholly on the wrong side of a tighter one, but then its chord crosses
             clearance[self._crosses(Segments(leads.start, leads.end, np.zeros(len(leads))))] = 0
         clear = np.flatnonzero(clearance)
-        tips = shapely.points(as_xy(leads.start[clear]))
-        nearest = self.tree.geometries[self.tree.nearest(tips)]
-        clearance[clear] = np.minimum(shapely.distance(tips, nearest), most)
+        tips = leads.start[clear]
+        tip, piece = self.tree.query(boxes_round(Segments(tips, tips, np.zeros(len(tips))), most))
+        chords = Segments(self.pieces.start[piece], self.pieces.end[piece], np.zeros(len(piece)))
+        np.minimum.at(clearance, clear[tip], chords.distances(tips[tip]))
         return clearance
 
     def _leaves_the_bed(self, leads: Segments) -> np.ndarray:

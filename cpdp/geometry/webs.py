@@ -17,7 +17,7 @@ from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import crossings
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.rims import OPPOSITE, edges_at
-from cpdp.support.arrays import components, ranges
+from cpdp.support.arrays import components, distinct, ranges
 
 NARROW = -1  # in `holds`, until the links are made: a side on which nothing is left
 FLATNESS = 0.25  # weld distances
@@ -150,8 +150,9 @@ def with_links(graph: CutGraph, width: float) -> CutGraph:
     # What no uncut line joins to the sheet cannot be held by any order; the checker says if that matters.
     holds[components(holds.max() + 1, holds)[holds] != 0] = 0
     holds = np.searchsorted(np.union1d(holds, [0]), holds)
-    pairs = np.unique(np.c_[holds.ravel(), graph.regions.ravel()], axis=0)
-    same = len(pairs) == holds.max() + 1 == graph.regions.max() + 1 and not pairs[0].any()
+    regions = graph.regions.max() + 1
+    pairs = distinct((holds * regions + graph.regions).ravel())
+    same = len(pairs) == holds.max() + 1 == regions and pairs[0] == 0
     return replace(graph, holds=None if same else holds)
 
 
@@ -202,16 +203,13 @@ def _with_facing_edges(graph: CutGraph, width: float) -> tuple[CutGraph, np.ndar
 def _too_short_to_hold(graph: CutGraph, holds: np.ndarray, width: float) -> np.ndarray:
     """The short edges at the ends of a border between pieces, unless one would then hang on nothing."""
     sides = np.sort(holds, axis=1)
-    border = np.unique(sides, axis=0, return_inverse=True)[1].ravel()
-    meeting = np.unique(border[:, None] * len(graph.points) + graph.ends, return_inverse=True)[1].reshape(
-        -1, 2
-    )
-    stretch = components(meeting.max() + 1, meeting)[meeting[:, 0]]
-    changes = np.flatnonzero(
-        np.bincount(np.unique(border[:, None] * len(graph.points) + graph.ends) % len(graph.points)) > 1
-    )
+    border = np.unique(sides[:, 0] * (holds.max() + 1) + sides[:, 1], return_inverse=True)[1]
+    meetings, meeting = np.unique(border[:, None] * len(graph.points) + graph.ends, return_inverse=True)
+    changes = np.flatnonzero(np.bincount(meetings % len(graph.points)) > 1)
     if not len(changes):
         return np.zeros(len(graph), bool)
+    meeting = meeting.reshape(-1, 2)
+    stretch = components(len(meetings), meeting)[meeting[:, 0]]
     apart = cKDTree(as_xy(graph.points[changes])).query(as_xy(graph.points))[0]
     length = np.bincount(stretch, graph.lengths())[stretch]
     weak = (apart[graph.ends].min(axis=1) + graph.lengths() < SHORTEST_HOLD * width) | (
