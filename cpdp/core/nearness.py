@@ -41,12 +41,10 @@ def as_linestrings(lines: Segments) -> np.ndarray:
 
 
 def boxes_round(segments: Segments, margin: float) -> np.ndarray:
-    """For Shapely. Arcs must be at most half circles."""
-    start, end = segments.start, segments.end
-    pad = np.abs(segments.sagitta) + margin
-    return shapely.box(
-        np.minimum(start.real, end.real) - pad,
-        np.minimum(start.imag, end.imag) - pad,
-        np.maximum(start.real, end.real) + pad,
-        np.maximum(start.imag, end.imag) + pad,
-    )
+    """For Shapely's index, which reads only extents: each box is given by its diagonal, as that is quicker.
+
+    Arcs must be at most half circles.
+    """
+    start, end = as_xy(segments.start), as_xy(segments.end)
+    pad = (np.abs(segments.sagitta) + margin)[:, None]
+    return shapely.linestrings(np.stack([np.minimum(start, end) - pad, np.maximum(start, end) + pad], axis=1))
