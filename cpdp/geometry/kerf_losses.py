@@ -7,6 +7,7 @@ from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import boxes_round
 from cpdp.core.segments import Segments, as_xy, point_text
 
+MITRE_REACH = 1.4  # kerfs from its corner, that the longest mitre burns
 MOST_STRETCHES = 200  # of one segment
 SHARPEST_CORNER = np.radians(20)
 SPECK = 2.5  # kerfs across
@@ -109,25 +110,32 @@ def out_of_reach(
 ) -> tuple[Segments, np.ndarray]:
     """The stretches of the outlines that the drawing lets the beam keep off, and the loop of each.
 
-    It cannot where another outline is under a kerf away, nor beside a line that is cut as drawn.
+    It cannot where another outline is under a kerf away, nor by the mitres at the ends of such a line,
+    nor beside a line that is cut as drawn.
     """
     kerf = 2 * float(half.max())
     others = Segments.join([outlines[crowded[loop]], as_drawn])
     if not len(others) or not len(outlines):
         return outlines, loop
     other_loop = np.r_[loop[crowded[loop]], np.full(len(as_drawn), -1)]
-    near = shapely.STRtree(boxes_round(others, kerf)).query(boxes_round(outlines, 0))[0]
+    tree = shapely.STRtree(boxes_round(others, MITRE_REACH * kerf))
+    near = tree.query(boxes_round(outlines, 0))[0]
     counts = np.ones(len(outlines), np.int64)
     counts[near] = np.clip(np.ceil(outlines.lengths()[near] / kerf), 1, MOST_STRETCHES)
     stretches, source = outlines.divide(counts)
     loop, lengths = loop[source], stretches.lengths()
     tried = np.flatnonzero(np.isin(source, near))
-    stretch, other = shapely.STRtree(boxes_round(others, kerf)).query(boxes_round(stretches[tried], 0))
+    stretch, other = tree.query(boxes_round(stretches[tried], 0))
     stretch = tried[stretch]
+    foreign = other_loop[other] != loop[stretch]
+    stretch, other = stretch[foreign], other[foreign]
     reach = np.where(
         other_loop[other] < 0, half[loop[stretch]], half[loop[stretch]] + half[other_loop[other]]
     )
-    apart = others[other].distances(stretches.at(0.5)[stretch])
-    too_near = (other_loop[other] != loop[stretch]) & (apart < reach + lengths[stretch] / 2 + tolerance)
+    middles, slack = stretches.at(0.5)[stretch], lengths[stretch] / 2 + tolerance
+    too_near = others[other].distances(middles) < reach + slack
+    is_crowding = np.isin(other, other[too_near]) & (other_loop[other] >= 0)
+    to_corner = np.minimum(np.abs(others.start[other] - middles), np.abs(others.end[other] - middles))
+    too_near |= is_crowding & (to_corner < MITRE_REACH * reach + slack)
     clear = np.bincount(stretch[too_near], minlength=len(stretches)) == 0
     return stretches[clear], loop[clear]

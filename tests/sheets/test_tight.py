@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from pytest import approx
 
 import cpdp
-from benchmarks.tight import case
+from benchmarks.tight import case, tiled, turned
 from cpdp.check.burning import check_burning
 from cpdp.core.segments import Segments
 from cpdp.errors import VerificationError
@@ -86,6 +86,17 @@ def test_seeded_nests_hold_at_the_beams_width(seed):
     else:
         assert uncut(lines, kerf, parts) < 4 * kerf * len(parts)
         assert not fall_early(lines, kerf, parts, 4 * kerf + 2 * options.get("lead_in", 0))
+
+
+@pytest.mark.parametrize("seed", [56, 65, 146, 157, 232])
+def test_parts_under_a_kerf_apart_lose_no_more_than_their_warning_says(seed):
+    rng = np.random.default_rng(seed)
+    gap = 1.5 * rng.uniform(0.05, 1)
+    parts = (turned if seed & 1 else tiled)(rng, gap)
+    plan = cpdp.solve(parts, profile="grbl", kerf=1.5, iterations=100)
+    assert any(f"loses {1.5 - gap:.3g}" in warning for warning in plan.summary()["warnings"])
+    cores = [part.buffer(gap - 1.5) for part in parts]
+    assert gouged(lines_of(programs(plan)[0]), 1.5, cores) < 1e-6
 
 
 def test_a_slit_makes_no_false_proof(cli):
