@@ -24,7 +24,7 @@ MOVED = {
     **_into("readers.dxf", "readers.dxf_", "blocks document lines pens plane shapes"),
     **_into("readers.geo", "readers.", "geodata geojson geoparquet"),
     **_into("readers.research", "readers.", "edge_list esicup"),
-    **_into("readers.svg", "readers.svg_", "drawing exporters frames page paint shapes style tree"),
+    **_into("readers.svg", "readers.svg_", "drawing exporters frames page paint shapes tree"),
     "cpdp.readers.options": "cpdp.job.reading",
     "cpdp.engine.capacity": "cpdp.engine.heads.sharing",
     "cpdp.engine.clock": "cpdp.support.clock",
@@ -44,7 +44,7 @@ MOVED = {
     **_into("engine.search", "engine.", "anneal crossover polish"),
     **_into("engine.start", "engine.", "first_moves holding matching"),
     **_into("storage", "study.", "geofiles parquet results"),
-    **_into("study.reporting", "study.", "charts diff gaps markup report tables"),
+    **_into("study.reporting", "study.", "diff gaps markup report tables"),
     **_into("study.running", "study.", "experiment server starting tools"),
     "cpdp.writers.dialects": "cpdp.job.dialects",
 }

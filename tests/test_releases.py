@@ -18,9 +18,6 @@ from tests.samples import DATA
 
 releases = pytest.mark.parametrize("release", ["format1", "release-0.2"])
 
-# Two helpers of the first release, which the second no longer had.
-GONE_IN_0_2 = {"cpdp.readers.svg_style.colour_names", "cpdp.study.charts.scatter"}
-
 
 def lines_of(release):
     return [line.split() for line in (DATA / release / "interface.txt").read_text().splitlines()]
@@ -46,7 +43,7 @@ def test_every_import_path_name_and_argument(release):
                 thing = None
             if thing is None or (arguments and not still_takes(getattr(thing, "fn", thing), arguments)):
                 broken.append(f"{path}.{name}")
-    assert set(broken) <= GONE_IN_0_2
+    assert broken == []
 
 
 @releases
@@ -61,3 +58,21 @@ def test_every_command_and_flag(release, capsys):
 
 def test_a_moved_module_is_still_an_attribute_of_the_package():
     subprocess.run([sys.executable, "-c", "import cpdp; assert cpdp.plan.Plan is cpdp.Plan"], check=True)
+
+
+def test_the_first_release_names_a_style_s_colour():
+    from cpdp.readers.svg_style import colour_names
+
+    assert colour_names({"stroke": "#F00", "fill": "blue"}) == ("#ff0000", "red")
+    assert colour_names({"fill": "none"}) == ()
+
+
+def test_the_first_release_places_the_points_of_a_chart():
+    from cpdp.study.charts import BOTTOM, LEFT, RIGHT, TOP, scatter
+
+    rows = [
+        {"instance": "small", "model": "tsp", "edges": 10, "gap": 0.0, "stop": "proof"},
+        {"instance": "large", "model": "tsp", "edges": 100, "gap": 5.0, "stop": "time limit"},
+    ]
+    (series,) = scatter(rows, "gap", "Gap", False)["series"]
+    assert series["points"] == [(LEFT, BOTTOM, False, "small: 0"), (RIGHT, TOP, True, "large: 5")]
