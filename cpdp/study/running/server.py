@@ -123,6 +123,8 @@ def _start(port: int, serving: bool, owner: int) -> tuple["subprocess.Popen[byte
         "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(serving),
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(serving),
+        # Otherwise a server that registers no blocks notes that it has, and the next one offers none.
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": str(serving),
         "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(serving),
         # Otherwise any web page that the user has open could start runs.
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
