@@ -206,3 +206,12 @@ def test_a_cancelled_run_and_a_killed_one_say_so_and_leave_nothing(served):
     with served.running():
         assert served.ended(run)["state_type"] == "CRASHED" and not copy.exists()
         assert served.stages_of(run)["solve"] in ("Cancelled", "Crashed")
+
+
+def test_a_study_that_was_run_before_it_is_served_offers_the_blocks_that_notify(served):
+    served.study.add("rco3")
+    served.study.run("dvc", "repro")
+    eventually(lambda: not served.study.processes())
+    with served.running():
+        offered = {block["name"] for block in served.find("block_types")}
+    assert {"Slack Webhook", "Sendgrid Email"} <= offered
