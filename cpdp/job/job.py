@@ -95,7 +95,11 @@ class Job:
     @property
     def search(self) -> Settings:
         """The settings for that graph. With a lead-in, the places where it fits have become the vertices."""
-        return replace(self.settings, entry="vertices") if self.process.lead_in else self.settings
+        settings = replace(self.settings, entry="vertices") if self.process.lead_in else self.settings
+        # Only with an acceleration is the program timed axis by axis.
+        if settings.stop_early and self.process.acceleration and not settings.splits:
+            return replace(settings, break_ties=True)
+        return settings
 
     @property
     def named_layers(self) -> list[str]:

@@ -93,6 +93,7 @@ class Settings:
     )
     memory_gb: float | None = None  # `gtsp` is not built if it needs more; None: all that the computer has
     stop_early: bool = False  # the engine takes only as much of the limit as is likely to pay
+    break_ties: bool = False  # of almost equally short tours it takes the quickest, if each axis is limited
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -14,6 +14,7 @@ from cpdp.engine.contours.branching import Branching
 from cpdp.engine.contours.breeding import SAME, Population
 from cpdp.engine.contours.cutting_units import Options
 from cpdp.engine.contours.relations import first_order
+from cpdp.engine.contours.ties import quickest_of_equals
 from cpdp.engine.problem import AirProblem
 from cpdp.engine.stopping import Stopping
 from cpdp.engine.tuning import BREEDING, CONTOURS, STRATEGY
@@ -57,6 +58,7 @@ class Ordering:
         self.searched, self.option_of_searched = options.thinned(CONTOURS.most_options)
         self.best = self._with_best_options(first_order(options, precedence) if order is None else order)
         self.bound = problem.pierce * problem.fewest_moves()
+        self.rivals: list[Sequence] = []  # the last members of each population
         self.iterations = 0
         self.found_again = 0  # how often a new population has found the best cost
         self.length = CONTOURS.first_round * len(options)  # of the next round
@@ -109,6 +111,12 @@ class Ordering:
         if found.cost < self.best.cost * (1 - SAME):
             self.best = found
             self._note()
+
+    def chosen(self, break_ties: bool) -> Sequence:
+        """The tour to cut. A proven one is never given up for a quicker."""
+        if self.proven or not break_ties:
+            return self.best
+        return quickest_of_equals(self.problem, self.options, self.best, self.rivals)
 
     def offer_bound(self, bound: float) -> None:
         """Keep it if it is the best."""
@@ -197,6 +205,9 @@ class Ordering:
                 self.offer(population.best.order)
         if not population.best:
             return
+        self.rivals += [
+            own._replace(choice=self.option_of_searched[own.choice]) for own in population.members
+        ]
         if population.best.cost < champion.cost * (1 - SAME):
             self.found_again = 0
         elif own_best and own_best.cost <= champion.cost * (1 + SAME) and not self.rule.repeatable:

@@ -31,7 +31,7 @@ def cut_rings(
     ordering = Ordering(problem, units.options, units.precedence, None, rule, settings.seed, progress)
     with ThreadPoolExecutor(2) as pool:
         _search_and_bound(ordering, pool)
-    return _result(ordering, units.steps(ordering.best.choice))
+    return _result(ordering, units.steps(ordering.chosen(settings.break_ties).choice))
 
 
 def cut_rings_anywhere(
@@ -76,8 +76,8 @@ def cut_rings_anywhere(
             moments += ordering.moments
             samples, ordering = finer, ordering_of(finer, ordering.best.order, ordering.valid_bound)
             _branch(ordering, _branching_on_options(ordering), 1.0, pool)
-    order = ordering.best.order
-    station = samples.stations[np.sort(ordering.best.choice)]
+    _, order, choice = ordering.chosen(settings.break_ties)
+    station = samples.stations[np.sort(choice)]
     station = calls.outlines.slide(order, station, samples.gaps, machine, rule)
     split, steps = calls.every.path(*calls.completed(order, station))
     bound = ordering.valid_bound + problem.pierce * problem.fewest_moves()
@@ -96,7 +96,7 @@ def cut_rings_among_lines(
     ordering.offer_bound(free.bound)
     with ThreadPoolExecutor(2) as pool:
         ordering.search(rule.share(1.0), pool)
-    return _result(ordering, units.steps(ordering.best.choice))
+    return _result(ordering, units.steps(ordering.chosen(settings.break_ties).choice))
 
 
 def _result(ordering: Ordering, steps: np.ndarray) -> Result:
