@@ -31,8 +31,8 @@ class StrategyParams(NamedTuple):
 class PatienceParams(NamedTuple):
     """How long the engine works when no time limit is given."""
 
-    weighted_moves: tuple[float, ...] = (0, 30, 1500)  # air moves, times the air's share of the job,
-    seconds: tuple[float, ...] = (0.35, 4.5, 10.0)  # get this long
+    weighted_moves: tuple[float, ...] = (0, 20, 1500)  # air moves, times the air's share of the job,
+    seconds: tuple[float, ...] = (0.35, 3.1, 10.0)  # get this long
     tour_constant: float = 0.71  # a tour of n random points in an area A is this times sqrt(n A) long
     noticeable: float = 5e-4  # tours whose costs differ by a smaller share of the job are tied
 
