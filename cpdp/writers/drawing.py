@@ -1,34 +1,22 @@
 """A drawing as DXF, with its arcs, layers and colours."""
 
-import io
 import re
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from cpdp.core.colours import is_colour_code
 from cpdp.core.layout import Layout
+from cpdp.writers.dxf_text import dxf_text
 
 
 def layout_as_dxf(layout: Layout, is_fill: np.ndarray) -> str:
     """The shapes whose tag `is_fill` become solid hatches."""
-    import ezdxf
-
-    # Without a date in it, the same drawing is the same file.
-    usual, ezdxf.options.write_fixed_meta_data_for_testing = (
-        ezdxf.options.write_fixed_meta_data_for_testing,
-        True,
-    )
-    try:
-        return _written(layout, is_fill)
-    finally:
-        ezdxf.options.write_fixed_meta_data_for_testing = usual
+    return dxf_text("R2007", bool(layout.units), lambda document: _draw(document, layout, is_fill))
 
 
-def _written(layout: Layout, is_fill: np.ndarray) -> str:
-    from ezdxf.filemanagement import new
-
-    document = new("R2007", units=4 if layout.units else 0)
+def _draw(document: Any, layout: Layout, is_fill: np.ndarray) -> None:
     looks = list(map(_attributes, layout.tags))
     for layer in dict.fromkeys(look["layer"] for look in looks):
         if layer not in document.layers:
@@ -45,9 +33,6 @@ def _written(layout: Layout, is_fill: np.ndarray) -> str:
                 document.modelspace().add_lwpolyline(rows, "xyb", close=is_closed, dxfattribs=looks[tag])
             else:
                 hatch.paths.add_polyline_path(rows)
-    text = io.StringIO()
-    document.write(text)
-    return text.getvalue()
 
 
 def _attributes(names: tuple[str, ...]) -> dict:

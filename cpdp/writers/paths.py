@@ -3,12 +3,13 @@
 Other programs run one colour after another. So each operation has its own, in the order to run.
 """
 
-import io
+from typing import Any
 import re
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from cpdp.writers.dxf_text import dxf_text
 
 from cpdp.check import check_toolpath
 from cpdp.check.holding import check_holding
@@ -102,18 +103,18 @@ def _holds(toolpath: Toolpath, runs: list[Run]) -> bool:
 
 
 def as_dxf(plan: Writable) -> str:
-    from ezdxf.filemanagement import new
+    """The ordered paths as DXF, with a layer for each step."""
+    toolpath = toolpath_of(plan)
+    return dxf_text("R2000", True, lambda document: _draw(document, toolpath))
 
-    document = new("R2000", units=4)
-    for step in _steps(toolpath_of(plan)):
+
+def _draw(document: Any, toolpath: Toolpath) -> None:
+    for step in _steps(toolpath):
         document.layers.add(step.name, color=step.colour[0])
         for trail in step.paths:
             points = np.r_[trail.start, trail.end[-1]]
             rows = np.column_stack([points.real, points.imag, np.r_[trail.bulge, 0]]).tolist()
             document.modelspace().add_lwpolyline(rows, "xyb", dxfattribs={"layer": step.name})
-    text = io.StringIO()
-    document.write(text)
-    return text.getvalue()
 
 
 def as_svg(plan: Writable) -> str:

@@ -34,10 +34,13 @@ class Typesetter:
         self.notes = notes
         self.count = 0
 
-    def letters(self, text: str, font: Font) -> Letters:
-        """To be measured or drawn."""
+    def count_letters(self, text: str) -> None:
+        """Raise once the drawing has too many. Readers count all text first, as shaping it is slow."""
         self.count += len(text)
         limits.check("letters of text to be engraved", self.count, limits.LETTERS)
+
+    def letters(self, text: str, font: Font) -> Letters:
+        """The outlines of a line of text, to be measured or drawn."""
         letters = _letters(text, font)
         self.notes += letters.warnings
         return letters

@@ -19,6 +19,7 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 # Within a fitted curve a cut may begin at a corner sharper than this, and after each quarter turn.
 CORNER, QUARTER_TURN = math.radians(12), math.radians(85)
+CURVES_AT_ONCE = 5000  # fitting many together is quick, but takes memory
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ class Pen:
         self._contours: list[tuple[list[complex], list[Any], list[bool]]] = []
 
     def move(self, point: complex) -> None:
+        if len(self._cubics) >= CURVES_AT_ONCE:
+            self.lift()
         self._end_contour()
         self.points = [self.place(point)]
 

@@ -96,6 +96,9 @@ class _Drawing:
         self.expansion.count(document.modelspace(), ())
         self.expansion.expand(document.modelspace(), Matrix44.scale(scale), self.expansion.pens.model_space)
         items = self._without_needless_hatches(self.expansion.items)
+        for item in items:
+            if item.entity.dxftype() in TEXTS and self._names_to_draw_text_with(item):
+                self.typesetter.count_letters(words_of(item.entity))
         for item in self._laid_flat(items):
             self._draw(item)
         for sheet in document.layouts:
@@ -195,12 +198,17 @@ class _Drawing:
             for start, end in run:
                 self.builder.add([place(start), place(end)], layers=names)
 
+    def _names_to_draw_text_with(self, item: Item) -> tuple[str, ...] | None:
+        """None for text that is left out."""
+        names = (*item.look.names, TEXT)
+        return self.options.extra_names(names) if self.options.wants(names) else None
+
     def _draw_text(self, item: Item) -> None:
         names, words = (*item.look.names, TEXT), words_of(item.entity)
         self.builder.add_names(names)
         if not words or not self.options.wants(names):
             return
-        if (drawn_as := self.options.extra_names(names)) is None:
+        if (drawn_as := self._names_to_draw_text_with(item)) is None:
             self.builder.add_label(Label("text", words, *place_of(item.entity, item.matrix)))
             return
         for letters, place in set_text(item.entity, item.matrix, self.typesetter):

@@ -8,7 +8,7 @@ from cpdp.job.reading import ReadOptions
 from cpdp.readers.common.editing import warned
 from cpdp.readers.common.painting import on_its_page
 from cpdp.readers.common.xml import local_name, parse_xml, xml_text
-from cpdp.readers.svg.drawing import Drawing
+from cpdp.readers.svg.drawing import Drawing, LetterCount
 from cpdp.readers.svg.frames import Frame
 from cpdp.readers.svg.page import read_page
 from cpdp.readers.svg.tree import Tree
@@ -21,8 +21,11 @@ def read(path: Path, options: ReadOptions) -> Layout:
     if local_name(root) != "svg":
         raise InputError(f"it is no SVG: the root element is <{local_name(root)}>")
     page = read_page(root, text, options)
-    drawing = Drawing(Tree(root), options.curve_tolerance, options)
-    drawing.draw(root, Frame(page.place, page.size, page.dpi, {}), None)
+    tree, frame = Tree(root), Frame(page.place, page.size, page.dpi, {})
+    if any(local_name(element) == "text" for element in root.iter()):
+        LetterCount(tree, options.curve_tolerance, options).draw(root, frame, None)
+    drawing = Drawing(tree, options.curve_tolerance, options)
+    drawing.draw(root, frame, None)
     layout = warned(drawing.as_seen(page.paper, page.note), *page.warnings)
     if len(layout) and page.paper and str(options.page).lower() != "all":
         layout = on_its_page(layout, page.paper, page.is_one_of_several)

@@ -25,7 +25,7 @@ from cpdp.readers.svg.page import length
 from cpdp.readers.svg.paint import Paint, dash_pattern, fill_of, paint_of, share
 from cpdp.readers.svg.shapes import SHAPES
 from cpdp.readers.svg.style import INHERITED, Style
-from cpdp.readers.svg.text import font_size, is_in_straight_lines, runs_of, set_runs, with_font
+from cpdp.readers.svg.text import Run, font_size, is_in_straight_lines, runs_of, set_runs, with_font
 from cpdp.readers.svg.tree import DRAWN, SKIPPED, Tree, applies
 
 _PLACING = frozenset(("transform", "clip-path", "mask"))
@@ -126,10 +126,14 @@ class Drawing(Painting):
             words = "".join(" " * ("y" in run.moves) + run.text for run in runs).strip()
             self.builder.add_label(Label("text", words, place, height))
             return
+        self.draw_text(runs, set(shown), frame, drawn_as)
+
+    def draw_text(self, runs: list[Run], shown: set[Run], frame: Frame, names: tuple[str, ...]) -> None:
+        """Outline the runs that are `shown`. The others only take up their room."""
         for run, letters, setting in set_runs(runs, self.typesetter, frame.dpi):
             first = len(self.builder)
             if run in shown:
-                draw_letters(letters, Pen(self.builder, frame.place.after(setting), drawn_as, self.tolerance))
+                draw_letters(letters, Pen(self.builder, frame.place.after(setting), names, self.tolerance))
             self.fills.update(
                 dict.fromkeys(range(first, len(self.builder)), Fill(False, frame.clip, opaque=False))
             )
@@ -215,6 +219,20 @@ def _names(layers: tuple[str, ...], paint: Paint) -> tuple[str, ...]:
 
 def _is_invisible(frame: Frame) -> bool:
     return frame.style.get("visibility", "").lower() in ("hidden", "collapse") or not frame.place.determinant
+
+
+class LetterCount(Drawing):
+    """Walks a document only to count the letters that are to be outlined. It raises if they are too many."""
+
+    def shape(self, element: Element, frame: Frame) -> None:
+        pass
+
+    def draw_text(self, runs: list[Run], shown: set[Run], frame: Frame, names: tuple[str, ...]) -> None:
+        for run in runs:
+            self.typesetter.count_letters(run.text)
+
+    def _clip_of(self, source: Element, element: Element, frame: Frame) -> Clip:
+        return Clip(shapely.Polygon())
 
 
 class _Patch(NamedTuple):
