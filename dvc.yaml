@@ -1,5 +1,6 @@
 # Each stage lists the source that it uses. Even when solve runs again, it repeats only the solves whose
 # own inputs have changed: see docs/study.md.
+# The `params` of clean and graph follow from the step that each setting shapes: see cpdp/study/shaping.py.
 stages:
   version:
     cmd: python -m cpdp.study.running.versions
@@ -17,7 +18,7 @@ stages:
   nest:
     cmd: python -m flows.nest
     deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/params.py, cpdp/nesting,
-           cpdp/planning.py, cpdp/preparation.py, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
+           cpdp/planning.py, cpdp/beam, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
            cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [nest, ingest, clean, machine]
     outs: [data/nested]
@@ -34,24 +35,23 @@ stages:
   clean:
     cmd: python -m flows.clean
     deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
-           cpdp/study/params.py, cpdp/preparation.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [clean, graph.tab_at, machine.profile, machine.files, machine.kerf, machine.operations, machine.power, machine.mark_power,
-             machine.lead_in, machine.lead_out, machine.tabs, machine.web, machine.direction]
+           cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [clean, machine.files, machine.profile, machine.power, machine.mark_power, machine.kerf, machine.operations]
     outs: [data/clean]
 
   graph:
     cmd: python -m flows.graph
     deps: [cpdp-version.txt, data/clean, machines, flows/graph.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
-           cpdp/study/params.py, cpdp/preparation.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [graph, machine.profile, machine.files, machine.kerf, machine.operations, machine.bed, machine.entry,
-             machine.lead_in, machine.lead_out, machine.tabs, machine.tab_width, machine.web, machine.direction]
+           cpdp/study/params.py, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+    params: [graph, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.entry, machine.direction,
+             machine.kerf, machine.lead_in, machine.lead_out, machine.tabs, machine.tab_width, machine.operations, machine.web]
     outs: [data/graphs]
 
   solve:
     cmd: python -m flows.solve
     deps: [cpdp-version.txt, solver-versions.txt, data/graphs, machines, flows/solve.py, cpdp/study/solving.py,
            cpdp/study/tasks.py, cpdp/study/shaping.py, cpdp/study/params.py, cpdp/planning.py, cpdp/engine, cpdp/models,
-           cpdp/toolpath, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/toolpath, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [machine, solve]
     outs:
       - data/plans: {persist: true}
@@ -62,7 +62,7 @@ stages:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
            results/nests.json, flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
-           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [evaluate]
     outs:
       - results/report.html

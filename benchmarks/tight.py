@@ -98,7 +98,7 @@ def faults(seed: int, tools: Path) -> str:
         return f"refused: {error}"
     measured = caliper.caliper(program, np.array(parts), settings["kerf"])
     burnt = pieces.score(program, settings["kerf"], np.array(parts))
-    gaps = plan.sheet.openings if plan.sheet else None
+    gaps = plan.departures.openings if plan.departures else None
     found = {
         "gouged": measured["gouged"],
         "uncut": max(

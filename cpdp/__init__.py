@@ -3,14 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from cpdp.compat import forward_old_names
 from cpdp.errors import InputError
-from cpdp.moved import forward_old_names
+from cpdp.support.late import provide
 from cpdp.version import VERSION
 
 if TYPE_CHECKING:
     from cpdp.api import nest, solve
     from cpdp.core.graph import CutGraph
     from cpdp.core.layout import Layout
+    from cpdp.core.notes import Note
     from cpdp.core.plan import Plan
     from cpdp.job.job import Job
     from cpdp.job.machine import Machine
@@ -27,6 +29,7 @@ __all__ = [
     "Layout",
     "Machine",
     "Nest",
+    "Note",
     "Plan",
     "Profile",
     "Settings",
@@ -54,4 +57,11 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
+provide(
+    plan_as_svg="cpdp.writers.picture:as_svg",
+    write_gcode="cpdp.writers.gcode:write_gcode",
+    write_preview="cpdp.writers:write_preview",
+    write_paths="cpdp.writers:write_paths",
+    write_nest="cpdp.nesting.files:write_nest",
+)
 forward_old_names()

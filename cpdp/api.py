@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note
 from cpdp.core.plan import Plan, Progress
 from cpdp.errors import InputError
 from cpdp.job.job import Job, check_fit, path_rules
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CutGraph",
     "Machine",
+    "Note",
     "Profile",
     "Settings",
     "check_fit",

@@ -2,10 +2,12 @@
 
 import importlib
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
+from cpdp.core.meant import Sheet
+from cpdp.core.notes import Note
 from cpdp.core.plan import Plan, Progress
 from cpdp.core.verify import verify
 from cpdp.errors import InputError
@@ -14,11 +16,12 @@ from cpdp.job.machine import Machine
 from cpdp.job.preparation import Preparation
 from cpdp.job.profile import Profile
 from cpdp.job.settings import MODELS, Settings
+from cpdp.sheet.inspection import as_drawn, facts_of
 from cpdp.support.ticking import ticking
 from cpdp.toolpath import toolpath_of
 
 if TYPE_CHECKING:
-    from cpdp.preparation import Prepared
+    from cpdp.beam.lines import BeamLines
 
 
 def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_bed: bool = False) -> Plan:
@@ -26,26 +29,33 @@ def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_
 
     With `check_bed`, a job that leaves the bed is refused before any time is spent on its path.
     """
-    from cpdp.preparation import prepare
+    from cpdp.beam.lines import beam_lines
+    from cpdp.sheet.meaning import make_sheet
 
     with ticking(progress, "preparing"):
-        prepared = prepare(layout, job.shaping)
+        sheet = make_sheet(layout, job.shaping)
+        beam = beam_lines(sheet, job.shaping)
     if check_bed and job.profile:
-        job.profile.check_bed(prepared.graph.pieces.bounds(), job.machine.origin)
-    return solve_prepared(layout, prepared, job, progress)
+        job.profile.check_bed(beam.graph.pieces.bounds(), job.machine.origin)
+    return solve_sheet(layout, sheet, beam, job, progress)
 
 
-def solve_prepared(layout: Layout, prepared: "Prepared", job: Job, progress: Progress | None = None) -> Plan:
-    """The second half of `solve_job`, for those who search one layout several times."""
-    from cpdp.sheet.inspection import as_drawn, describe
-
-    plan = solve_with_marks(prepared.graph, prepared.marks, job.machine, job.search, progress)
-    drawing = {
-        **describe(layout, prepared.cleaned, sheet=prepared.sheet, drawn=prepared.drawn),
-        "as_drawn": as_drawn(prepared.drawn or layout, job.machine),
+def solve_sheet(
+    layout: Layout, sheet: Sheet, beam: "BeamLines", job: Job, progress: Progress | None = None
+) -> Plan:
+    """Find the path along a Sheet's beam lines. It is for those who search one layout several times."""
+    plan = solve_with_marks(beam.graph, beam.marks, job.machine, job.search, progress)
+    drawing: dict[str, Any] = facts_of(layout, sheet) | {
+        "cleaning": beam.changes,
+        "as_drawn": as_drawn(sheet.cuts, job.machine),
     }
-    drawing["warnings"] += job.profile.doubts() if job.profile else []
-    return with_job_figures(replace(plan, drawing=drawing, sheet=prepared.sheet, job=job))
+    drawing["warnings"] += [*beam.departures.notes, *profile_notes(job.profile)]
+    return with_job_figures(replace(plan, drawing=drawing, sheet=sheet, job=job, departures=beam.departures))
+
+
+def profile_notes(profile: Profile | None) -> list[Note]:
+    """A Note for each value of the profile that is beyond what its controller usually takes."""
+    return [Note("machine", doubt) for doubt in profile.doubts()] if profile else []
 
 
 def solve_layout(

@@ -1,3 +1,3 @@
 """The release, apart from the package's face so that any module can read it."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"

@@ -17,7 +17,8 @@ SECTIONS = {
     "Solving": {
         "cpdp.solve": "",
         "cpdp.Plan": "write_gcode write_preview write_paths summary status objective gap air_gap cut_length "
-        "air_length pierces trails",
+        "air_length pierces trails notes",
+        "cpdp.Note": "summary",
         "cpdp.InputError": "",
     },
     "Nesting": {

@@ -34,7 +34,7 @@ INTERRUPTED = "cpdp: interrupted; what was solved is kept for the next run"
 SECONDS_TO_SIGN_OFF = 3.0
 _FOR_THE_WORKER = (
     "cpdp.study.preparing",
-    "cpdp.preparation",
+    "cpdp.beam.lines",
     "cpdp.readers.dxf",
     "cpdp.engine.compiling",
 )

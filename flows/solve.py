@@ -17,6 +17,7 @@ from cpdp.study import folders, solving
 from cpdp.study.failures import failures
 from cpdp.study.index import read_index, write_notes
 from cpdp.study.params import Params
+from cpdp.study.tasks import run_job
 from cpdp.support.files import write_file
 from cpdp.support.worker import RETRIES, WorkerLost
 from flows.stage import ending, ending_workers_on_failure, idle_patterns, local_pool, run_stage, say
@@ -46,7 +47,7 @@ def _is_abandoned() -> Callable[[], bool]:
     retry_condition_fn=_is_transient,
 )
 def solve_one(instance: str, model: str, job: solving.Task) -> bytes:
-    return solving.run_job(job, _is_abandoned())
+    return run_job(job, _is_abandoned())
 
 
 @flow

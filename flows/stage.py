@@ -20,7 +20,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from cpdp.core.warnings import summarised
+from cpdp.core.notes import summarised
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.study.index import Entry, write_index, write_notes
 from cpdp.study.params import Params, load_params, matches_file

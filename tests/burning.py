@@ -69,7 +69,8 @@ def fallen(lines, kerf):
 
 def gouged(lines, kerf, parts):
     """The area that the beam takes out of the parts."""
-    burnt = shapely.union_all(shapely.buffer(lines, kerf / 2 - 0.02))
+    # Shapely's buffer of a line bulges after points that lie much closer together than its distance.
+    burnt = shapely.union_all(shapely.buffer(shapely.simplify(lines, 1e-3), kerf / 2 - 0.02))
     return shapely.union_all(parts).intersection(burnt).area
 
 

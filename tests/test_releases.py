@@ -16,7 +16,7 @@ import pytest
 from cpdp.cli import main
 from tests.samples import DATA
 
-releases = pytest.mark.parametrize("release", ["format1", "release-0.2"])
+releases = pytest.mark.parametrize("release", ["format1", "release-0.2", "release-0.3"])
 
 
 def lines_of(release):

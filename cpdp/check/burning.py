@@ -7,71 +7,100 @@ first moment at which the beam touches that probe. A piece falls once no chain o
 import numpy as np
 import shapely
 
-from cpdp.core.nearness import as_linestrings
+from cpdp.check.allowances import EDGE, KERF_FLATNESS, LETTING_GO
+from cpdp.core.meant import Parts
+from cpdp.core.nearness import Lines, as_linestrings, as_points, chords_of
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
 
-SLACK = 3.0  # kerfs: the last of a contour is always cut as its part lets go
-FINEST = 0.02  # of a kerf, for flattening
 PROBE_LENGTHS = (0.53, 0.65, 0.8, 1.0, 1.25, 1.5, 1.6)  # kerfs, to each side, until a piece is met
 PROBES_FROM_AN_END = (0.6, 1.2, 2.0, 2.8)  # kerfs; then one every two, as far as a lead may reach
-EDGE = 0.6  # kerfs: a cut so near to a point in a part has made its edge there
+NEAR = 2.1  # kerfs between two parts, up to which their two cuts may leave nothing
 
 
-def rings_of(outlines: Segments, flatness: float) -> np.ndarray:
-    """Closed loops that follow each other, for Shapely."""
-    chords = outlines.divide(np.maximum(outlines.chords_needed(flatness), 1 + (outlines.bulge != 0)))[0]
-    loop = np.cumsum(np.r_[False, np.abs(chords.start[1:] - chords.end[:-1]) > 1e-9])
-    enough = np.bincount(loop)[loop] > 2
-    return shapely.linearrings(
-        as_xy(chords.start[enough]), indices=np.unique(loop[enough], return_inverse=True)[1]
-    )
+def outline_rings(parts: Parts, flatness: float) -> np.ndarray:
+    """Shapely's ring for each outline."""
+    lines = parts.outlines
+    chords, source = lines.divide(np.maximum(lines.chords_needed(flatness), 1 + (lines.bulge != 0)))
+    return shapely.linearrings(as_xy(chords.start), indices=parts.by_segment(parts.outline_of_step)[source])
 
 
-def has_narrow_webs(parts: Segments, kerf: float, tolerance: float) -> bool:
-    """Whether two parts lie so near that the cuts between them may leave nothing."""
-    rings = rings_of(parts, tolerance)
-    return bool(np.not_equal(*shapely.STRtree(rings).query(rings, "dwithin", 2.1 * kerf)).any())
+def windings(rings: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """For each point, how many more of the rings go round it anticlockwise than clockwise."""
+    chords, ring = chords_of(rings)
+    is_anticlockwise = np.bincount(ring, chords.swept_areas(as_points(shapely.get_point(rings, 0))[ring])) > 0
+    ring, point = shapely.STRtree(shapely.points(as_xy(points))).query(shapely.polygons(rings), "contains")
+    return np.bincount(point, np.where(is_anticlockwise, 1, -1)[ring], len(points))
 
 
-def check_burning(
-    cuts: Segments, parts: Segments, kerf: float, held: bool, tabs: Segments | None, lead_radius: float = 0.0
+def width_may_matter(parts: Parts, kerf: float) -> bool:
+    """Whether the beam's width may decide what holds: two edges lie near each other, or there are slits."""
+    if len(parts.outlines) < len(parts.graph.pieces):
+        return True
+    rings = outline_rings(parts, KERF_FLATNESS * kerf)
+    if np.not_equal(*shapely.STRtree(rings).query(rings, "dwithin", NEAR * kerf)).any():
+        return True
+    # So may a part's own edges, unless it is convex.
+    polygons = shapely.polygons(rings[parts.areas > 0])
+    dented = polygons[shapely.area(shapely.convex_hull(polygons)) - shapely.area(polygons) > kerf**2]
+    closed = shapely.buffer(shapely.buffer(dented, NEAR * kerf / 2), -NEAR * kerf / 2, join_style="mitre")
+    return bool((shapely.area(closed) - shapely.area(dented) > kerf**2).any())
+
+
+class Burnt:
+    """The sheet once these cuts are made. The first of its `pieces` is the rest of the sheet."""
+
+    def __init__(self, cuts: Segments, kerf: float) -> None:
+        chords = cuts.flatten(KERF_FLATNESS * kerf)[0]
+        self.chords = chords[chords.start != chords.end]
+        self.kerf = kerf
+        self.pieces = _pieces_left(self.chords, kerf)
+
+    def has_fallen(self, piece: int, moment: float) -> bool:
+        """Whether a piece is off the sheet once that length of the cuts is done."""
+        lengths = self.chords.lengths()
+        share = np.clip((moment - np.cumsum(lengths) + lengths) / lengths, 0, 1)
+        done = Segments.straight(self.chords.start, self.chords.at(share))[share > 0]
+        inside = self.pieces[piece].point_on_surface()
+        return bool(len(done) and shapely.contains(_pieces_left(done, self.kerf)[1:], inside).any())
+
+    def pieces_at(self, points: np.ndarray) -> np.ndarray:
+        """The piece that each point lies in; -1 for one that is burnt."""
+        found = np.full(len(points), -1)
+        piece, point = shapely.STRtree(shapely.points(as_xy(points))).query(self.pieces, "contains")
+        found[point] = piece
+        return found
+
+
+def check_none_is_cut_fallen(
+    burnt: Burnt, rings: np.ndarray, declared: Segments, lead_radius: float = 0.0
 ) -> None:
-    """Raise if the order is to be `held` and cuts a fallen part, or if one of the `tabs` holds on to nothing.
+    """Raise if a part is cut after it has fallen, but along the `declared` lines. `rings` are the outlines.
 
     A lead that is an arc runs beside its line for a little, and so lets go of the part that much sooner.
     """
-    chords = cuts.flatten(FINEST * kerf)[0]
-    chords = chords[chords.start != chords.end]
-    pieces = _pieces_left(chords, kerf)
-    tree = shapely.STRtree(pieces)
-    if tabs:
-        fallen = tree.query(shapely.points(as_xy(tabs.at(0.5))), "within")
-        if (fallen[1] > 0).any():
-            raise VerificationError(
-                f"the tab at {point_text(tabs.at(0.5)[fallen[0][fallen[1] > 0][0]])} holds on to nothing"
-            )
-    if not held:
-        return
-    slack = SLACK * kerf + 1.5 * (2 * lead_radius * kerf) ** 0.5
+    chords, kerf = burnt.chords, burnt.kerf
+    slack = LETTING_GO * kerf + 1.5 * (2 * lead_radius * kerf) ** 0.5
     places, normals, moments = _probes(chords, kerf, slack)
-    (left, left_end), (right, right_end) = (
-        _piece_beside(pieces, places, way * normals, kerf) for way in (1, -1)
-    )
+    (left, left_end), (right, right_end) = (_piece_beside(burnt, places, way * normals) for way in (1, -1))
     joins = np.flatnonzero((left >= 0) & (right >= 0) & (left != right))
     until = _first_touched(left_end[joins], right_end[joins], chords, 0.4 * kerf)
-    falls, last_hold = _falling(len(pieces), left[joins], right[joins], until, places[joins])
-    is_part = _is_part(pieces, parts, kerf)
+    falls, last_hold = _falling(len(burnt.pieces), left[joins], right[joins], until, places[joins])
+    is_part = _is_part(burnt.pieces, rings, kerf)
     for piece, end in ((left, left_end), (right, right_end)):
         is_beside = np.abs(end - places) < PROBE_LENGTHS[1] * kerf * 0.99  # and not beyond another cut
         late = (piece > 0) & is_beside & is_part[piece] & (moments > falls[piece] + slack)
         late &= ~(np.abs(places - last_hold[piece]) <= slack)
         # To pass an edge that was finished in time is no harm.
         late[late] = _first_touched(end[late], end[late], chords, EDGE * kerf) > falls[piece[late]] + slack
-        if late.any():
-            raise VerificationError(
-                f"the line at {point_text(places[late][0])} is cut on a part that has fallen"
-            )
+        late[late] = ~Lines(declared, kerf).reached(places[late])
+        # The probes may have missed a short hold, so each suspect is burnt again, up to its last late cut.
+        for suspect in np.unique(piece[late]).tolist():
+            last = np.flatnonzero(late & (piece == suspect))[moments[late & (piece == suspect)].argmax()]
+            if burnt.has_fallen(suspect, moments[last] - slack):
+                raise VerificationError(
+                    f"the line at {point_text(places[last])} is cut on a part that has fallen"
+                )
 
 
 def _pieces_left(chords: Segments, kerf: float) -> np.ndarray:
@@ -98,16 +127,13 @@ def _probes(chords: Segments, kerf: float, reach: float) -> tuple[np.ndarray, np
     return chords[chord].at(fraction), (1j * chords.chord / lengths)[chord], moments
 
 
-def _piece_beside(
-    pieces: np.ndarray, places: np.ndarray, normals: np.ndarray, kerf: float
-) -> tuple[np.ndarray, np.ndarray]:
+def _piece_beside(burnt: Burnt, places: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first piece along each normal, or -1; and the point at which it is met."""
     found, ends = np.full(len(places), -1), places.copy()
     for length in PROBE_LENGTHS:
         seeking = np.flatnonzero(found < 0)
-        ends[seeking] = places[seeking] + length * kerf * normals[seeking]
-        piece, probe = shapely.STRtree(shapely.points(as_xy(ends[seeking]))).query(pieces, "contains")
-        found[seeking[probe]] = piece
+        ends[seeking] = places[seeking] + length * burnt.kerf * normals[seeking]
+        found[seeking] = burnt.pieces_at(ends[seeking])
     return found, ends
 
 
@@ -146,9 +172,7 @@ def _falling(
     return falls, last_hold
 
 
-def _is_part(pieces: np.ndarray, parts: Segments, kerf: float) -> np.ndarray:
-    """A crumb is none."""
-    rings = rings_of(parts, FINEST * kerf)
-    ring, piece = shapely.STRtree(shapely.point_on_surface(pieces)).query(shapely.polygons(rings), "contains")
-    winding = np.bincount(piece, np.where(shapely.is_ccw(rings), 1, -1)[ring], len(pieces))
-    return (winding > winding[0] - (winding.min() < 0)) & (shapely.area(pieces) > (SLACK * kerf) ** 2)
+def _is_part(pieces: np.ndarray, rings: np.ndarray, kerf: float) -> np.ndarray:
+    """Which pieces lie in a part, and are more than crumbs."""
+    winding = windings(rings, as_points(shapely.point_on_surface(pieces)))
+    return (winding > winding[0] - (winding.min() < 0)) & (shapely.area(pieces) > (LETTING_GO * kerf) ** 2)

@@ -1,32 +1,37 @@
 """Whether the lit moves and the drawn lines are the same lines."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from cpdp.check.allowances import REACH, SAME_LINE, SPECK
+from cpdp.check.sampling import points_along, samples_against
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import Lines, as_linestrings
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
-from cpdp.support.arrays import components, ranges
+from cpdp.support.arrays import components
 
-# In weld distances. Welding moves a point by one, and splitting a line at it bends the line as much again.
-REACH = 4
-SPECK = 6  # a missed shape this small is one that cleaning drops, and says so
-SAME_LINE = 0.1
 ALONG = (0.382, 0.618)  # where a move is probed; drawings seldom have a vertex at these fractions
-SAMPLES_A_LINE = 2  # on average, besides those that each line gets anyway
 
 
 def check_on_lines(
-    drawn: Layout, moves: Segments, tolerance: float, done: str, bridged: Segments | None = None
+    drawn: Layout,
+    moves: Segments,
+    tolerance: float,
+    done: str,
+    bridged: Segments | None = None,
+    beside: Lines | None = None,
 ) -> None:
-    """Raise if a move follows no drawn line, nor one that was `bridged`."""
-    places, _ = _samples(moves)
+    """Raise if a move follows no drawn line, nor one that was `bridged`, nor runs `beside` an outline."""
+    places = points_along(moves)
+    if beside:
+        places = places[~beside.reached(places)]
     lines = Segments.join([drawn.segments, bridged]) if bridged else drawn.segments
-    astray = ~Lines(lines, REACH * tolerance).reached(places)
-    if astray.any():
-        raise VerificationError(f"{point_text(places[astray][0])} is {done}, though nothing is drawn there")
+    if len(places) and len(astray := places[~Lines(lines, REACH * tolerance).reached(places)]):
+        raise VerificationError(f"{point_text(astray[0])} is {done}, though nothing is drawn there")
 
 
 def check_coverage(
@@ -41,48 +46,37 @@ def check_coverage(
     if not len(moves):
         raise VerificationError(f"nothing is {done}")
     check_on_lines(drawn, moves, tolerance, done, bridged)
+    check_followed(drawn, moves, tolerance, done, tabs)
+
+
+def check_followed(
+    drawn: Layout,
+    moves: Segments,
+    tolerance: float,
+    done: str,
+    tabs: Segments | None = None,
+    is_excused: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> None:
+    """Raise if a drawn line is not followed, but in the gap of a tab or at places that are excused."""
     lines = drawn.segments[drawn.segments.start != drawn.segments.end]
-    places, line = _samples(lines, _just_past_the_ends(moves, lines, tolerance))
-    missed = ~Lines(moves, REACH * tolerance).reached(places)
-    if tabs and missed.any():
-        missed[missed] = ~_is_in_a_tab(tabs, places[missed], tolerance)
+    line, fraction = samples_against(lines, moves, REACH * tolerance, 2 * REACH * tolerance)
+    places = lines[line].at(fraction)
+    missed = ~is_excused(places) if is_excused else np.ones(len(places), bool)
     if missed.any():
-        missed[missed] = ~_is_speck(lines, line[missed], tolerance) & ~_is_spike(
-            drawn, places[missed], tolerance
-        )
+        missed[missed] = ~Lines(moves, REACH * tolerance).reached(places[missed])
+    if tabs and missed.any():
+        missed[missed] = ~is_in_a_gap(tabs, places[missed], tolerance)
+    if missed.any():
+        is_dust = _is_speck(lines, line[missed], tolerance) | _is_spike(drawn, places[missed], tolerance)
+        missed[missed] = ~is_dust
     if missed.any():
         raise VerificationError(f"the line at {point_text(places[missed][0])} is never {done}")
 
 
-def _samples(
-    segments: Segments, more: tuple[np.ndarray, np.ndarray] | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Points along the segments, closer on long ones, and the segment of each."""
-    lengths = segments.lengths()
-    counts = 2 + (SAMPLES_A_LINE * lengths / lengths.mean()).astype(int)
-    owner, rank = ranges(counts)
-    fraction = (rank + 0.5) / counts[owner]
-    if more:
-        owner = np.r_[owner, more[0]]
-        fraction = np.r_[fraction, more[1]]
-    return segments[owner].at(fraction), owner
-
-
-def _just_past_the_ends(moves: Segments, lines: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-    """A short missed stretch could slip between even samples, but it must begin where some move ends."""
-    ends = np.unique(np.r_[moves.start, moves.end])
-    end, line = Lines(lines, REACH * tolerance).near(ends)
-    fraction = lines[line].project(ends[end])[0]
-    step = 2 * REACH * tolerance / lines.lengths()[line]
-    line = np.r_[line, line]
-    fraction = np.r_[fraction - step, fraction + step]
-    inside = (fraction > 0) & (fraction < 1)
-    return line[inside], fraction[inside]
-
-
-def _is_in_a_tab(tabs: Segments, places: np.ndarray, tolerance: float) -> np.ndarray:
-    radii = 0.56 * tabs.lengths() + tolerance
-    within = cKDTree(as_xy(places)).query_ball_point(as_xy(tabs.at(0.5)), radii)
+def is_in_a_gap(gaps: Segments, places: np.ndarray, tolerance: float) -> np.ndarray:
+    """Whether each place lies on a stretch that one of these lines spans, straight or curved."""
+    radii = 0.56 * gaps.lengths() + tolerance
+    within = cKDTree(as_xy(places)).query_ball_point(as_xy(gaps.at(0.5)), radii)
     return np.isin(np.arange(len(places)), np.concatenate(within))
 
 

@@ -3,14 +3,10 @@
 import numpy as np
 import shapely
 
+from cpdp.check.allowances import FLATNESS, GRID, PROBE
 from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
-
-# In weld distances.
-FLATNESS = 0.25
-GRID = 0.01  # to which points are rounded
-PROBE = 0.05  # how far to the side of an edge its face is looked for
 
 
 def check_holding(cuts: Segments, tolerance: float, kerf: float = 0.0) -> None:

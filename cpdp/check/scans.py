@@ -1,28 +1,133 @@
-"""Whether the scan lines engrave the fills, and nothing else."""
+"""Whether the scan lines engrave the fills, all of them, and nothing else."""
+
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
+from cpdp.check.allowances import SCAN_FLATNESS
 from cpdp.core.layout import Layout
-from cpdp.core.segments import Segments, as_xy, point_text
+from cpdp.core.meant import operation_of_part
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
+from cpdp.job.roles import NONZERO
+from cpdp.support.arrays import ranges
+from cpdp.toolpath.moves import Kind, Toolpath
 
-MOST_PROBES = 20_000
-FLATNESS = 0.02  # mm
+ROWS_AT_ONCE = 200  # which bounds the memory
 
 
-def check_scans(fills: Layout | None, scans: Segments) -> None:
-    """Raise unless both ends of each lie on the outline of a fill. Of very many, an even sample is tried."""
-    if not len(scans):
+class Crossings(NamedTuple):
+    """Where the outlines of the fills cross the rows that are scanned."""
+
+    row: np.ndarray
+    x: np.ndarray
+    segment: np.ndarray
+    rises: np.ndarray
+
+
+def check_fills(toolpath: Toolpath) -> None:
+    """Raise unless each operation scans just what shows of its fills, on every row."""
+    fills, process = toolpath.sheet.fills, toolpath.job.process
+    is_scan = toolpath.kind == Kind.SCAN
+    if not fills:
+        _refuse(toolpath.moves.start[is_scan], "is engraved, though no fill is there")
         return
-    scans = scans[:: 1 + len(scans) // MOST_PROBES]
-    ends = np.r_[scans.start, scans.end]
-    on_outline = np.zeros(len(ends), bool)
-    if fills:
-        chords = fills.segments.flatten(FLATNESS)[0]
-        lines = shapely.linestrings(as_xy(np.column_stack([chords.start, chords.end])))
-        on_outline[shapely.STRtree(lines).query(shapely.points(as_xy(ends)), "dwithin", 2 * FLATNESS)[0]] = (
-            True
-        )
-    if not on_outline.all():
-        raise VerificationError(f"{point_text(ends[~on_outline][0])} is engraved, though no fill ends there")
+    interval, scans = process.fill_interval, toolpath.moves[is_scan]
+    rows = np.round(scans.start.imag / interval - 0.5).astype(np.int64)
+    is_off_its_row = np.maximum(
+        *(np.abs(y - (rows + 0.5) * interval) for y in (scans.start.imag, scans.end.imag))
+    )
+    _refuse(scans.start[is_off_its_row > interval / 100], "is engraved off the rows of its fill")
+
+    filling = np.flatnonzero([operation.fills for operation in toolpath.operations])
+    operation = filling[operation_of_part(fills, process)[fills.part]]
+    # White erases what was drawn before it, unless all is white. A DXF's colour 7 is both white and black.
+    is_white = (fills.tags_named(["white"]) & ~fills.tags_named(["black"]))[fills.tag]
+    is_white &= not is_white.all()
+    chords, segment = fills.segments.flatten(SCAN_FLATNESS / 4)
+    outlines = Lines(fills.segments, SCAN_FLATNESS)
+    for number in np.union1d(operation[~is_white], toolpath.operation[is_scan]).tolist():
+        counts = (operation == number)[segment] | is_white[segment]
+        own = toolpath.operation[is_scan] == number
+        for band in _bands(chords[counts], rows[own], interval):
+            crossings = _crossings(chords[counts], segment[counts], band, interval)
+            in_band = own & (rows >= band.start) & (rows < band.stop)
+            unscanned, unpainted = _differences(
+                fills, is_white, crossings, scans[in_band], rows[in_band], interval
+            )
+            _refuse(unscanned[~outlines.reached(unscanned)], "lies in a fill, and is never engraved")
+            _refuse(unpainted[~outlines.reached(unpainted)], "is engraved, though no fill is there")
+
+
+def _refuse(places: np.ndarray, fault: str) -> None:
+    if len(places):
+        raise VerificationError(f"{point_text(places[0])} {fault}")
+
+
+def _bands(chords: Segments, scanned: np.ndarray, interval: float) -> list[range]:
+    """Ranges of rows that together take in all fills and all scans."""
+    rows = np.r_[scanned, np.floor(np.r_[chords.start.imag, chords.end.imag] / interval).astype(np.int64)]
+    size = max(ROWS_AT_ONCE, int(np.ptp(rows)) // ROWS_AT_ONCE)
+    return [range(first, first + size) for first in range(rows.min() - 1, rows.max() + 1, size)]
+
+
+def _crossings(chords: Segments, segment: np.ndarray, band: range, interval: float) -> Crossings:
+    heights = np.sort([chords.start.imag, chords.end.imag], axis=0)
+    first, stop = np.clip(np.ceil(heights / interval - 0.5), band.start, band.stop).astype(np.int64)
+    chord, rank = ranges(stop - first)
+    row, own = first[chord] + rank, chords[chord]
+    x = own.start.real + own.chord.real * ((row + 0.5) * interval - own.start.imag) / own.chord.imag
+    return Crossings(row, x, segment[chord], own.chord.imag > 0)
+
+
+def _differences(
+    fills: Layout,
+    is_white: np.ndarray,
+    crossings: Crossings,
+    scans: Segments,
+    rows: np.ndarray,
+    interval: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places that show paint and are not scanned, and those that are scanned and show none.
+
+    Each row is divided wherever an outline crosses it or a scan ends, and each cell is judged as a whole.
+    """
+    left, right = np.sort([scans.start.real, scans.end.real], axis=0)
+    dividers, cell = np.unique(
+        np.r_[crossings.row, rows, rows] + 1j * np.r_[crossings.x, left, right], return_inverse=True
+    )
+    at_crossing, at_left, at_right = np.split(cell, [len(crossings.x), len(crossings.x) + len(rows)])
+    size = len(dividers)
+    is_scanned = np.cumsum(np.bincount(at_left, minlength=size) - np.bincount(at_right, minlength=size)) > 0
+
+    shape = fills.shapes_to_fill()[crossings.segment]
+    order = np.lexsort((at_crossing, shape))
+    at_crossing, shape, segment, row = (
+        at_crossing[order],
+        shape[order],
+        crossings.segment[order],
+        crossings.row[order],
+    )
+    is_last = (np.diff(shape, append=shape[-1:] + 1) != 0) | (np.diff(row, append=0) != 0)
+    turns = np.cumsum(np.where(crossings.rises[order], 1, -1))
+    before = np.r_[0, turns[is_last]][np.cumsum(is_last) - is_last]
+    winding = turns - before
+    is_inside = np.where(fills.tags_marked(NONZERO)[fills.tag[segment]], winding != 0, winding % 2 == 1)
+    entered = np.flatnonzero(is_inside & ~is_last)
+    span, rank = ranges(at_crossing[entered + 1] - at_crossing[entered])
+    topmost = np.full(size, -1)
+    np.maximum.at(topmost, at_crossing[entered[span]] + rank, segment[entered[span]])
+    shows_paint = (topmost >= 0) & ~is_white[topmost]
+
+    def places(cells: np.ndarray) -> np.ndarray:
+        x = dividers.imag[cells, None] + (dividers.imag[cells + 1] - dividers.imag[cells])[:, None] * [
+            0.25,
+            0.5,
+            0.75,
+        ]
+        return (x + 1j * (dividers.real[cells, None] + 0.5) * interval).ravel()
+
+    return places(np.flatnonzero(shows_paint & ~is_scanned)), places(
+        np.flatnonzero(is_scanned & ~shows_paint)
+    )

@@ -7,13 +7,13 @@ import re
 import sys
 from collections.abc import Sequence
 
-from cpdp import __version__
 from cpdp.cli import inspect, nest, page, results, solve, study
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import OPTIONS, Kind
 from cpdp.support.collector import collect_seldom
 from cpdp.support.files import printable
+from cpdp.version import VERSION
 
 _MEASURES = {
     option.flag
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         collect_seldom()
     parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
-    parser.add_argument("--version", action="version", version=f"cpdp {__version__}")
+    parser.add_argument("--version", action="version", version=f"cpdp {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     for module in (page, solve, nest, inspect, study, results):
         module.register(commands)

@@ -8,6 +8,7 @@ from typing import Any
 from cpdp.api import layout_for
 from cpdp.cli.flags import values_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, meaning_rows, print_rows, tell, warning_rows
+from cpdp.core.notes import note_keys
 from cpdp.job.job import Job
 
 
@@ -19,17 +20,18 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cpdp.geometry.cutgraph import build_graph
-    from cpdp.sheet.inspection import describe
-    from cpdp.sheet.meaning import sheet_of
+    from cpdp.sheet.inspection import facts_of
+    from cpdp.sheet.meaning import make_sheet
 
     # Nothing is cut here, so no holding order stands in the way of --no-split-crossings.
     job = Job.of(**values_of(args, "ingest", "clean"), order="free")
     guess = job.reading.guess  # as for a laser, which can do all roles and has sides to tell
     layout = layout_for(replace(job, reading=replace(job.reading, engraves=guess)), args.layout, tell)
-    sheet, cleaned = sheet_of(layout, replace(job.preparation, guess=guess, directed=True))
-    graph = build_graph(cleaned)
+    sheet = make_sheet(layout, replace(job.preparation, guess=guess))
+    graph, described = build_graph(sheet.welded_cuts), facts_of(layout, sheet)
     facts = {
-        **describe(layout, cleaned, sheet=sheet, drawn=sheet.cuts),
+        **described,
+        **note_keys(described["warnings"]),
         "layers": layout.layer_counts(),
         "edges": len(graph),
         "shapes": int(graph.component.max()) + 1,

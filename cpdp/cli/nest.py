@@ -97,7 +97,7 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
                 (own["nest"], f"{material:+.1f}% of material and {longer:+.1f}% of time (see --spare)")
             )
     of_sheets = [
-        f"sheet {number}: {warning}"
+        warning.changed(subject=f"sheet {number}")
         for number, plan in enumerate(summary["plans"], 1)
         for warning in plan["warnings"]
     ]

@@ -9,7 +9,7 @@ from typing import Any
 
 from cpdp.cli.flags import add_flags, values_of
 from cpdp.core.layout import Layout, counts_text
-from cpdp.core.warnings import summarised
+from cpdp.core.notes import summarised
 from cpdp.job.roles import role_line, role_lines
 from cpdp.readers import read
 from cpdp.support.files import printable

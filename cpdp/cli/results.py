@@ -62,8 +62,9 @@ def runs(args: argparse.Namespace) -> int:
 
 
 def report(args: argparse.Namespace) -> int:
+    from cpdp.study.failures import failures
     from cpdp.study.params import Evaluate
-    from cpdp.study.reporting.gaps import failures, with_true_gaps
+    from cpdp.study.reporting.gaps import with_true_gaps
     from cpdp.study.reporting.report import report_page, tables_markdown
     from cpdp.study.revisions import load_run
 

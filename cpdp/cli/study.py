@@ -8,11 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.cli.flags import add_command
-from cpdp.cli.results import diff
 from cpdp.errors import InputError
 from cpdp.support.files import printable
-
-__all__ = ["diff"]  # release 0.1 had it here
 
 FRESH = "solve and time everything afresh, whatever is cached"
 SET = "a named set in params/"

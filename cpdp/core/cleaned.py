@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
 
 
@@ -16,5 +17,5 @@ class CleanLayout:
     owners: np.ndarray  # rows of (segment, part)
     tolerance: float
     changes: dict[str, int]
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
     bridges: Segments | None = None  # the lines that were added across gaps

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from cpdp.core.segments import Segments, as_xy
+from cpdp.geometry.tolerances import FINE_FLATNESS
 from cpdp.support.arrays import components
 
 
@@ -79,10 +80,8 @@ def swept_areas(graph: PlaneGraph) -> np.ndarray:
     """Each step's share of the signed area of its cycle."""
     pieces = graph.pieces
     anchor = graph.points[np.unique(graph.component, return_index=True)[1]][graph.component[graph.ends[:, 0]]]
-    triangle = ((pieces.start - np.repeat(anchor, np.diff(graph.offsets))).conj() * pieces.chord).imag / 2
-    sweep = pieces.sweep
-    lens = pieces.lengths() ** 2 * (sweep - np.sin(sweep)) / (2 * np.where(sweep == 0, 1, sweep) ** 2)
-    forward = np.add.reduceat(triangle + lens, graph.offsets[:-1])
+    areas = pieces.swept_areas(np.repeat(anchor, np.diff(graph.offsets)))
+    forward = np.add.reduceat(areas, graph.offsets[:-1])
     return np.column_stack([forward, -forward]).ravel()
 
 
@@ -97,7 +96,7 @@ def _polygons(graph: PlaneGraph, following: np.ndarray, starts: np.ndarray) -> n
             if step == start:
                 break
     traced, position = graph.trace(np.array(steps))
-    lines, piece = traced.flatten(graph.tolerance / 4)
+    lines, piece = traced.flatten(FINE_FLATNESS * graph.tolerance)
     # Both ends of each line, so that even a ring of two has the corners that a polygon needs.
     corners = as_xy(np.column_stack([lines.start, lines.end]).ravel())
     return shapely.polygons(

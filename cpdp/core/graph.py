@@ -8,13 +8,10 @@ import numpy as np
 
 from cpdp.core.faces import find_faces
 from cpdp.core.segments import Segments
-from cpdp.support.arrays import by_owner, components, inherit, ranges, renumber
+from cpdp.geometry.tolerances import SAME_VERTEX, SPECK_LOOP
+from cpdp.support.arrays import components, inherit, ranges, renumber
 
-__all__ = ["CutGraph", "by_owner", "components"]
-
-HAIR = 0.1  # weld distances
 SIDES = ("material", "tabs", "holds")
-SMALL_LOOP = 300  # weld distances round
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +96,23 @@ class CutGraph:
             **self._sides_of(2 * edges),
         )
 
+    def without_lines(self, edges: np.ndarray) -> "CutGraph":
+        """The graph without these edges. The regions on their two sides become one."""
+        kept = np.setdiff1d(np.arange(len(self)), edges)
+        joined = components(self.regions.max() + 1, self.regions[edges])[self.regions[kept]]
+        graph = self.subset(kept)
+        vars(graph)["regions"] = np.searchsorted(np.union1d(joined, [0]), joined)
+        return graph
+
+    def middles(self) -> Segments:
+        """For each edge its longest segment, whose middle stands for the edge."""
+        edge = ranges(np.diff(self.offsets))[0]
+        return self.pieces[np.lexsort((self.pieces.lengths(), edge))[self.offsets[1:] - 1]]
+
+    def degrees(self) -> np.ndarray:
+        """The number of edge ends at each vertex."""
+        return np.bincount(self.ends.ravel(), minlength=len(self.points))
+
     def holds_alike(self) -> np.ndarray:
         """For each vertex, whether all its edges lie between the same two faces."""
         low, high = np.sort(self.faces, axis=1).T
@@ -134,7 +148,9 @@ class CutGraph:
 
     def split_at(self, piece: np.ndarray, fraction: np.ndarray) -> "Split":
         """With a vertex at each of these places. One that is a hair from the end of its piece goes there."""
-        steps_in_piece = np.maximum(1, np.round(self.pieces.lengths()[piece] / (HAIR * self.tolerance)))
+        steps_in_piece = np.maximum(
+            1, np.round(self.pieces.lengths()[piece] / (SAME_VERTEX * self.tolerance))
+        )
         fraction = np.round(fraction * steps_in_piece) / steps_in_piece
         inside = (fraction > 0) & (fraction < 1)
         places, which = np.unique(piece[inside] + 1j * fraction[inside], return_inverse=True)
@@ -189,7 +205,7 @@ class CutGraph:
         loops = np.flatnonzero(np.equal(*self.ends.T))
         out, back = self.pieces[self.offsets[loops]], self.pieces[self.offsets[loops + 1] - 1]
         # A speck of a loop, where a contour crosses itself, encloses nothing that could be held either.
-        is_speck = self.lengths()[loops] <= SMALL_LOOP * self.tolerance
+        is_speck = self.lengths()[loops] <= SPECK_LOOP * self.tolerance
         is_speck &= np.bincount(self.ends.ravel())[self.ends[loops, 0]] == 4
         return loops[((out.end == back.start) & (out.bulge == -back.bulge)) | is_speck]
 

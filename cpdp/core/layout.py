@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.labels import Label, label_warnings
+from cpdp.core.notes import Note, as_note
 from cpdp.core.segments import Segments, as_xy
 from cpdp.errors import InputError
+from cpdp.geometry.tolerances import SPECK, UNITLESS_WELD, WELD
 from cpdp.job import limits
 from cpdp.job.roles import FILLED, TEXT, selectors
 from cpdp.support.arrays import components, ranges
 
-# A lone shape with less length than this many default tolerances is a speck.
-SPECK = 5
 _ROWS = ("contour", "part", "ring", "entry", "tag")
 
 
@@ -28,7 +28,7 @@ class Layout:
         name: that of its file, without the ending.
         units: `mm`, or None if the drawing has no unit.
         skipped: how many things of each kind were left out.
-        warnings: what looks wrong.
+        warnings: what looks wrong, as [Notes](#cpdpnote).
     """
 
     # The arrays have one row a segment.
@@ -43,7 +43,7 @@ class Layout:
     units: str | None = None  # "mm", or None where the file has no units
     units_note: str = "the format has no units"
     skipped: dict[str, int] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
     points: dict[str, list[complex]] = field(default_factory=dict)  # by layer; they are never cut
     labels: tuple[Label, ...] = ()
     aside: "Layout | None" = None  # text and hatches that count only if they are guessed to be engraved
@@ -77,7 +77,7 @@ class Layout:
     @property
     def default_tolerance(self) -> float:
         """The weld distance, unless another is given."""
-        return 0.01 if self.units else 1e-5 * self.segments.extent()
+        return WELD if self.units else UNITLESS_WELD * self.segments.extent()
 
     def in_millimetres(self) -> "Layout":
         """For a machine: G-code is in mm, so a file without units is too, and gets their weld distance."""
@@ -108,12 +108,13 @@ class Layout:
         return np.repeat(gaps <= self.default_tolerance, stops - starts)
 
     def moved(self, offset: complex) -> "Layout":
-        """With its points too."""
+        """The same drawing, with its points, labels and Notes, in another place."""
         segments = Segments(self.segments.start + offset, self.segments.end + offset, self.segments.bulge)
         points = {layer: [point + offset for point in own] for layer, own in self.points.items()}
         labels = tuple(label._replace(place=label.place + offset) for label in self.labels)
         aside = self.aside and self.aside.moved(offset)
-        return replace(self, segments=segments, points=points, labels=labels, aside=aside)
+        notes = tuple(as_note(note).moved(offset) for note in self.warnings)
+        return replace(self, segments=segments, points=points, labels=labels, aside=aside, warnings=notes)
 
     def rows_of(self, parts: Sequence[int]) -> np.ndarray:
         """The segments of these parts, where the parts are in order."""
@@ -217,7 +218,7 @@ class LayoutBuilder:
 
     def __init__(self) -> None:
         self.skipped: Counter[str] = Counter()
-        self.warnings: list[str] = []
+        self.warnings: list[Note] = []
         self.points: dict[str, list[complex]] = defaultdict(list)
         self.labels: list[Label] = []
         self._points: list[complex] = []
@@ -318,7 +319,9 @@ def _no_such_layer(name: str, present: Iterable[str]) -> InputError:
 def nothing_to_cut(skipped: dict[str, int], warnings: Sequence[str]) -> InputError:
     """The error, with what may explain it."""
     counts = f" (skipped: {counts_text(skipped)})" if skipped else ""
-    return InputError("; ".join([f"there is nothing to cut in it{counts}", *warnings[-2:]]))
+    notes = [as_note(warning) for warning in warnings[-2:]]
+    error = InputError("; ".join([f"there is nothing to cut in it{counts}", *notes]))
+    return error.offering(*(remedy for note in notes for remedy in note.remedies))
 
 
 def counts_text(counts: dict[str, int]) -> str:

@@ -23,12 +23,21 @@ class Lines:
 
     def near(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of a point and a segment that are within reach."""
+        if not len(self.segments) or not len(points):
+            return np.empty(0, np.int64), np.empty(0, np.int64)
         point, piece = self.tree.query(shapely.points(as_xy(points)))
         point, segment = np.divmod(
             distinct(point * len(self.segments) + self.source[piece]), len(self.segments)
         )
         close = self.segments[segment].distances(points[point]) <= self.reach
         return point[close], segment[close]
+
+    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The points that have a segment within reach, and the nearest segment to each."""
+        point, segment = self.near(points)
+        nearest_first = np.argsort(self.segments[segment].distances(points[point]), kind="stable")
+        found, first = np.unique(point[nearest_first], return_index=True)
+        return found, segment[nearest_first[first]]
 
     def reached(self, points: np.ndarray) -> np.ndarray:
         """Whether each point has a segment within reach."""
@@ -38,6 +47,20 @@ class Lines:
 def as_linestrings(lines: Segments) -> np.ndarray:
     """Their chords, for Shapely."""
     return shapely.linestrings(as_xy(np.column_stack([lines.start, lines.end])))
+
+
+def chords_of(lines: np.ndarray) -> tuple[Segments, np.ndarray]:
+    """The straight segments of Shapely's lines or rings, and the index of the geometry that each is from."""
+    single, source = shapely.get_parts(lines, return_index=True)
+    xy, line = shapely.get_coordinates(single, return_index=True)
+    points = xy @ [1, 1j]
+    rows = np.flatnonzero((line[1:] == line[:-1]) & (points[1:] != points[:-1]))
+    return Segments.straight(points[rows], points[rows + 1]), source[line[rows]]
+
+
+def as_points(geometries: np.ndarray) -> np.ndarray:
+    """All the coordinates of Shapely's geometries, as complex numbers."""
+    return np.asarray(shapely.get_coordinates(geometries) @ [1, 1j], complex)
 
 
 def boxes_round(segments: Segments, margin: float) -> np.ndarray:

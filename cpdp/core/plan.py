@@ -10,15 +10,15 @@ import numpy as np
 
 from cpdp.core.effort import Effort, Moment
 from cpdp.core.graph import CutGraph
-from cpdp.core.layout import Layout
+from cpdp.core.meant import Departures, Sheet
+from cpdp.core.notes import Note, note_keys, ranked
 from cpdp.core.segments import Segments
-from cpdp.core.sheet import Sheet
 from cpdp.job.job import Job
 from cpdp.job.machine import Machine
-from cpdp.job.process import Process
 from cpdp.job.profile import ProfileSource
 from cpdp.job.settings import Settings
 from cpdp.support.files import FilePath
+from cpdp.support.late import provided
 
 # A bound this close to the objective, relatively, is a proof: solvers work to about this accuracy.
 PROOF_TOLERANCE = 1e-6
@@ -58,6 +58,7 @@ class Plan:
     effort: Effort = field(default_factory=Effort)
     trace: tuple[Moment, ...] = ()
     job: Job | None = None
+    departures: Departures | None = None  # where the graph departs from the sheet on purpose
 
     def __repr__(self) -> str:
         figures = f", objective {self.objective:.6g}, {self.pierces} pierces" if self.routes else ""
@@ -65,9 +66,7 @@ class Plan:
 
     def _repr_svg_(self) -> str | None:
         """What a notebook shows."""
-        from cpdp.writers.picture import as_svg
-
-        return as_svg(self) if self.routes else None
+        return provided("plan_as_svg")(self) if self.routes else None
 
     def write_gcode(self, path: FilePath, profile: ProfileSource | None = None) -> list[Path]:
         """Write the program, and return its files: one for each head.
@@ -76,9 +75,7 @@ class Plan:
             path: such as `sheet.nc`. With several heads the files are `sheet-1.nc` and so on.
             profile: [another profile](machines.md#writing-a-plan-with-another-profile) than the plan's.
         """
-        from cpdp.writers.gcode import write_gcode
-
-        return write_gcode(self, profile, path)
+        return list(provided("write_gcode")(self, profile, path))
 
     def write_preview(self, path: FilePath) -> None:
         """Draw the cuts, the air moves and their order.
@@ -86,9 +83,7 @@ class Plan:
         Args:
             path: a file that ends in `.png`, `.svg` or `.html`.
         """
-        from cpdp.writers import write_preview
-
-        write_preview(self, path)
+        provided("write_preview")(self, path)
 
     def write_paths(self, path: FilePath) -> None:
         """Write the cuts in their order, for another program to send.
@@ -96,9 +91,7 @@ class Plan:
         Args:
             path: a file that ends in `.dxf` or `.svg`.
         """
-        from cpdp.writers import write_paths
-
-        write_paths(self, path)
+        provided("write_paths")(self, path)
 
     @cached_property
     def _totals(self) -> tuple[float, float, int]:
@@ -167,6 +160,11 @@ class Plan:
             return None
         return float(graph.lengths()[graph.material.all(axis=1) & np.not_equal(*graph.regions.T)].sum())
 
+    @property
+    def notes(self) -> list[Note]:
+        """What looks wrong, and where the program departs from the drawing, with the gravest first."""
+        return ranked(self.drawing.get("warnings", ()))
+
     def moment(self, seconds: float) -> Moment:
         """The plan's figures, as a point of a `trace`."""
         return Moment(seconds, self.objective, self.bound)
@@ -218,13 +216,8 @@ class Plan:
             "loads": [float(lengths[route // 2].sum()) for route in self.routes],
             "marks": self.marks.summary() if self.marks else None,
             **self.drawing,
+            **(note_keys(self.notes) if "warnings" in self.drawing else {}),
         }
-
-
-def bare_sheet(graph: CutGraph, marks: CutGraph | None, process: Process | None = None) -> Sheet:
-    """For a plan that was solved from graphs, which are then all that is known of the drawing."""
-    marked = Layout.from_segments(marks.pieces) if marks else None
-    return Sheet(Layout.from_segments(graph.pieces), marked, graph.tolerance, np.inf, process or Process())
 
 
 def is_only_the_start(objective: float | None, start_objective: float | None, status: str) -> bool:

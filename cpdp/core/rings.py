@@ -65,15 +65,36 @@ def find_rings(graph: CutGraph, direction: str = "any") -> Rings:
     meeting = np.repeat(border, 2) * len(graph.points) + tails
     meetings, counts = np.unique(meeting, return_counts=True)
     is_open = np.bincount(meetings // len(graph.points), counts != 2) > 0
+    if graph.holds is not None:
+        is_open |= ~_have_a_common_face(graph.holds, border)
+    if graph.material is not None:
+        is_open |= _have_parts_on_both_sides(graph, border)
     on_ring = np.flatnonzero(np.repeat(~is_open[border] & (low != high), 2))
 
     twins = on_ring[np.argsort(meeting[on_ring], kind="stable")].reshape(-1, 2)
     onward = np.zeros(len(tails), np.int64)
     onward[twins ^ 1] = twins[:, ::-1]
+    # Each ring is walked from a step that has a direction to keep, if it has any.
+    wrong_way = graph.wrong_way(direction)
+    on_ring = on_ring[np.argsort(~(wrong_way[on_ring] | wrong_way[on_ring ^ 1]), kind="stable")]
     firsts = on_ring[np.unique(border[on_ring // 2], return_index=True)[1]]
-    firsts ^= graph.wrong_way(direction)[firsts]
+    firsts ^= wrong_way[firsts]
     slits = np.flatnonzero((low == high) & (graph.ends[:, 0] == graph.ends[:, 1]))
     return Rings(graph, *_walk_round(firsts, onward, tails, slits))
+
+
+def _have_a_common_face(faces: np.ndarray, border: np.ndarray) -> np.ndarray:
+    """For each border, whether one face lies along all of it. If not, no way round it in one go may hold."""
+    candidates = faces[np.unique(border, return_index=True)[1]][border]
+    is_beside = (candidates[:, :, None] == faces[:, None, :]).any(axis=2)
+    return (np.bincount(border, ~is_beside[:, 0]) == 0) | (np.bincount(border, ~is_beside[:, 1]) == 0)
+
+
+def _have_parts_on_both_sides(graph: CutGraph, border: np.ndarray) -> np.ndarray:
+    """For each border, whether it has a part only inside it here and only outside it there."""
+    assert graph.material is not None
+    part_side = np.where(np.less(*graph.regions.T), 1, -1) * np.subtract(*graph.material.T, dtype=int)
+    return (np.bincount(border, part_side > 0) > 0) & (np.bincount(border, part_side < 0) > 0)
 
 
 def _walk_round(

@@ -48,6 +48,16 @@ class Segments:
     def join(pieces: Sequence["Segments"]) -> "Segments":
         return Segments(*(np.concatenate([getattr(p, f) for p in pieces]) for f in ("start", "end", "bulge")))
 
+    @staticmethod
+    def straight(start: np.ndarray, end: np.ndarray) -> "Segments":
+        """Lines between these points."""
+        return Segments(start, end, np.zeros(len(start)))
+
+    @staticmethod
+    def none() -> "Segments":
+        """No segments at all."""
+        return Segments.straight(np.empty(0, complex), np.empty(0, complex))
+
     def reversed_where(self, flip: np.ndarray) -> "Segments":
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
         return Segments(start, end, np.where(flip, -self.bulge, self.bulge))
@@ -82,6 +92,13 @@ class Segments:
         swept = _chebyshev_integral(heading + sweep / 2) - _chebyshev_integral(heading - sweep / 2)
         straight = np.maximum(np.abs(chord.real), np.abs(chord.imag))
         return np.where(curved, along * swept / np.where(curved, sweep, 1), straight)
+
+    def swept_areas(self, anchor: np.ndarray) -> np.ndarray:
+        """The signed area between each segment and its anchor. Round a loop, they add up to its area."""
+        triangle = ((self.start - anchor).conj() * self.chord).imag / 2
+        sweep = self.sweep
+        lens = self.lengths() ** 2 * (sweep - np.sin(sweep)) / (2 * np.where(sweep == 0, 1, sweep) ** 2)
+        return triangle + lens
 
     def at(self, fraction: np.ndarray | float) -> np.ndarray:
         """The point that fraction of the way along each segment."""

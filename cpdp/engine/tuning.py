@@ -236,4 +236,3 @@ PROOF = ProofParams()
 CONTOURS = ContourParams()
 BREEDING = BreedingParams()
 HEADS = HeadParams()
-CourseParams, COURSE = StrategyParams, STRATEGY  # their names in release 0.2

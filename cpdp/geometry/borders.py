@@ -5,9 +5,9 @@ import shapely
 
 from cpdp.core.layout import Layout
 from cpdp.core.segments import as_xy
+from cpdp.geometry.tolerances import ROUGHLY_ON
 from cpdp.support.arrays import components
 
-OVERHANG = 10  # weld distances, by which a part may stand over its sheet's border
 MOST_SHEETS = 50
 SMALLEST_SIDE = 1 / 200  # of the whole drawing
 
@@ -21,7 +21,7 @@ def find_sheet_outlines(layout: Layout) -> tuple[np.ndarray, int]:
     rectangle, bounds = _rectangles(layout)
     if not len(bounds):
         return none
-    hair = OVERHANG * layout.default_tolerance
+    hair = ROUGHLY_ON * layout.default_tolerance
     roomy = shapely.box(*(bounds + np.array([-hair, -hair, hair, hair])).T)
     area = shapely.area(roomy)
     outer, inner = shapely.STRtree(shapely.box(*bounds.T)).query(roomy, "covers")

@@ -1,28 +1,22 @@
 """Cleaning: every stretch once, meeting others only at vertices, with a record of what changed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from cpdp.core.cleaned import CleanLayout
-from cpdp.core.layout import SPECK, Layout
-from cpdp.core.segments import Segments, as_xy, point_text, points_text
+from cpdp.core.layout import Layout
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments
 from cpdp.errors import InputError
-from cpdp.geometry.gaps import are_facing, outward_headings
+from cpdp.geometry.loose_ends import LOOKS_LIKE_A_GAP, facing_ends, loose_end_notes
 from cpdp.geometry.noding import Arrangement, renumber
 from cpdp.geometry.polygons import find_overlaps, repair_rings
+from cpdp.geometry.tolerances import NARROWEST_BEAM, SPECK
 from cpdp.job import limits
 from cpdp.job.units import check_number
-from cpdp.support.arrays import components, inherit
+from cpdp.support.arrays import by_owner, components, inherit, ranges
 from cpdp.support.collector import without_collecting
-
-# Two loose ends this close, relative to the length of the line that they end, look like a gap.
-GAP = 0.1
-MOST_GAP_NOTES = 200
-# No beam is narrower than this many default tolerances, and a gap narrower than the beam holds nothing.
-NARROWEST_BEAM = 10
 
 
 @without_collecting()
@@ -33,11 +27,21 @@ def clean(
     split_crossings: bool = True,
     beam: float | None = 0.0,
 ) -> CleanLayout:
-    """`entry_spacing` adds entry points, so that no segment is longer than it.
+    """Weld a drawing's lines, and note what looks wrong.
 
-    Without `split_crossings` the result is not planar, and suits only the free order.
-    Gaps narrower than the `beam`, or than any beam, are cut across; with None, no gap is.
+    Args:
+        layout: the drawing.
+        tolerance: the weld distance; None for the drawing's own.
+        entry_spacing: adds entry points, so that no segment is longer than it.
+        split_crossings: without it the result is not planar, and suits only the free order.
+        beam: gaps narrower than this, or than any beam, are cut across; with None, no gap is.
     """
+    lines = welded(layout, tolerance, split_crossings, beam)
+    return with_entries(replace(lines, warnings=(*lines.warnings, *loose_end_notes(lines))), entry_spacing)
+
+
+def welded(layout: Layout, tolerance: float | None, split_crossings: bool, beam: float | None) -> CleanLayout:
+    """The lines of `clean`, without its Notes of loose ends, which depend on what the lines mean."""
     if layout.segments.extent() == 0:
         raise InputError("there is nothing to cut: every line has zero length")
     tolerance = layout.default_tolerance if tolerance is None else tolerance
@@ -63,16 +67,29 @@ def clean(
     owners = renumber(arrangement.owners, np.where(speck, -1, np.cumsum(~speck) - 1))
     entry = may_enter[ends]
 
-    warnings = [*repairs, *overlaps, *_loose_ends(arrangement.points, segments, ends, GAP * shape_length)]
+    warnings = [*repairs, *overlaps]
     if arrangement.crossed and not layout.ring.all():
-        warnings.append(f"lines cross or graze at {points_text(np.array(arrangement.crossed))}")
+        warnings.append(Note("crossing", f"lines cross or graze at {PLACES}", arrangement.crossed))
     if speck.any():
-        warnings.append(f"specks were dropped at {points_text(arrangement.segments.start[speck])}")
+        dropped = arrangement.segments[speck]
+        warnings.append(Note("dropped_speck", f"specks were dropped at {PLACES}", dropped.start))
     changes = {**arrangement.changes, "repaired rings": len(repairs), "specks": int(speck.sum())}
-    return with_entries(
-        CleanLayout(segments, entry, owners, tolerance, changes, tuple(warnings), bridges or None),
-        entry_spacing,
-    )
+    return CleanLayout(segments, entry, owners, tolerance, changes, tuple(warnings), bridges or None)
+
+
+def with_lines_added(lines: CleanLayout, added: Segments, parts: np.ndarray) -> CleanLayout:
+    """Welded lines with some more, each of which belongs to one of these `parts`."""
+    count = len(lines.segments)
+    segments = Segments.join([lines.segments, added])
+    arrangement = Arrangement(segments, np.arange(len(segments)), lines.tolerance, True, settled=count)
+    may_enter = np.zeros(len(arrangement.points), bool)
+    may_enter[arrangement.drawn_vertex[np.r_[lines.entry.ravel(), np.ones(2 * len(added), bool)]]] = True
+    given = np.r_[lines.owners, np.column_stack([count + np.arange(len(added)), parts])]
+    starts, part = by_owner(given[:, 0], given[:, 1], len(segments))
+    segment, source = arrangement.owners.T
+    row, rank = ranges(np.diff(starts)[source])
+    owners = np.unique(np.column_stack([segment[row], part[starts[source[row]] + rank]]), axis=0)
+    return replace(lines, segments=arrangement.segments, entry=may_enter[arrangement.ends], owners=owners)
 
 
 def _arrange(layout: Layout, tolerance: float, split_crossings: bool) -> tuple[Arrangement, np.ndarray]:
@@ -89,8 +106,8 @@ def _arrange(layout: Layout, tolerance: float, split_crossings: bool) -> tuple[A
 def _narrow_gaps(arrangement: Arrangement, beam: float) -> tuple[Segments, np.ndarray]:
     """A line across each, and the part that it continues."""
     points, ends = arrangement.points, arrangement.ends
-    gaps = _facing_ends(
-        points, ends, lambda: np.minimum(GAP * _shape_lengths(arrangement), beam * (1 - 1e-6))
+    gaps = facing_ends(
+        points, ends, lambda: np.minimum(LOOKS_LIKE_A_GAP * _shape_lengths(arrangement), beam * (1 - 1e-6))
     )[0]
     part_at = np.zeros(len(points), np.int64)
     part_at[ends[arrangement.owners[:, 0]]] = arrangement.owners[:, 1:]
@@ -114,36 +131,3 @@ def with_entries(layout: CleanLayout, spacing: float | None) -> CleanLayout:
     pieces, _ = segments.divide(counts.astype(int))
     owners = inherit(layout.owners, counts.astype(int))
     return replace(layout, segments=pieces, entry=np.ones((len(pieces), 2), bool), owners=owners)
-
-
-def _facing_ends(
-    points: np.ndarray, ends: np.ndarray, widest: Callable[[], np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of loose ends that are within `widest` of both; and the other loose ends."""
-    loose = np.flatnonzero(np.bincount(ends.ravel(), minlength=len(points)) == 1)
-    if len(loose) < 2:
-        return np.empty((0, 2), np.int64), loose
-    xy = as_xy(points[loose])
-    distance, nearest = (column[:, 1] for column in cKDTree(xy).query(xy, 2))
-    neighbour = np.empty(len(points), int)
-    neighbour[ends] = ends[:, ::-1]
-    most = widest()[loose]
-    paired = nearest[nearest] == np.arange(len(loose))
-    paired &= distance <= np.minimum(most, most[nearest])
-    paired &= neighbour[loose] != loose[nearest]
-    return np.column_stack([loose, loose[nearest]])[paired & (loose < loose[nearest])], loose[~paired]
-
-
-def _loose_ends(points: np.ndarray, segments: Segments, ends: np.ndarray, widest: np.ndarray) -> list[str]:
-    """Gaps, the narrowest first, and then the other loose ends."""
-    gaps, others = _facing_ends(points, ends, lambda: widest)
-    facing = are_facing(*points[gaps].T, *outward_headings(segments, ends, len(points))[gaps].T)
-    gaps, others = gaps[facing], np.union1d(others, gaps[~facing])
-    notes = [
-        f"a gap of {abs(b - a):.3g} at {point_text((a + b) / 2)} is left uncut, as a tab; "
-        "if it is none, weld it (see --tolerance)"
-        for a, b in sorted(points[gaps].tolist(), key=lambda pair: abs(pair[1] - pair[0]))[:MOST_GAP_NOTES]
-    ]
-    if len(gaps) > MOST_GAP_NOTES:
-        notes.append(f"and {len(gaps) - MOST_GAP_NOTES} wider gaps")
-    return notes + ([f"lines end in the open at {points_text(points[others])}"] if len(others) else [])

@@ -6,7 +6,7 @@ from cpdp.core.graph import CutGraph
 from cpdp.geometry.clean import CleanLayout, with_entries
 from cpdp.geometry.noding import renumber
 from cpdp.geometry.retracing import with_retraced_slits
-from cpdp.support.arrays import components
+from cpdp.support.arrays import components, inherit
 
 
 def graph_for_cutting(
@@ -30,8 +30,7 @@ def build_graph(layout: CleanLayout) -> CutGraph:
         offsets = np.arange(len(segments) + 1)
         return CutGraph(points, vertex.reshape(-1, 2), segments, offsets, layout.owners, layout.tolerance)
 
-    shape = components(len(points), vertex.reshape(-1, 2))
-    stays[np.unique(shape, return_index=True)[1][np.bincount(shape, stays) == 0]] = True
+    stays = with_one_on_each_loop(stays, vertex.reshape(-1, 2))
     steps, offsets = chains(vertex, stays)
     ends = np.column_stack([vertex[steps[offsets[:-1]]], vertex[steps[offsets[1:] - 1] ^ 1]])
     edge = np.empty(len(segments), int)
@@ -43,6 +42,24 @@ def build_graph(layout: CleanLayout) -> CutGraph:
         offsets,
         renumber(layout.owners, edge),
         layout.tolerance,
+    )
+
+
+def with_one_on_each_loop(stays: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The vertices that stay, with the first of each shape on which none would."""
+    shape = components(len(stays), ends)
+    stays = stays.copy()
+    stays[np.unique(shape, return_index=True)[1][np.bincount(shape, stays) == 0]] = True
+    return stays
+
+
+def lines_of(graph: CutGraph) -> CleanLayout:
+    """A graph's segments as welded lines, with an entry at each of its vertices."""
+    entry = np.zeros((len(graph.pieces), 2), bool)
+    entry[graph.offsets[:-1], 0] = True
+    entry[graph.offsets[1:] - 1, 1] = True
+    return CleanLayout(
+        graph.pieces, entry, inherit(graph.owners, np.diff(graph.offsets)), graph.tolerance, {}, ()
     )
 
 

@@ -1,20 +1,17 @@
-"""Gaps in outlines: finding them, closing them to tell the sides, and opening them again."""
-
-from dataclasses import replace
+"""Gaps in outlines: finding them, so that they can be closed to tell the sides."""
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
 from cpdp.core.cleaned import CleanLayout
-from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.graph import CutGraph
+from cpdp.core.nearness import Lines, as_linestrings, boxes_round
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import meetings
-from cpdp.geometry.noding import renumber
+from cpdp.geometry.tolerances import EXACT_MEETING, OFF_A_LINE, SAME_END, WIDEST_GAP, WIDEST_GAP_TO_A_LINE
 from cpdp.support.arrays import components
 
-WIDEST_GAP = 6.0  # mm; tabs are drawn up to 5 wide
-WIDEST_BEFORE_A_LINE = 2.0
 GAP_SHARE = 0.25  # of the longer of the two lines
 FACING = 0.5  # the least sum of the cosines between a gap and the two lines that end at it
 NEIGHBOURS = 6
@@ -57,7 +54,7 @@ def find_gaps(lines: CleanLayout) -> tuple[Segments, np.ndarray]:
         segments,
         tips[alone],
         heading[alone],
-        np.minimum(widest[alone], WIDEST_BEFORE_A_LINE),
+        np.minimum(widest[alone], WIDEST_GAP_TO_A_LINE),
         lines.tolerance,
     )
     starts = np.r_[first, alone[met]]
@@ -73,9 +70,11 @@ def _cross_something(gaps: Segments, lines: Segments, tolerance: float) -> np.nd
     others = Segments.join([gaps, lines])
     gap, other = shapely.STRtree(boxes_round(others, 0)).query(as_linestrings(gaps))
     gap, other = gap[gap != other], other[gap != other]
-    pair, places = meetings(gaps[gap], others[other], tolerance / 100)
+    pair, places = meetings(gaps[gap], others[other], EXACT_MEETING * tolerance)
     gap = gap[pair]
-    midway = np.minimum(np.abs(places - gaps.start[gap]), np.abs(places - gaps.end[gap])) > 2 * tolerance
+    midway = (
+        np.minimum(np.abs(places - gaps.start[gap]), np.abs(places - gaps.end[gap])) > SAME_END * tolerance
+    )
     return np.isin(np.arange(len(gaps)), gap[midway])
 
 
@@ -106,7 +105,7 @@ def _lines_ahead(
     slant = np.repeat(np.exp(0.5j * np.array([0, -1, 1])), len(tips))
     rays = Segments(tips[tip], tips[tip] + reach[tip] * heading[tip] * slant, np.zeros(len(tip)))
     ray, line = shapely.STRtree(boxes_round(segments, tolerance)).query(as_linestrings(rays))
-    pair, places = meetings(rays[ray], segments[line], tolerance / 100)
+    pair, places = meetings(rays[ray], segments[line], EXACT_MEETING * tolerance)
     ray = ray[pair]
     apart = np.abs(places - rays.start[ray])
     best_first = np.flatnonzero(apart > tolerance)
@@ -115,13 +114,13 @@ def _lines_ahead(
     return met, places[best_first[best]]
 
 
-def without_small_loops(lines: CleanLayout, longest: float) -> CleanLayout:
-    """For a beam too wide to follow them."""
-    small = in_small_loops(lines, longest)
-    if not small.any():
-        return lines
-    owners = renumber(lines.owners, np.where(small, -1, np.cumsum(~small) - 1))
-    return replace(lines, segments=lines.segments[~small], entry=lines.entry[~small], owners=owners)
+def on_gaps(graph: CutGraph, gaps: Segments | None) -> np.ndarray:
+    """Which edges are the lines that close these gaps."""
+    if not gaps:
+        return np.zeros(len(graph), bool)
+    near = Lines(gaps, OFF_A_LINE * graph.tolerance)
+    on_one = near.reached(graph.pieces.at(0.1)) & near.reached(graph.pieces.at(0.9))
+    return np.logical_and.reduceat(on_one, graph.offsets[:-1])
 
 
 def in_small_loops(lines: CleanLayout, longest: float) -> np.ndarray:

@@ -7,6 +7,7 @@ import shapely
 
 from cpdp.core.nearness import boxes_round
 from cpdp.core.segments import Segments
+from cpdp.geometry.tolerances import CUSP_WIDTH, SAME_END
 from cpdp.job import limits
 
 PAIRS_AT_ONCE = 500_000  # which bounds the memory that their arithmetic takes
@@ -87,12 +88,12 @@ def partings(first: Segments, second: Segments, tolerance: float) -> tuple[np.nd
     lengths = first.lengths(), second.lengths()
     curvatures = first.sweep / lengths[0], second.sweep / lengths[1]
     angle = np.angle(first.chord / second.chord * np.exp(0.5j * (second.sweep - first.sweep)))
-    bend, apart = curvatures[0] - curvatures[1], 0.8 * tolerance
+    bend, apart = curvatures[0] - curvatures[1], CUSP_WIDTH * tolerance
     # After a distance t they are angle * t + bend * t^2 / 2 apart.
     rows = np.flatnonzero(angle**2 < 2 * np.abs(bend) * apart)
     angle, bend = angle[rows] * np.sign(bend[rows]), np.abs(bend[rows])
     along = (np.sqrt(angle**2 + 2 * bend * apart) - angle) / bend
-    inside = (along > 4 * tolerance) & (along < np.minimum(*lengths)[rows] - 2 * tolerance)
+    inside = (along > 2 * SAME_END * tolerance) & (along < np.minimum(*lengths)[rows] - SAME_END * tolerance)
     rows, along = rows[inside], along[inside]
     on_first, on_second = first[rows].at(along / lengths[0][rows]), second[rows].at(along / lengths[1][rows])
     return rows, np.where((np.abs(curvatures[0]) <= np.abs(curvatures[1]))[rows], on_first, on_second)

@@ -8,6 +8,7 @@ import shapely
 from cpdp.core.faces import next_round_face
 from cpdp.core.graph import CutGraph
 from cpdp.core.segments import Segments, as_xy
+from cpdp.geometry.tolerances import TANGENT
 from cpdp.support.arrays import ranges
 
 
@@ -26,10 +27,15 @@ class Loops:
     def first_steps(self) -> np.ndarray:
         return self.steps[self.starts[:-1]]
 
+    @property
+    def of_step(self) -> np.ndarray:
+        """The loop of each of `steps`."""
+        return ranges(np.diff(self.starts))[0]
+
     def traced(self) -> tuple[Segments, np.ndarray]:
         """Their segments in turn, and the loop of each."""
         segments, position = self.graph.trace(self.steps)
-        return segments, ranges(np.diff(self.starts))[0][position]
+        return segments, self.of_step[position]
 
     def rings(self, error: float) -> np.ndarray:
         """Shapely's, within `error` of the arcs."""
@@ -40,6 +46,8 @@ class Loops:
 
 def loops_along(graph: CutGraph, chosen: np.ndarray) -> Loops:
     """The chosen steps as loops. Each keeps on its left what lies there, and passes over other edges."""
+    if not chosen.any():
+        return Loops(graph, np.zeros(1, np.int64), np.empty(0, np.int64))
     following = next_round_face(graph).tolist()
     waiting = bytearray(chosen.astype(np.uint8).tobytes())
     is_chosen = bytes(waiting)
@@ -69,3 +77,24 @@ def region_shells(graph: CutGraph, error: float) -> tuple[Loops, np.ndarray, np.
         outer_loop[region[outer]] = outer
         shells[region[outer]] = shapely.polygons(rings[outer])
     return loops, outer_loop, shells
+
+
+def corner_angles(graph: CutGraph) -> np.ndarray:
+    """At the start of each step, the angle of the region on its left."""
+    steps = np.arange(2 * len(graph))
+    heading = first_headings(graph)
+    preceding = np.empty_like(steps)
+    preceding[next_round_face(graph)] = steps
+    angles = np.angle(heading[preceding ^ 1] / heading)
+    # Where two lines are tangent, rounding may make a cusp's angle negative.
+    return np.where(
+        (angles < -TANGENT) | (preceding ^ 1 == steps),
+        angles % (2 * np.pi) + 2 * np.pi * (angles == 0),
+        np.abs(angles),
+    )
+
+
+def first_headings(graph: CutGraph) -> np.ndarray:
+    """For each step, the unit vector along which it sets out."""
+    first_pieces = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()
+    return graph.pieces[first_pieces].reversed_where(np.arange(2 * len(graph)) % 2 == 1).headings(0)

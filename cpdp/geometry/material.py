@@ -1,6 +1,7 @@
 """Which side of each line is a part, and which scrap: from all cutting layers together, at any depth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,10 +10,10 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
+from cpdp.core.meant import Parts, Seeds
 from cpdp.core.rings import find_rings
 from cpdp.core.segments import as_xy
-from cpdp.core.sheet import Seeds
-from cpdp.geometry.loops import region_shells
+from cpdp.geometry.loops import loops_along, region_shells
 
 
 def find_material(graph: CutGraph, drawn: Layout, seeds: Seeds = ()) -> np.ndarray:
@@ -40,6 +41,14 @@ def find_material(graph: CutGraph, drawn: Layout, seeds: Seeds = ()) -> np.ndarr
     ):
         is_part[region] = is_part[parent] != crosses
     return _with_seeds(np.array(is_part), graph, order, seeds)[graph.regions]
+
+
+def parts_of_graph(graph: CutGraph, material: np.ndarray, is_gap: np.ndarray | None = None) -> Parts:
+    """The parts that lie on these sides of the graph's edges. `is_gap` has the edges that close gaps."""
+    outlines = loops_along(graph, (material & ~material[:, ::-1]).ravel())
+    is_gap = np.zeros(len(graph), bool) if is_gap is None else is_gap
+    sided = graph.with_sides(material=material) if material.any() else replace(graph, material=material)
+    return Parts(sided, is_gap, outlines.steps, outlines.starts)
 
 
 def _with_seeds(is_part: np.ndarray, graph: CutGraph, order: np.ndarray, seeds: Seeds) -> np.ndarray:

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
+from cpdp.geometry.tolerances import NO_ARC, ROUNDING, SAME_END
 from cpdp.job import limits
 from cpdp.support.arrays import distinct, inherit, renumber
 
@@ -29,7 +30,7 @@ def weld(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
         cell = np.floor(distinct.real / tolerance) * math.pi + np.floor(distinct.imag / tolerance)
         crowds = np.unique(cell, return_counts=True)[1]
         limits.check("pairs of points within the weld distance", int(crowds @ crowds), limits.NEAR_PAIRS)
-    pairs = cKDTree(as_xy(distinct)).query_pairs(tolerance, output_type="ndarray")
+    pairs = cKDTree(as_xy(distinct)).query_pairs(tolerance * (1 + ROUNDING), output_type="ndarray")
     leader = list(range(len(distinct)))
     for early, late in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
         if leader[early] == early and leader[late] == late:
@@ -43,9 +44,14 @@ def _batches(count: int) -> list[slice]:
 
 
 class Arrangement:
-    """The planar arrangement of some segments, none sweeping more than a half circle."""
+    """The planar arrangement of some segments, none sweeping more than a half circle.
 
-    def __init__(self, segments: Segments, part: np.ndarray, tolerance: float, split_crossings: bool) -> None:
+    The first `settled` of them are an arrangement already, to which the others are added.
+    """
+
+    def __init__(
+        self, segments: Segments, part: np.ndarray, tolerance: float, split_crossings: bool, settled: int = 0
+    ) -> None:
         self.tolerance, self.split_crossings = tolerance, split_crossings
         self.changes: Counter[str] = Counter()
         self.crossed: list[complex] = []
@@ -54,11 +60,12 @@ class Arrangement:
         self.changes["welded vertices"] = len(np.unique(drawn)) - len(self.points)
         self.ends, self.bulge = self.drawn_vertex.reshape(-1, 2), segments.bulge
         self.owners = np.column_stack([np.arange(len(segments)), part])
-        self._changed = np.ones(len(segments), bool)
+        self._changed = np.arange(len(segments)) >= settled
         self._merge()
         self._settle()
-        self._join_cusps()
-        self._settle()
+        if not settled:
+            self._join_cusps()
+            self._settle()
 
     def _settle(self) -> None:
         for _ in range(MAX_ROUNDS):
@@ -91,6 +98,10 @@ class Arrangement:
     def _t_junctions(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         found = [self._touching(first[batch], second[batch]) for batch in _batches(len(first))]
         segment, vertex = self._foreign(*map(np.concatenate, zip(*found, strict=True)))
+        # Split at two vertices, the diagonal of a tiny square would become its other diagonal, and so on.
+        is_tiny = np.abs(self.segments.chord[segment]) < SAME_END * self.tolerance
+        waits = is_tiny & (np.diff(segment, prepend=-1) == 0)
+        segment, vertex = segment[~waits], vertex[~waits]
         self.changes["T-junctions"] += len(segment)
         limits.check("segments once lines are split where they meet", len(segment), limits.SEGMENTS)
         return segment, vertex
@@ -102,7 +113,10 @@ class Arrangement:
         on, point = self.segments[segment], self.points[vertex]
         fraction, distance = on.project(point)
         # Both pieces must be shorter than the whole, or three near vertices could split each other for ever.
-        shorter = np.maximum(np.abs(point - on.start), np.abs(point - on.end)) < np.abs(on.chord)
+        shorter = (
+            np.maximum(np.abs(point - on.start), np.abs(point - on.end))
+            < np.abs(on.chord) - ROUNDING * self.tolerance
+        )
         touches = (distance <= self.tolerance) & (np.abs(fraction - 0.5) < 0.5) & shorter
         return segment[touches], vertex[touches]
 
@@ -177,7 +191,7 @@ class Arrangement:
         real = np.flatnonzero(self.ends[:, 0] != self.ends[:, 1])
         self.changes["zero-length edges"] += len(self.ends) - len(real)
         sagitta = self.segments.sagitta
-        self.bulge = np.where(np.abs(sagitta) < self.tolerance / 1000, 0.0, self.bulge)
+        self.bulge = np.where(np.abs(sagitta) < NO_ARC * self.tolerance, 0.0, self.bulge)
         key = self.ends.min(axis=1) * len(self.points) + self.ends.max(axis=1)
         side = np.where(self.ends[:, 0] < self.ends[:, 1], sagitta, -sagitta)
         order = real[np.lexsort((side[real], key[real]))]

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout
-from cpdp.core.segments import Segments, as_xy, point_text
+from cpdp.core.notes import HERE, Note
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import check_crossings
 
 MOST_ASKED = 200
@@ -25,7 +26,7 @@ def _polygons(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     return shapely.polygons(rings), starts[chosen]
 
 
-def repair_rings(layout: Layout) -> tuple[Layout, list[str]]:
+def repair_rings(layout: Layout) -> tuple[Layout, list[Note]]:
     """Untie rings that cross themselves and drop their spikes. A ring with no area stays, as lines."""
     polygons, starts = _polygons(layout)
     invalid = ~shapely.is_valid(polygons)
@@ -35,7 +36,8 @@ def repair_rings(layout: Layout) -> tuple[Layout, list[str]]:
         pieces = shapely.get_parts(shapely.get_parts(shapely.make_valid(polygon)))
         rings = shapely.get_rings(pieces[shapely.area(pieces) > 0])
         if len(rings):
-            notes.append(f"part {layout.part[start]} was repaired: {shapely.is_valid_reason(polygon)}")
+            sentence = f"part {layout.part[start]} was repaired: {shapely.is_valid_reason(polygon)}"
+            notes.append(Note("repaired", sentence, [layout.segments.start[start]]))
         for ring in rings:
             corners = shapely.get_coordinates(ring) @ [1, 1j]
             outlines.append(Segments(corners[:-1], corners[1:], np.zeros(len(corners) - 1)))
@@ -53,7 +55,7 @@ def repair_rings(layout: Layout) -> tuple[Layout, list[str]]:
     return repaired, notes
 
 
-def find_overlaps(layout: Layout, tolerance: float) -> list[str]:
+def find_overlaps(layout: Layout, tolerance: float) -> list[Note]:
     """A note for each two parts that overlap by more than the tolerance, largest first."""
     polygons, starts = _polygons(layout)
     areas: dict[int, shapely.Geometry] = {}
@@ -80,7 +82,9 @@ def find_overlaps(layout: Layout, tolerance: float) -> list[str]:
     for index in np.argsort(-size, kind="stable"):
         core = common[index].buffer(-tolerance / 2)
         if not core.is_empty:
-            place = point_text(complex(*core.point_on_surface().coords[0]))
+            place = complex(*core.point_on_surface().coords[0])
             pair = f"parts {parts[first[index]]} and {parts[second[index]]}"
-            notes.append(f"{pair} overlap near {place}, by an area of {size[index]:.4g}")
+            notes.append(
+                Note("overlap", f"{pair} overlap near {HERE}, by an area of {size[index]:.4g}", [place])
+            )
     return notes

@@ -1,12 +1,10 @@
 """Giving an offset its arcs back. Shapely knows only lines, but the circles that they came from are known."""
 
 import numpy as np
-import shapely
 
-from cpdp.core.nearness import Lines
+from cpdp.core.nearness import Lines, chords_of
 from cpdp.core.segments import Segments
-
-SIMPLIFYING = 0.01  # Shapely may leave out a dent of this share of the offset
+from cpdp.geometry.tolerances import offset_error
 
 
 def with_arcs_restored(
@@ -16,15 +14,11 @@ def with_arcs_restored(
 
     `corners` are more arcs that the rings may follow.
     """
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
-    points = xy @ [1, 1j]
-    within = (ring[1:] == ring[:-1]) & (points[1:] != points[:-1])
-    chords = Segments(points[:-1][within], points[1:][within], np.zeros(within.sum()))
-    ring = ring[1:][within]
+    chords, ring = chords_of(rings)
     arcs = Segments.join([_offset_arcs(outlines, half), corners or chords[:0]])
     if not len(arcs) or not len(chords):
         return chords, ring
-    arc = _arc_of_chords(chords, arcs, tolerance / 2 + 2 * SIMPLIFYING * half.max())
+    arc = _arc_of_chords(chords, arcs, offset_error(half.max(), tolerance))
     centre = arcs.centre[arc]
     sweep = np.where(arc >= 0, np.angle((chords.end - centre) * (chords.start - centre).conj()), 0)
     firsts = np.flatnonzero((arc < 0) | (np.diff(arc, prepend=-1) != 0) | (np.diff(ring, prepend=-1) != 0))

@@ -28,6 +28,31 @@ class Kind(Enum):
     PLACES = auto()  # a list of points; its flag is repeated
 
 
+class Step(Enum):
+    """What a setting shapes first. Caches, `dvc.yaml`, the diff and a change of profile all go by it."""
+
+    NEST = auto()  # where the parts lie
+    READING = auto()  # what is drawn
+    ABILITY = auto()  # what the machine can do: the program, and which roles may be guessed
+    SHEET = auto()  # what the drawing means
+    BEAM = auto()  # the lines that the beam follows, and what holds them
+    ENTRIES = auto()  # where on them a cut may begin; a finished path stays valid
+    RULES = auto()  # which orders are allowed
+    COST = auto()  # what an order costs
+    SEARCH = auto()  # how the best order is looked for
+    PROGRAM = auto()  # only the moves and the text that are made from a path
+
+
+# For the settings that name no step. Those of the section `machine` must.
+_STEP_OF_SECTION = {
+    "nest": Step.NEST,
+    "ingest": Step.READING,
+    "clean": Step.SHEET,
+    "graph": Step.ENTRIES,
+    "solve": Step.SEARCH,
+}
+
+
 @dataclass(frozen=True)
 class Option:
     """`key` is its place in `params.yaml`. The part after the dot is its argument in Python."""
@@ -40,6 +65,11 @@ class Option:
     choices: tuple[str, ...] = ()
     other_flag: str = ""  # where the flag is not the name
     study_default: Any = None  # where a study's differs
+    shapes: Step | None = None  # where that is not the step of its section
+
+    @property
+    def step(self) -> Step:
+        return self.shapes or _STEP_OF_SECTION[self.section]
 
     @property
     def section(self) -> str:

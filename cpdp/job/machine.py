@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cpdp.errors import InputError, unknown
-from cpdp.job.declaring import Kind, choice, profile_setting, setting
+from cpdp.job.declaring import Kind, Step, choice, profile_setting, setting
 from cpdp.job.units import check_number, parse_length
 
 METRICS = ("euclidean", "chebyshev")
@@ -25,15 +25,20 @@ class Machine:
     """Speeds in length units a second. The defaults make the objective the total length."""
 
     cut_speed: float = profile_setting(
-        1.0, Kind.SPEED, "while cutting: mm a second, or such as 1200mm/min; unset: the profile's, or 1"
+        1.0,
+        Kind.SPEED,
+        "while cutting: mm a second, or such as 1200mm/min; unset: the profile's, or 1",
+        shapes=Step.COST,
     )
     air_speed: float = profile_setting(
-        1.0, Kind.SPEED, "between cuts, in the same units; unset: the profile's, or 1"
+        1.0, Kind.SPEED, "between cuts, in the same units; unset: the profile's, or 1", shapes=Step.COST
     )
     pierce_time: float = profile_setting(
-        0.0, Kind.NUMBER, "seconds for each pierce; unset: the profile's, or 0", metavar="S"
+        0.0, Kind.NUMBER, "seconds for each pierce; unset: the profile's, or 0", metavar="S", shapes=Step.COST
     )
-    metric: str = choice("machine", METRICS, "chebyshev is for axes that move independently")
+    metric: str = choice(
+        "machine", METRICS, "chebyshev is for axes that move independently", shapes=Step.COST
+    )
     origin: complex = setting(
         0j,
         "machine",
@@ -41,6 +46,7 @@ class Machine:
         f"where the head starts and ends: X,Y or a corner of the drawing ({', '.join(CORNERS)})",
         default=[0.0, 0.0],
         metavar="X,Y",
+        shapes=Step.COST,
     )
 
     def __post_init__(self) -> None:

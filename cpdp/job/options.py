@@ -2,7 +2,7 @@
 
 import re
 
-from cpdp.job.declaring import Kind, Option, declared_in
+from cpdp.job.declaring import Kind, Option, Step, declared_in
 from cpdp.job.machine import Machine
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.preparation import Preparation
@@ -11,7 +11,7 @@ from cpdp.job.profile import Profile
 from cpdp.job.reading import ReadOptions
 from cpdp.job.settings import Settings
 
-__all__ = ["Kind", "Option"]
+__all__ = ["Kind", "Option", "Step"]
 
 SECTIONS = ("ingest", "clean", "graph", "machine", "solve")
 _PROFILE = Option(
@@ -20,6 +20,7 @@ _PROFILE = Option(
     "grbl, marlin, smoothie, linuxcnc, plasma, grbl-plasma, mach3-plasma, or your own profile",
     metavar="NAME|FILE.toml",
     other_flag="--machine",
+    shapes=Step.ABILITY,
 )
 _PARTS = (ReadOptions, Preparation, Machine, Profile, Settings, Process)
 _DECLARED = [_PROFILE, *(option for part in _PARTS for option in declared_in(part))]
@@ -31,6 +32,8 @@ PROFILE_ONLY = tuple(option.name for option in declared_in(Profile))
 SPEEDS = tuple(option.name for option in declared_in(Machine) if option.default is None)
 RULES = tuple(option.name for option in declared_in(Settings) if option.section == "machine")
 PROCESS = NAMES
+# The steps that decide which paths there are, though not what a path costs.
+PROBLEM = (Step.SHEET, Step.BEAM, Step.ENTRIES, Step.RULES)
 
 
 def options_of(*sections: str) -> list[Option]:
@@ -38,8 +41,13 @@ def options_of(*sections: str) -> list[Option]:
     return [option for option in OPTIONS if option.section in sections]
 
 
+def options_shaping(*steps: Step, section: str | None = None) -> list[Option]:
+    """The options that shape one of these steps first, in one section of `params.yaml` or in all."""
+    return [option for option in OPTIONS if option.step in steps and section in (None, option.section)]
+
+
 def in_study_words(message: str) -> str:
-    """A message that names flags, with the parameters of a study in their place."""
+    """The message of an error, with the parameters of a study in place of the flags that it names."""
     keys = {option.flag: option.key for option in (*NEST_OPTIONS.values(), *OPTIONS)}
 
     message = re.sub(r"--role '?([^']+?)=(cut|mark|fill|skip|ROLE)\b'?", r"ingest.roles: {\1: \2}", message)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cpdp.job.declaring import Kind, setting
+from cpdp.job.declaring import Kind, Step, setting
 from cpdp.job.machine import Bounds, Place
 from cpdp.job.process import Process
 from cpdp.job.roles import NESTED_AS, ROLES, Roles
 
 
-def _places(text: str, section: str = "clean") -> Any:
-    return setting((), section, Kind.PLACES, text, metavar="X,Y")
+def _places(text: str, section: str = "clean", shapes: Step | None = None) -> Any:
+    return setting((), section, Kind.PLACES, text, metavar="X,Y", shapes=shapes)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,11 @@ class Preparation:
         None, "graph", Kind.LENGTH, "add entry points at most this far apart"
     )
     retrace: float | None = setting(
-        None, "graph", Kind.LENGTH, "cut slits up to this long there and back, to save their pierces"
+        None,
+        "graph",
+        Kind.LENGTH,
+        "cut slits up to this long there and back, to save their pierces",
+        shapes=Step.BEAM,
     )
     entry_layer: str | None = setting(
         None, "graph", Kind.TEXT, "the points on this layer are the only entries", metavar="NAME"
@@ -38,7 +42,7 @@ class Preparation:
     anywhere: bool = False  # whether cuts may begin anywhere
     part_at: tuple[complex, ...] = _places("the region at that point is a part, and what lies in it follows")
     scrap_at: tuple[complex, ...] = _places("the region at that point is scrap, and what lies in it follows")
-    tab_at: tuple[complex, ...] = _places("put a tab at the nearest point of an outline", "graph")
+    tab_at: tuple[complex, ...] = _places("put a tab at the nearest point of an outline", "graph", Step.BEAM)
     place: Place | None = None  # of the lower left corner of all that the beam touches
     bed: Bounds | None = None
     roles: Roles = ()

@@ -6,7 +6,7 @@ from typing import Any
 
 from cpdp.errors import InputError, unknown
 from cpdp.job import limits
-from cpdp.job.declaring import Kind, declared_in, profile_setting
+from cpdp.job.declaring import Kind, Step, declared_in, profile_setting
 from cpdp.job.units import check_count, check_number, parse_length, parse_speed
 
 LEAD_STYLES = ("line", "arc")
@@ -32,43 +32,68 @@ class Process:
     """Lengths are in mm. With these defaults the beam follows the drawn line, once."""
 
     kerf: float = profile_setting(
-        0.0, Kind.WIDTH, "the width of the cut; the beam runs half of it into the scrap"
+        0.0, Kind.WIDTH, "the width of the cut; the beam runs half of it into the scrap", shapes=Step.SHEET
     )
-    lead_in: float = profile_setting(0.0, Kind.WIDTH, "pierce this far from the part, in the scrap")
-    lead_out: float = profile_setting(0.0, Kind.WIDTH, "end each cut this far from the part")
+    lead_in: float = profile_setting(
+        0.0, Kind.WIDTH, "pierce this far from the part, in the scrap", shapes=Step.BEAM
+    )
+    lead_out: float = profile_setting(
+        0.0, Kind.WIDTH, "end each cut this far from the part", shapes=Step.BEAM
+    )
     lead_style: str = profile_setting(
-        "line", Kind.TEXT, "a straight line, or a tangent arc", choices=LEAD_STYLES
+        "line", Kind.TEXT, "a straight line, or a tangent arc", choices=LEAD_STYLES, shapes=Step.PROGRAM
     )
-    overcut: float = profile_setting(0.0, Kind.WIDTH, "go on this far past the point where a contour closes")
-    tabs: int = profile_setting(0, Kind.WHOLE, "bridges that keep each part in the sheet", metavar="N")
-    tab_width: float = profile_setting(1.0, Kind.LENGTH, "the width of each bridge")
-    passes: int = profile_setting(1, Kind.WHOLE, "cut everything this many times", metavar="N")
-    avoid_loose: bool = profile_setting(False, Kind.SWITCH, "fly round loose pieces")
-    acceleration: float | None = profile_setting(None, Kind.NUMBER, "mm/s2 for each axis, for job_seconds")
+    overcut: float = profile_setting(
+        0.0, Kind.WIDTH, "go on this far past the point where a contour closes", shapes=Step.PROGRAM
+    )
+    tabs: int = profile_setting(
+        0, Kind.WHOLE, "bridges that keep each part in the sheet", metavar="N", shapes=Step.BEAM
+    )
+    tab_width: float = profile_setting(1.0, Kind.LENGTH, "the width of each bridge", shapes=Step.BEAM)
+    passes: int = profile_setting(
+        1, Kind.WHOLE, "cut everything this many times", metavar="N", shapes=Step.PROGRAM
+    )
+    avoid_loose: bool = profile_setting(False, Kind.SWITCH, "fly round loose pieces", shapes=Step.PROGRAM)
+    acceleration: float | None = profile_setting(
+        None, Kind.NUMBER, "mm/s2 for each axis, for job_seconds", shapes=Step.PROGRAM
+    )
     operations: tuple[LayerSettings, ...] = profile_setting(
         (),
         Kind.TABLE,
         "speed, power, passes, kerf, tabs and air for a layer or colour",
         metavar="LAYER:KEY=VALUE,...",
         other_flag="--operation",
+        shapes=Step.SHEET,
     )
     air_assist: str = profile_setting(
-        "off", Kind.TEXT, "blow air while cutting, or always; an operation can set `air`", choices=AIR_ASSIST
+        "off",
+        Kind.TEXT,
+        "blow air while cutting, or always; an operation can set `air`",
+        choices=AIR_ASSIST,
+        shapes=Step.PROGRAM,
     )
     pass_order: str = profile_setting(
         "contour",
         Kind.TEXT,
         "all passes of each contour, or each pass over the whole sheet",
         choices=PASS_ORDERS,
+        shapes=Step.PROGRAM,
     )
-    pass_step: float = profile_setting(0.0, Kind.WIDTH, "lower Z by this much for each further pass")
+    pass_step: float = profile_setting(
+        0.0, Kind.WIDTH, "lower Z by this much for each further pass", shapes=Step.PROGRAM
+    )
     pass_pause: float = profile_setting(
-        0.0, Kind.NUMBER, "seconds to cool before each further pass", metavar="S"
+        0.0, Kind.NUMBER, "seconds to cool before each further pass", metavar="S", shapes=Step.PROGRAM
     )
     web: float = profile_setting(
-        0.0, Kind.WIDTH, "a strip of scrap that is narrower than this is not relied on to hold"
+        0.0,
+        Kind.WIDTH,
+        "a strip of scrap that is narrower than this is not relied on to hold",
+        shapes=Step.BEAM,
     )
-    fill_interval: float = profile_setting(0.1, Kind.LENGTH, "between the scan lines of a fill")
+    fill_interval: float = profile_setting(
+        0.1, Kind.LENGTH, "between the scan lines of a fill", shapes=Step.PROGRAM
+    )
 
     def __post_init__(self) -> None:
         for name in LENGTHS:

@@ -11,10 +11,11 @@ import platformdirs
 
 from cpdp.errors import InputError, unknown
 from cpdp.job import process
-from cpdp.job.declaring import Kind, declared_in, profile_setting
+from cpdp.job.declaring import Kind, Step, declared_in, profile_setting
 from cpdp.job.dialects import DIALECTS, Dialect
 from cpdp.job.machine import CORNERS, Bounds
 from cpdp.job.process import Process
+from cpdp.job.remedies import MOVE_ONTO_THE_BED
 from cpdp.job.roles import ROLES
 from cpdp.job.settings import Settings
 from cpdp.job.units import check_count, check_number, parse_length, parse_speed
@@ -65,17 +66,21 @@ class Profile:
     cut_speed: float
     air_speed: float
     power: float = profile_setting(
-        MISSING, Kind.NUMBER, "the S word for cutting; unset: the profile's", metavar="S"
+        MISSING, Kind.NUMBER, "the S word for cutting; unset: the profile's", metavar="S", shapes=Step.ABILITY
     )
     pierce_time: float = 0.0
     mark_speed: float | None = profile_setting(
-        None, Kind.SPEED, "the speed for marking; unset: the profile's"
+        None, Kind.SPEED, "the speed for marking; unset: the profile's", shapes=Step.PROGRAM
     )
     mark_power: float | None = profile_setting(
-        None, Kind.NUMBER, "the S word for marking; unset: the profile's", metavar="S"
+        None, Kind.NUMBER, "the S word for marking; unset: the profile's", metavar="S", shapes=Step.ABILITY
     )
     bed: Bounds | None = profile_setting(
-        None, Kind.PLACE, "refuse a job that leaves this bed, such as 400x300", metavar="WxH"
+        None,
+        Kind.PLACE,
+        "refuse a job that leaves this bed, such as 400x300",
+        metavar="WxH",
+        shapes=Step.ENTRIES,
     )
     beam_on: str = Dialect.beam_on
     beam_off: str = Dialect.beam_off
@@ -91,13 +96,25 @@ class Profile:
     small_hole: float | None = None  # holes up to this diameter are cut more slowly:
     small_hole_speed: float = 60.0  # at this percentage
     material: int | None = None  # QtPlasmaC's number for it
-    gcode_units: str = profile_setting("mm", Kind.TEXT, "of the program", choices=("mm", "in"))
-    arcs: bool = profile_setting(True, Kind.SWITCH, "write arcs as G2 and G3, not as short lines")
-    bed_origin: str = profile_setting(
-        CORNERS[0], Kind.TEXT, "the corner of the bed that is the machine's (0, 0)", choices=CORNERS
+    gcode_units: str = profile_setting(
+        "mm", Kind.TEXT, "of the program", choices=("mm", "in"), shapes=Step.PROGRAM
     )
-    x_axis: str | None = profile_setting(None, Kind.TEXT, "unset: into the bed", choices=("right", "left"))
-    y_axis: str | None = profile_setting(None, Kind.TEXT, "unset: into the bed", choices=("up", "down"))
+    arcs: bool = profile_setting(
+        True, Kind.SWITCH, "write arcs as G2 and G3, not as short lines", shapes=Step.PROGRAM
+    )
+    bed_origin: str = profile_setting(
+        CORNERS[0],
+        Kind.TEXT,
+        "the corner of the bed that is the machine's (0, 0)",
+        choices=CORNERS,
+        shapes=Step.PROGRAM,
+    )
+    x_axis: str | None = profile_setting(
+        None, Kind.TEXT, "unset: into the bed", choices=("right", "left"), shapes=Step.PROGRAM
+    )
+    y_axis: str | None = profile_setting(
+        None, Kind.TEXT, "unset: into the bed", choices=("up", "down"), shapes=Step.PROGRAM
+    )
     air_on: str = "M8"
     air_off: str = "M9"
     # A controller's own lines. They can name the heights, in mm above the sheet: see docs/machines.md.
@@ -198,7 +215,7 @@ class Profile:
                 raise InputError(
                     f"the job leaves the bed: {name} runs from {low[axis]:.6g} to {high[axis]:.6g} mm, "
                     f"and the bed from {self.bed[axis]:g} to {self.bed[axis + 2]:g} (see --place)"
-                )
+                ).offering(MOVE_ONTO_THE_BED)
 
     def abilities(self) -> tuple[str, ...]:
         """The roles that it can carry out."""

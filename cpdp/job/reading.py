@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpdp.errors import InputError, unknown
-from cpdp.job.declaring import Kind, setting
+from cpdp.job.declaring import Kind, Step, setting
 from cpdp.job.machine import Place, parse_place
 from cpdp.job.roles import ASIDE, FILLED, TEXT, Roles, given_role, named_purpose, selectors
 from cpdp.job.settings import DASHED
@@ -51,6 +51,7 @@ class ReadOptions:
         "cut, mark, fill or skip a layer, a colour, the `text` or the `fills`",
         metavar="NAME=ROLE",
         other_flag="--role",
+        shapes=Step.SHEET,
     )
     guess: bool = setting(
         True,
@@ -58,6 +59,7 @@ class ReadOptions:
         Kind.SWITCH,
         "guess roles, borders and sides from the drawing, where there is a machine",
         other_flag="--no-guess",
+        shapes=Step.SHEET,
     )
     skip_outline: bool = setting(False, "ingest", Kind.SWITCH, "leave out the sheet's own outline")
     place: Place | None = setting(

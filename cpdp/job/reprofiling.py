@@ -5,13 +5,14 @@ from typing import Any
 
 from cpdp.errors import InputError
 from cpdp.job.job import Job
-from cpdp.job.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS
+from cpdp.job.options import BY_NAME, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Step, options_shaping
 from cpdp.job.process import Process
 from cpdp.job.profile import Profile, ProfileSource, as_profile
 from cpdp.job.settings import Settings
 
 # These shape the lines or their order, so a finished plan cannot follow a change in them.
-_PLANNED = ("kerf", "lead_in", "lead_out", "tabs", "web", "direction")
+_SHAPING = options_shaping(Step.SHEET, Step.BEAM, section="machine")
+_PLANNED = [name for name in (*PROCESS, *RULES) if BY_NAME[name] in _SHAPING]
 # With these values a profile asks for nothing.
 _SILENT = vars(Process()) | {name: getattr(Settings(), name) for name in RULES}
 
@@ -55,11 +56,11 @@ def _changes(first: Profile | None, profile: Profile) -> dict[str, Any]:
 
 def _refuse_what_needs_a_plan(job: Job, changes: dict[str, Any], process: Process) -> None:
     planned = job.values()
-    asked = [
-        f"{name} = {changes[name]}" for name in _PLANNED if changes.get(name, planned[name]) != planned[name]
-    ]
-    if process.tab_width != job.process.tab_width and any(process.by_layer("tabs")):
-        asked.append(f"tab_width = {process.tab_width}")
+    changed = {name: changes[name] for name in _PLANNED if changes.get(name, planned[name]) != planned[name]}
+    changed.pop("operations", None)  # only their kerf and their tabs shape the lines
+    if not any(process.by_layer("tabs")):
+        changed.pop("tab_width", None)
+    asked = [f"{name} = {value}" for name, value in changed.items()]
     if _shaping_by_layer(process) != _shaping_by_layer(job.process):
         asked.append("a kerf or tabs for a layer")
     if process.avoid_loose and not job.settings.held:

@@ -119,11 +119,6 @@ def role_line(row: dict[str, Any]) -> str:
     return f"{row['role']}: {shapes}{reason}"
 
 
-def guessed_roles(table: Sequence[dict[str, Any]]) -> list[str]:
-    """The lines for those that are engraved by a guess."""
-    return [role_line(row) for row in table if row["guessed"] and row["role"] in ("mark", "fill")]
-
-
 def parse_roles(given: Any) -> Roles:
     """From a table by name, or from texts such as `blue=mark`."""
     if isinstance(given, Mapping):

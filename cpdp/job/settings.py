@@ -4,7 +4,7 @@ import importlib.metadata
 from dataclasses import dataclass
 
 from cpdp.errors import InputError, unknown
-from cpdp.job.declaring import Kind, choice, profile_setting, setting
+from cpdp.job.declaring import Kind, Step, choice, profile_setting, setting
 from cpdp.job.units import check_number
 
 # Each module has `solve(graph, machine, settings, progress) -> Plan`, and loads on first use.
@@ -59,7 +59,9 @@ class Settings:
     """How a graph is solved. `solver` and `start` apply to the Pyomo models, `iterations` to the engine."""
 
     model: str = "auto"
-    order: str = choice("solve", ORDERS, "held never cuts loose material", study_default="free")
+    order: str = choice(
+        "solve", ORDERS, "held never cuts loose material", study_default="free", shapes=Step.RULES
+    )
     time_limit: float = setting(
         10.0,
         "solve",
@@ -75,7 +77,12 @@ class Settings:
     solver: str = choice("solve", SOLVERS, "for the Pyomo models")
     start: str = choice("solve", STARTS, "the path that a Pyomo model starts from")
     heads: int | None = setting(
-        None, "solve", Kind.WHOLE, "routes, cut in turn; unset: the fewest that fit", metavar="M"
+        None,
+        "solve",
+        Kind.WHOLE,
+        "routes, cut in turn; unset: the fewest that fit",
+        metavar="M",
+        shapes=Step.RULES,
     )
     capacity: float | None = setting(
         None,
@@ -83,13 +90,20 @@ class Settings:
         Kind.TEXT,
         "the length that one head can cut; in a study also a share",
         metavar="LENGTH",
+        shapes=Step.RULES,
     )
     visits: str = profile_setting(
-        "any", Kind.TEXT, "one: a closed contour that shares no line is cut whole", choices=VISITS
+        "any",
+        Kind.TEXT,
+        "one: a closed contour that shares no line is cut whole",
+        choices=VISITS,
+        shapes=Step.RULES,
     )
-    entry: str = profile_setting("vertices", Kind.TEXT, "where a cut may begin", choices=ENTRIES)
+    entry: str = profile_setting(
+        "vertices", Kind.TEXT, "where a cut may begin", choices=ENTRIES, shapes=Step.ENTRIES
+    )
     direction: str = profile_setting(
-        "any", Kind.TEXT, "of outlines; holes run the other way", choices=DIRECTIONS
+        "any", Kind.TEXT, "of outlines; holes run the other way", choices=DIRECTIONS, shapes=Step.BEAM
     )
     memory_gb: float | None = None  # `gtsp` is not built if it needs more; None: all that the computer has
     stop_early: bool = False  # the engine takes only as much of the limit as is likely to pay

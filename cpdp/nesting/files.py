@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 from shapely.geometry import mapping
 
-from cpdp.core.warnings import summarised
+from cpdp.core.notes import summarised
 from cpdp.errors import InputError
 from cpdp.job.roles import NESTED_AS
 from cpdp.job.units import duration_text

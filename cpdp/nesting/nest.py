@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note, note_keys
 from cpdp.core.plan import Plan
 from cpdp.job.machine import Bounds
 from cpdp.job.nesting import Nesting
 from cpdp.nesting.pieces import Placement
 from cpdp.support.files import FilePath
+from cpdp.support.late import provided
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ class Nest:
     trade: tuple[dict[str, Any], ...] = ()
     seconds: float = 0.0
     interrupted: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return "<Nest: {parts} parts on {sheets} sheet(s), {saved:.1f}% of the cut saved>".format(
@@ -102,7 +104,7 @@ class Nest:
             "seconds": self.seconds,
             "interrupted": self.interrupted,
             "trade": list(self.trade),
-            "warnings": list(self.warnings),
+            **note_keys(self.warnings),
             "plans": plans,
         }
 
@@ -112,6 +114,4 @@ class Nest:
         Args:
             folder: it is made if need be. The sheets of an earlier nest there are replaced.
         """
-        from cpdp.nesting.files import write_nest
-
-        return write_nest(self, Path(folder))
+        return list(provided("write_nest")(self, Path(folder)))

@@ -9,20 +9,18 @@ import shapely
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
-from cpdp.core.segments import Segments, as_xy, point_text, points_text
-from cpdp.core.sheet import Sheet
+from cpdp.core.meant import Sheet
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
-from cpdp.geometry.cutgraph import build_graph
-from cpdp.geometry.gaps import WIDEST_GAP
 from cpdp.geometry.loops import loops_along
-from cpdp.geometry.material import find_material
+from cpdp.geometry.tolerances import FINE_FLATNESS, WIDEST_GAP
 from cpdp.job.job import Job
 from cpdp.job.nesting import Rotations
 from cpdp.job.roles import ASIDE, NESTED_AS, TEXT
-from cpdp.sheet.meaning import closed_lines, sheet_of
-from cpdp.support.arrays import ranges
-
-FLATNESS = 0.2  # weld distances
+from cpdp.sheet.hinges import points_of_hinges
+from cpdp.sheet.meaning import make_sheet
+from cpdp.support.arrays import components, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Part:
     @cached_property
     def shape(self) -> shapely.Polygon:
         """Within a fifth of the weld distance of its arcs."""
-        outline, *holes = (_corners(rim, FLATNESS * self.tolerance) for rim in self.rims)
+        outline, *holes = (_corners(rim, FINE_FLATNESS * self.tolerance) for rim in self.rims)
         return shapely.Polygon(outline, holes)
 
     @cached_property
@@ -52,12 +50,11 @@ def _corners(rim: Segments, error: float) -> np.ndarray:
     return as_xy(rim.divide(np.maximum(rim.chords_needed(error), 1 + (rim.bulge != 0)))[0].start)
 
 
-def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[str]]:
+def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
     """Copies that are only moved are one kind. Also gives what was guessed, and what looks wrong."""
     guess = job.reading.guess and job.profile is not None
-    sheet, cleaned = sheet_of(layout, replace(job.preparation, directed=True, guess=guess, place=None))
-    graph = build_graph(closed_lines(sheet, cleaned))
-    material = find_material(graph, sheet.cuts, sheet.seeds)
+    sheet = make_sheet(layout, replace(job.preparation, guess=guess, place=None))
+    graph, material = sheet.parts.graph, sheet.parts.material
     loops = loops_along(graph, (material & np.not_equal(*graph.regions.T)[:, None]).ravel())
     rims: dict[int, list[Layout]] = {}
     for start, stop in zip(loops.starts[:-1], loops.starts[1:], strict=True):
@@ -72,15 +69,19 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[str]]:
         for own in rims.values()
     ]
     extras, strays = _lines_on(parts, graph, sheet)
+    # The overshoot of a hinge's slit would reach into a neighbour, and the beam goes on to the kerf anyway.
+    strays = list(np.setdiff1d(strays, points_of_hinges(sheet.parts)))
     parts = [
         replace(part, lines=joined([*own, *more]))
         for part, own, more in zip(parts, rims.values(), extras, strict=True)
     ]
-    notes = [note for note in (*sheet.warnings, *sheet.guesses) if "--place" not in note]
-    if sheet.gaps:
-        notes.append(f"gaps in outlines are closed, at {points_text(sheet.gaps.start)}; for tabs, use --tabs")
+    notes = [note for note in (*sheet.warnings, *sheet.guesses) if note.kind != "place"]
+    if gaps := sheet.parts.gaps:
+        notes.append(
+            Note("gap", f"gaps in outlines are closed, at {PLACES}", gaps.start, "for tabs, use {tabs}")
+        )
     if strays:
-        notes.append(f"lines that lie on no part are left out, at {points_text(np.array(strays))}")
+        notes.append(Note("left_out", f"lines that lie on no part are left out, at {PLACES}", strays))
     return _counted(parts), notes
 
 
@@ -152,7 +153,7 @@ def _owners(layout: Layout, shape: np.ndarray, tree: shapely.STRtree, tolerance:
 
 def _refuse_open_outlines(graph: CutGraph, edges: np.ndarray, has_parts: bool) -> None:
     """A stub is no outline, unless there is nothing else."""
-    shape = graph.component[graph.ends[edges, 0]]
+    shape = components(len(graph.points), graph.ends[edges])[graph.ends[edges, 0]]
     is_long = np.bincount(shape, graph.lengths()[edges])[shape] > WIDEST_GAP * has_parts
     ends = graph.ends[edges[is_long]].ravel()
     if len(ends):
@@ -183,7 +184,9 @@ def _counted(parts: list[Part]) -> list[Part]:
     kinds: dict[tuple[object, ...], list[Part]] = {}
     for part in parts:
         lines = part.lines
-        middles = (lines.segments.at(0.5) - complex(*part.shape.bounds[:2])) / (FLATNESS * part.tolerance)
+        middles = (lines.segments.at(0.5) - complex(*part.shape.bounds[:2])) / (
+            FINE_FLATNESS * part.tolerance
+        )
         names = [lines.tags[tag] for tag in lines.tag.tolist()]
         places = np.round(as_xy(middles) + 0.123).tolist()  # off the round numbers at which lines are drawn
         kinds.setdefault(tuple(sorted(zip(map(tuple, places), names, strict=True))), []).append(part)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job import limits
 from cpdp.job.job import Job
@@ -110,13 +111,13 @@ def _listed(path: Path) -> Iterator[Order]:
         yield Order(path.parent / cells["file"].replace("\\", "/"), count, rotations or None)
 
 
-def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[list[Part], list[str]]:
+def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[list[Part], list[Note]]:
     """And the warnings. A part's own rotations go before the job's."""
     if len(orders) > 1 and (job.preparation.part_at or job.preparation.scrap_at):
         raise InputError("--part-at and --scrap-at name a place in one drawing, and there are several")
     parts, warnings, names = [], [], set[str]()
     for order in orders:
-        label = f"{order.name or order.drawing.name}: " if isinstance(order.drawing, Path) else ""
+        label = (order.name or order.drawing.name) if isinstance(order.drawing, Path) else ""
         for layout, count, own_rotations in _named_drawings(order, job):
             given = order.rotations if order.rotations is not None else own_rotations
             names |= {name for tag in layout.tags for name in tag}
@@ -124,9 +125,9 @@ def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[lis
                 found, notes = parts_of(layout.in_millimetres() if job.profile else layout, job)
                 turns = rotations if given is None else parse_rotations(given)
             except InputError as error:
-                raise InputError(f"{label}{error}") from None
+                raise error.reworded(f"{label}: {error}" if label else str(error)) from None
             parts += [replace(own, count=own.count * count * order.copies, rotations=turns) for own in found]
-            warnings += [label + note for note in notes]
+            warnings += [note.changed(subject=label) for note in notes]
     if not any(part.count for part in parts):
         raise InputError("there are no parts to nest")
     limits.check("parts to nest", sum(part.count for part in parts), limits.NESTED_PARTS)

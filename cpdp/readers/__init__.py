@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.layout import Layout, nothing_to_cut
+from cpdp.core.notes import Note
 from cpdp.errors import InputError, unknown
 from cpdp.job import limits
 from cpdp.job.job import Job
 from cpdp.job.machine import parse_place
 from cpdp.job.options import options_of
 from cpdp.job.reading import ReadOptions
+from cpdp.job.remedies import give_role
 from cpdp.job.roles import ASIDE
 from cpdp.readers.common.foreign import reader_by_content
 from cpdp.readers.common.placing import placed, with_borders_handled
@@ -77,7 +79,7 @@ def read_with(drawing: Drawing, options: ReadOptions) -> Layout:
     except RecursionError:
         raise InputError(f"{path}: it is nested too deeply") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise error.reworded(f"{path}: {error}") from None
 
 
 def _finished(layout: Layout, options: ReadOptions, has_pages: bool) -> Layout:
@@ -115,5 +117,8 @@ def _choose_layers(layout: Layout, options: ReadOptions) -> Layout:
 def _set_aside(layout: Layout) -> Layout:
     aside = layout.tags_marked(ASIDE)[layout.tag]
     if aside.all():
-        raise nothing_to_cut(layout.skipped, ["it has only text; to cut that, use --role text=cut"])
+        raise nothing_to_cut(
+            layout.skipped,
+            [Note("left_out", "it has only text", (), "to cut that, use {0}", [give_role("text", "cut")])],
+        )
     return replace(layout.subset(~aside), aside=layout.subset(aside)) if aside.any() else layout

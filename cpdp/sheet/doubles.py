@@ -11,13 +11,12 @@ from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.borders import shapes_of
 from cpdp.geometry.refitting import with_arcs_restored
+from cpdp.geometry.tolerances import DOUBLED_LINE, STROKE_FLATNESS
 from cpdp.job.roles import FILLED, TEXT
 
-HAIR = 0.08  # mm; no beam is as narrow
 SMALLEST_SHAPE = 1.0  # mm; below that, a hair is a good part of a shape
 WIDEST_STROKE = 0.4  # mm; a 1 pt line is 0.35
 SLIMMEST = 15  # a stroke is at least this many times as long as it is wide
-FLATNESS = 0.002
 MOST_PAIRS = 20_000
 
 
@@ -36,7 +35,7 @@ def without_doubles(layout: Layout) -> tuple[Layout, np.ndarray]:
     bounds = np.round(np.c_[low, high][large], 6)
     # Each is held against its nearest only, which keeps a heap of copies quick.
     distinct = np.sort(np.unique(bounds, axis=0, return_index=True)[1])
-    pairs = cKDTree(bounds[distinct]).query_pairs(HAIR, p=np.inf, output_type="ndarray")[:MOST_PAIRS]
+    pairs = cKDTree(bounds[distinct]).query_pairs(DOUBLED_LINE, p=np.inf, output_type="ndarray")[:MOST_PAIRS]
     order = np.argsort(shape, kind="stable")
     rows = np.split(order, np.flatnonzero(np.diff(shape[order])) + 1) if len(pairs) else []
     goes = np.zeros(len(low), bool)
@@ -56,7 +55,7 @@ def without_doubles(layout: Layout) -> tuple[Layout, np.ndarray]:
 
 
 def _follows(lines: Segments, others: Segments) -> bool:
-    return bool(Lines(others, HAIR).reached(np.r_[lines.start, lines.at(0.5), lines.end]).all())
+    return bool(Lines(others, DOUBLED_LINE).reached(np.r_[lines.start, lines.at(0.5), lines.end]).all())
 
 
 def with_thin_fills_as_lines(layout: Layout) -> tuple[Layout, np.ndarray]:
@@ -85,8 +84,8 @@ def with_thin_fills_as_lines(layout: Layout) -> tuple[Layout, np.ndarray]:
 
 
 def _middle_lines(shape: Layout) -> tuple[Segments, np.ndarray] | None:
-    """And the contour of each. None unless they account for all of the shape."""
-    chords, source = shape.segments.flatten(FLATNESS)
+    """The lines down the middle of a thin fill, and the contour of each; None if it is not all as thin."""
+    chords, source = shape.segments.flatten(STROKE_FLATNESS)
     contour = np.unique(shape.contour, return_inverse=True)[1][source]
     if np.bincount(contour).min() < 3:
         return None
@@ -104,7 +103,7 @@ def _middle_lines(shape: Layout) -> tuple[Segments, np.ndarray] | None:
         clockwise = ~shapely.is_ccw(shapely.get_exterior_ring(polygons))
         of_row = np.unique(shape.contour, return_inverse=True)[1]
         inner = shape.segments.reversed_where(clockwise[of_row])[of_row != outer]
-        lines, line = with_arcs_restored(grown, inner, np.full(len(inner), width / 2), 10 * FLATNESS)
+        lines, line = with_arcs_restored(grown, inner, np.full(len(inner), width / 2), 10 * STROKE_FLATNESS)
     else:
         lines = _down_the_middle(polygons[outer].exterior, width)
         line = np.zeros(len(lines), np.int64)

@@ -5,34 +5,16 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.layout import Layout
+from cpdp.core.meant import Sheet
+from cpdp.core.notes import ranked
 from cpdp.core.segments import Segments
-from cpdp.core.sheet import Sheet
-from cpdp.core.warnings import ranked
-from cpdp.geometry.clean import CleanLayout
 from cpdp.job.machine import Machine
-from cpdp.job.process import Process
-from cpdp.sheet import roles
 
 
-def describe(
-    layout: Layout,
-    cleaned: CleanLayout,
-    cuts: Layout | None = None,
-    process: Process | None = None,
-    sheet: Sheet | None = None,
-    drawn: Layout | None = None,
-) -> dict[str, Any]:
-    """Keys of a plan's summary. `cuts` is the layout without its marks; a `sheet` has that, and more.
-
-    The size is that of the sheet's marks, fills and `drawn` cuts, if they are given.
-    """
-    found = sheet.warnings if sheet else (*layout.warnings, *cut_alike(cuts or layout, process or Process()))
-    used = (
-        [own.without_specks().segments for own in (drawn, sheet.marks, sheet.fills) if own]
-        if sheet and drawn
-        else []
-    )
-    left, bottom, right, top = Segments.join(used or [layout.without_specks().segments]).bounds()
+def facts_of(layout: Layout, sheet: Sheet) -> dict[str, Any]:
+    """The keys of a plan's summary that describe the drawing. Its size is that of all that is used."""
+    used = [own.without_specks().segments for own in (sheet.cuts, sheet.marks, sheet.fills) if own]
+    left, bottom, right, top = Segments.join(used).bounds()
     return {
         "name": layout.name,
         "width": right - left,
@@ -40,18 +22,13 @@ def describe(
         "bounds": [left, bottom, right, top],
         "units": layout.units,
         "units_note": layout.units_note,
-        "tolerance": cleaned.tolerance,
+        "tolerance": sheet.tolerance,
         "skipped": layout.skipped,
-        "cleaning": cleaned.changes,
-        "roles": list(sheet.roles) if sheet else [],
-        "guesses": list(sheet.guesses) if sheet else [],
-        "warnings": ranked([*found, *cleaned.warnings]),
+        "cleaning": sheet.welded_cuts.changes,
+        "roles": list(sheet.roles),
+        "guesses": list(sheet.guesses),
+        "warnings": ranked([*sheet.warnings, *sheet.welded_cuts.warnings]),
     }
-
-
-def cut_alike(cuts: Layout, process: Process) -> list[str]:
-    """The warning, if several colours or layers have no operation of their own."""
-    return roles.cut_alike(cuts, tuple(operation.layer for operation in process.operations))
 
 
 def as_drawn(layout: Layout, machine: Machine) -> dict[str, float]:

@@ -3,32 +3,32 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from cpdp.core.cleaned import CleanLayout
+from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
-from cpdp.core.segments import Segments, as_xy, points_text
-from cpdp.core.sheet import Sheet
-from cpdp.core.warnings import HIDDEN_BY_A_FILL
+from cpdp.core.meant import Seeds, Sheet
+from cpdp.core.notes import PLACES, Note, as_note
+from cpdp.core.segments import Segments
 from cpdp.errors import InputError
-from cpdp.geometry.borders import find_sheet_outlines, shapes_of
-from cpdp.geometry.clean import clean
-from cpdp.geometry.cutgraph import build_graph
-from cpdp.geometry.gaps import find_gaps
+from cpdp.geometry.borders import shapes_of
+from cpdp.geometry.clean import welded, with_lines_added
+from cpdp.geometry.cutgraph import build_graph, lines_of
+from cpdp.geometry.gaps import on_gaps
+from cpdp.geometry.material import find_material, parts_of_graph
 from cpdp.job.machine import parse_place
 from cpdp.job.preparation import Preparation
+from cpdp.job.process import Process
+from cpdp.job.remedies import NO_GUESS
 from cpdp.job.roles import FILLED, named_purpose
 from cpdp.sheet.doubles import with_thin_fills_as_lines, without_doubles
-from cpdp.sheet.regions import Regions
-from cpdp.sheet.roles import cut_alike, decide_roles
-from cpdp.sheet.sides import find_borders, find_misjudged
-
-MAY_BE_A_BORDER = 0.25  # of the drawing's bounding box, for that of one contour or chain of lines
-OUTSIDE = 0.05  # mm, by which a line must lie within a border
+from cpdp.sheet.finding import find_parts
+from cpdp.sheet.roles import Roles, cut_alike, decide_roles
+from cpdp.support.collector import without_collecting
 
 
-def sheet_of(layout: Layout, options: Preparation) -> tuple[Sheet, CleanLayout]:
-    """And its cuts, cleaned. Polygons from a nester or a GIS say what is a part, and get no guess."""
+@without_collecting()
+def make_sheet(layout: Layout, options: Preparation) -> Sheet:
+    """Decide what a drawing means: the role of each line, and where the parts are."""
     layout.on_layers(options.mark_layers)
     everything = layout.with_aside()
     roles = decide_roles(everything, options)
@@ -37,34 +37,84 @@ def sheet_of(layout: Layout, options: Preparation) -> tuple[Sheet, CleanLayout]:
     if not len(cuts):
         raise InputError("every layer is a marking layer, which leaves nothing to cut")
     fills, marks = _with_open_lines_marked(fills, marks, everything)
+    # Polygons from a nester or a GIS say what is a part, and get no guess.
     guess = options.guess and not cuts.ring.all()
-    guesses: list[str] = []
-    if guess:
-        cuts = _as_single_lines(cuts, guesses)
-    cuts_fills = bool(cuts.tags_marked(FILLED)[cuts.tag].any())
-    read = [text for text in layout.warnings if cuts_fills or not text.startswith(HIDDEN_BY_A_FILL)]
-    sheet = Sheet(
+    cuts, guesses = _as_single_lines(cuts) if guess else (cuts, [])
+    cuts_fills = cuts.tags_marked(FILLED)[cuts.tag].any()
+    read = [note for note in map(as_note, everything.warnings) if cuts_fills or note.kind != "hidden_line"]
+    found = find_parts(cuts, options, guess)
+    cuts, marks, fills = map(found.within_borders, (cuts, marks, fills))
+    return Sheet(
         cuts=cuts,
         marks=marks or None,
-        tolerance=0.0,
-        process=options.process,
         fills=fills or None,
-        seeds=(
-            *((point, True) for point in options.part_at),
-            *((point, False) for point in options.scrap_at),
-        ),
+        welded_cuts=found.lines,
+        welded_marks=welded(marks, options.tolerance, True, None) if marks else None,
+        parts=found.parts,
+        process=options.process,
         roles=tuple(roles.table(everything)),
-        guesses=tuple(guesses),
-        warnings=(*read, *roles.warnings),
+        guesses=(*guesses, *found.guesses),
+        warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, roles, options.process)),
     )
-    sheet, cleaned = _with_sides(sheet, options, guess)
-    if any(
-        own.guessed and own.role in ("mark", "fill") and named_purpose((own.name,))[0] for own in roles.of_tag
-    ):
-        return sheet, cleaned  # whoever names one layer for engraving would have named another
-    decided = tuple(own.name for own in roles.of_tag if own.why == "as you said")
-    alike = cut_alike(sheet.cuts, (*(own.layer for own in options.process.operations), *decided))
-    return replace(sheet, warnings=(*sheet.warnings, *alike)), cleaned
+
+
+def settled_sheet(
+    cuts: Layout,
+    marks: Layout | None,
+    fills: Layout | None,
+    tolerance: float,
+    bridges: Segments | None = None,
+    gaps: Segments | None = None,
+    seeds: Seeds = (),
+    outlines: Segments | None = None,
+) -> Sheet:
+    """The Sheet of lines whose roles, gaps and seeds were decided by release 0.3 or earlier.
+
+    If the parts' `outlines` are given, the `cuts` are the beam's own lines beside them.
+    """
+    bridged = cuts.with_lines(bridges, np.full(len(bridges), cuts.part[0])) if bridges else cuts
+    lines = replace(welded(bridged, tolerance, True, None), bridges=bridges)
+    drawn, closed = cuts, lines
+    if outlines:
+        drawn = Layout.from_segments(outlines)
+        drawn = replace(drawn, part=np.full(len(drawn), cuts.part[0]))
+        closed = welded(drawn, tolerance, True, None)
+    elif gaps:
+        closed = with_lines_added(lines, gaps, np.full(len(gaps), cuts.part[0]))
+    graph = build_graph(closed)
+    parts = parts_of_graph(graph, find_material(graph, drawn, seeds), on_gaps(graph, gaps))
+    welded_marks = welded(marks, tolerance, True, None) if marks else None
+    return Sheet(cuts, marks, fills, lines, welded_marks, parts, kerf_included=bool(outlines))
+
+
+def bare_sheet(graph: CutGraph, marks: CutGraph | None, process: Process | None = None) -> Sheet:
+    """The Sheet of a plan that was solved from graphs, which are then all that is known of the drawing."""
+    material = np.zeros((len(graph), 2), bool) if graph.material is None else graph.material
+    own = replace(graph, owners=np.column_stack([np.arange(len(graph)), graph.offsets[:-1]]), holds=None)
+    return Sheet(
+        cuts=Layout.from_segments(graph.pieces),
+        marks=Layout.from_segments(marks.pieces) if marks else None,
+        fills=None,
+        welded_cuts=lines_of(own),
+        welded_marks=lines_of(marks) if marks else None,
+        parts=parts_of_graph(own, material & _closes(graph, material)),
+        process=process or Process(),
+        kerf_included=True,
+    )
+
+
+def _closes(graph: CutGraph, material: np.ndarray) -> bool:
+    """Whether the lines round the parts close. Tabs leave them open."""
+    outline = np.flatnonzero((material & ~material[:, ::-1]).ravel())
+    return np.array_equal(np.sort(graph.tails(outline)), np.sort(graph.heads(outline)))
+
+
+def _cut_alike(cuts: Layout, roles: Roles, process: Process) -> list[Note]:
+    engraved = [own.name for own in roles.of_tag if own.guessed and own.role in ("mark", "fill")]
+    if any(named_purpose((name,))[0] for name in engraved):
+        return []  # whoever names one layer for engraving would have named another
+    decided = (own.name for own in roles.of_tag if own.why == "as you said")
+    return cut_alike(cuts, (*(operation.layer for operation in process.operations), *decided))
 
 
 def _placed(layout: Layout, skipped: np.ndarray, options: Preparation) -> Layout:
@@ -90,88 +140,15 @@ def _with_open_lines_marked(fills: Layout, marks: Layout, everything: Layout) ->
     )
 
 
-def _as_single_lines(cuts: Layout, guesses: list[str]) -> Layout:
-    for simplify, what in (
-        (with_thin_fills_as_lines, "fills as thin as a stroke"),
-        (without_doubles, "lines doubled a hair apart"),
+def _as_single_lines(cuts: Layout) -> tuple[Layout, list[Note]]:
+    """The cuts with one line where two are drawn a hair apart, and a Note for each kind of those."""
+    guesses = []
+    for simplify, kind, what in (
+        (with_thin_fills_as_lines, "thin_fill", "fills as thin as a stroke"),
+        (without_doubles, "doubled", "lines doubled a hair apart"),
     ):
         cuts, places = simplify(cuts)
         if len(places):
-            guesses.append(
-                f"{what} are cut as one line, at {points_text(places)}; to cut both, use --no-guess"
-            )
-    return cuts
-
-
-def _cleaned(sheet: Sheet, options: Preparation) -> tuple[Sheet, CleanLayout]:
-    beam = options.process.widest_kerf
-    cleaned = clean(sheet.cuts, options.tolerance, split_crossings=options.split_crossings, beam=beam)
-    return replace(sheet, tolerance=cleaned.tolerance, bridged=cleaned.bridges), cleaned
-
-
-def _with_sides(sheet: Sheet, options: Preparation, guess: bool) -> tuple[Sheet, CleanLayout]:
-    sheet, cleaned = _cleaned(sheet, options)
-    if not options.split_crossings:
-        return sheet, cleaned
-    wants_sides = guess and options.needs_sides
-    if guess:
-        sheet = _with_gaps(sheet, cleaned)
-    if not wants_sides and not _may_have_a_border(sheet.cuts, guess):
-        return sheet, cleaned
-    regions = Regions(build_graph(closed_lines(sheet, cleaned)))
-    borders = find_borders(regions, sheet.cuts, [point for point, _ in sheet.seeds], guess)
-    sheet = replace(
-        sheet, guesses=(*sheet.guesses, *borders.guesses), warnings=(*sheet.warnings, *borders.doubts)
-    )
-    if borders.borders:
-        sheet, cleaned = _cleaned(_within(sheet, regions.shells[borders.borders]), options)
-        sheet = _with_gaps(sheet, cleaned)
-        regions = Regions(build_graph(closed_lines(sheet, cleaned)))
-    if wants_sides:
-        found = find_misjudged(regions, sheet.cuts, list(sheet.seeds))
-        sheet = replace(
-            sheet,
-            seeds=(*found.seeds, *sheet.seeds),
-            guesses=(*sheet.guesses, *found.guesses),
-            warnings=(*sheet.warnings, *found.doubts),
-        )
-    return sheet, cleaned
-
-
-def _with_gaps(sheet: Sheet, cleaned: CleanLayout) -> Sheet:
-    gaps, parts = find_gaps(cleaned)
-    return replace(sheet, gaps=gaps or None, gap_parts=tuple(parts.tolist()))
-
-
-def closed_lines(sheet: Sheet, cleaned: CleanLayout) -> CleanLayout:
-    """The cleaned cuts with a line across each gap, so that they enclose the parts."""
-    if not sheet.gaps:
-        return cleaned
-    closed = sheet.cuts.with_lines(sheet.gaps, np.array(sheet.gap_parts))
-    return clean(closed, cleaned.tolerance, beam=sheet.process.widest_kerf)
-
-
-def _may_have_a_border(cuts: Layout, guess: bool) -> bool:
-    """A quick look, which spares most sheets the finding of their regions."""
-    if not guess:
-        return bool(find_sheet_outlines(cuts)[1])
-    bounds = cuts.contour_bounds()
-    sizes = bounds[:, 2:] - bounds[:, :2]
-    whole = bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)
-    return bool((sizes >= MAY_BE_A_BORDER * whole).any(axis=0).all())
-
-
-def _within(sheet: Sheet, borders: np.ndarray) -> Sheet:
-    """Without the borders, and without any caption outside them."""
-    inner = shapely.union_all(borders).buffer(-OUTSIDE)
-
-    def inside(layout: Layout | None) -> Layout | None:
-        if layout is None:
-            return None
-        segments: Segments = layout.segments
-        within = np.bincount(layout.contour, shapely.contains_xy(inner, as_xy(segments.at(0.5)))) > 0
-        return layout.subset(within[layout.contour]) or None
-
-    cuts = inside(sheet.cuts)
-    assert cuts is not None  # a border holds something
-    return replace(sheet, cuts=cuts, marks=inside(sheet.marks), fills=inside(sheet.fills))
+            sentence = f"{what} are cut as one line, at {PLACES}"
+            guesses.append(Note(kind, sentence, places, "to cut both, use {0}", [NO_GUESS]))
+    return cuts, guesses

@@ -9,9 +9,9 @@ import shapely
 from cpdp.core.graph import CutGraph
 from cpdp.geometry.loops import region_shells
 from cpdp.geometry.material import containers
+from cpdp.geometry.tolerances import COARSE_FLATNESS
 from cpdp.support.arrays import by_owner
 
-FLATNESS = 2  # weld distances
 SCREW_HOLE = 13.0  # mm across, at most
 ROUND = 0.97  # of a circle's area, for its perimeter
 
@@ -25,7 +25,7 @@ class Regions:
     @cached_property
     def shells(self) -> np.ndarray:
         """Polygons with no holes."""
-        return region_shells(self.graph, FLATNESS * self.graph.tolerance)[2]
+        return region_shells(self.graph, COARSE_FLATNESS * self.graph.tolerance)[2]
 
     @cached_property
     def area(self) -> np.ndarray:

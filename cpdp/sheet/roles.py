@@ -11,10 +11,12 @@ import shapely
 from cpdp.core.colours import colour_in, is_colour_code
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import Lines
+from cpdp.core.notes import Note
 from cpdp.core.segments import as_xy
 from cpdp.geometry.borders import shapes_of
 from cpdp.job.preparation import Preparation
 from cpdp.job.reading import any_of
+from cpdp.job.remedies import give_role
 from cpdp.job.roles import ASIDE, FILLED, TEXT, given_role, named_purpose, role_flag
 
 AMONG_THE_LINES = 0.5  # fills are engravings if this share of their outlines lies within the lines' hull
@@ -36,7 +38,7 @@ class Roles:
     """For each of a layout's tags."""
 
     of_tag: list[Role]
-    warnings: list[str]
+    warnings: list[Note]
 
     def rows(self, layout: Layout, role: str) -> np.ndarray:
         """Which segments have that role."""
@@ -74,7 +76,7 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
     asked = (*((name, "mark") for name in options.mark_layers), *options.roles)
     given = [_as_given(names, asked) for names in layout.tags]
     roles = list(given)
-    warnings: list[str] = []
+    warnings: list[Note] = []
     if options.guess:
         undecided = [tag for tag in used if not given[tag].why]
         for tag, role in _by_names(layout, undecided, options):
@@ -89,10 +91,20 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
         if ASIDE in layout.tags[tag] and roles[tag].role == "cut":
             kind, what = ("text", "text is") if TEXT in layout.tags[tag] else ("fills", "hatches are")
             roles[tag] = Role("skip", kind, "nothing says that it is engraved")
-            warnings.append(f"{what} left out; to engrave that, use {role_flag(kind, 'fill')}")
+            warnings.append(
+                Note(
+                    "left_out", f"{what} left out", (), "to engrave that, use {0}", [give_role(kind, "fill")]
+                )
+            )
         roles[tag] = _within_abilities(roles[tag], options.abilities, warnings)
     warnings += [
-        f"{own.name} is left out, as {own.why}; to cut it, use {role_flag(own.name, 'cut')}"
+        Note(
+            "left_out",
+            f"{own.name} is left out, as {own.why}",
+            (),
+            "to cut it, use {0}",
+            [give_role(own.name, "cut")],
+        )
         for own in (roles[tag] for tag in used)
         if own.guessed and own.role == "skip"
     ]
@@ -183,20 +195,19 @@ def _in_the_fills_colour(layout: Layout, tags: list[int], roles: list[Role]) -> 
     return [(tag, Role("mark", colour[tag], why, True)) for tag in alike]
 
 
-def _within_abilities(role: Role, abilities: tuple[str, ...], warnings: list[str]) -> Role:
+def _within_abilities(role: Role, abilities: tuple[str, ...], warnings: list[Note]) -> Role:
     """What the user asked to be marked is refused later, where the machine cannot."""
     if role.role in abilities or (role.role == "mark" and not role.guessed):
         return role
     if "mark" in abilities:
-        warnings.append(
-            f"this machine cannot engrave areas, so only the outlines of {role.name} are marked; "
-            f"to leave them out, use {role_flag(role.name, 'skip')}"
-        )
+        sentence = f"this machine cannot engrave areas, so only the outlines of {role.name} are marked"
+        remedies = [give_role(role.name, "skip")]
+        warnings.append(Note("outlines_marked", sentence, (), "to leave them out, use {0}", remedies))
         return role._replace(role="mark")
     return Role("skip", role.name, "it is to be engraved, and this profile has no mark_power for that", True)
 
 
-def cut_alike(cuts: Layout, operations: tuple[str, ...] = ()) -> list[str]:
+def cut_alike(cuts: Layout, operations: tuple[str, ...] = ()) -> list[Note]:
     """Several colours or layers often mean several operations, so cutting them all alike is worth a word."""
     used = np.bincount(cuts.tag, minlength=len(cuts.tags)) > 0
     tags = np.flatnonzero(used & ~cuts.tags_named(operations)).tolist()
@@ -207,10 +218,13 @@ def cut_alike(cuts: Layout, operations: tuple[str, ...] = ()) -> list[str]:
         outermost = name_in(cuts.tags[_tag_of_largest_shape(cuts)])
         unnamed = (name_in(cuts.tags[tag]) for tag in tags if named_purpose(cuts.tags[tag])[0] != "cut")
         if doubtful := [name for name in dict.fromkeys(unnamed) if name not in ("", outermost)]:
-            flags = " ".join(role_flag(name, "mark") for name in doubtful[:3])
+            remedies = [give_role(name, "mark") for name in doubtful[:3]]
+            advice = "if one is engraved, say so: " + " ".join(["{}"] * len(remedies))
             listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
             return [
-                f"{len(names)} {kind} will all be cut alike: {listed}; if one is engraved, say so: {flags}"
+                Note(
+                    "cut_alike", f"{len(names)} {kind} will all be cut alike: {listed}", (), advice, remedies
+                )
             ]
     return []
 

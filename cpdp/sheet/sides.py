@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout
-from cpdp.core.segments import point_text
-from cpdp.geometry.lead_room import corner_angles
+from cpdp.core.notes import HERE, Note
+from cpdp.errors import Remedy
+from cpdp.geometry.loops import corner_angles
 from cpdp.geometry.material import find_material, regions_at
+from cpdp.job.remedies import give_side
 from cpdp.job.roles import names_the_stock
 from cpdp.sheet.regions import Regions
 
@@ -26,12 +28,14 @@ class Findings:
 
     borders: list[int] = field(default_factory=list)
     seeds: list[tuple[complex, bool]] = field(default_factory=list)
-    guesses: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    guesses: list[Note] = field(default_factory=list)
+    doubts: list[Note] = field(default_factory=list)
+    material: np.ndarray | None = None  # the sides of each edge, once the seeds are taken into account
 
 
-def _flag(name: str, point: complex) -> str:
-    return f"--{name}-at {point.real + 0:g},{point.imag + 0:g}"
+def _side_note(kind: str, sentence: str, point: complex, condition: str, other_side: str) -> Note:
+    """A Note on the region at a point, whose remedy gives that region the other side."""
+    return Note(kind, sentence, [point], f"if {condition}, use {{0}}", [give_side(other_side, point)])
 
 
 def _size(shell: shapely.Geometry) -> str:
@@ -64,20 +68,17 @@ def find_borders(regions: Regions, drawn: Layout, settled: list[complex], guess:
         shell, point = regions.shells[region], regions.point_in(region)
         if is_sure and guess:
             found.borders.append(region)
-            found.guesses.append(
+            sentence = (
                 f"the {_size(shell)} outline is taken for the sheet's border, as {why}. It is not cut, "
-                f"nor is anything outside it; if it is a part, use {_flag('part', point)}"
+                "nor is anything outside it"
             )
+            found.guesses.append(_side_note("border", sentence, point, "it is a part", "part"))
         else:
-            remedy = (
-                "--skip-outline"
-                if _is_upright_rectangle(shell) and len(outermost) == len(holding)
-                else _flag("scrap", point)
-            )
-            found.doubts.append(
-                f"the {_size(shell)} outline round everything will be cut as a part, though {why}; "
-                f"if it is the sheet's own outline, use {remedy}"
-            )
+            sentence = f"the {_size(shell)} outline round everything will be cut as a part, though {why}"
+            doubt = _side_note("border", sentence, point, "it is the sheet's own outline", "scrap")
+            if _is_upright_rectangle(shell) and len(outermost) == len(holding):
+                doubt = doubt.changed(remedies=[Remedy("Leave the outline out", {"skip_outline": True})])
+            found.doubts.append(doubt)
     return found
 
 
@@ -147,24 +148,23 @@ def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, b
         point = regions.point_in(region)
         if screw_holes[region] > 1:
             found.seeds.append((point, True))
-            found.guesses.append(
-                f"the region at {point_text(point)} is taken for a part, as it holds small round holes; "
-                f"if it is scrap, use {_flag('scrap', point)}"
-            )
+            sentence = f"the region at {HERE} is taken for a part, as it holds small round holes"
+            found.guesses.append(_side_note("taken_for_part", sentence, point, "it is scrap", "scrap"))
             is_part[graph.regions] = find_material(graph, drawn, [*found.seeds, *given])
         else:
-            found.doubts.append(
-                f"the region at {point_text(point)} is scrap by the count of outlines, "
-                "and the small disc in it "
-                f"a part; if that is a part's hole, use {_flag('part', point)}"
+            sentence = (
+                f"the region at {HERE} is scrap by the count of outlines, and the small disc in it a part"
             )
-    for region in np.flatnonzero(is_part & _is_pocket(regions, drawn) & ~spoken_for).tolist():
+            found.doubts.append(_side_note("side", sentence, point, "that is a part's hole", "part"))
+    pockets = np.flatnonzero(is_part & _is_pocket(regions, drawn) & ~spoken_for).tolist()
+    for region in pockets:
         point = regions.point_in(region)
         found.seeds.append((point, False))
-        found.guesses.append(
-            f"the region at {point_text(point)} is taken for scrap, as it is a wedge among parts that touch; "
-            f"if it is a part, use {_flag('part', point)}"
-        )
+        sentence = f"the region at {HERE} is taken for scrap, as it is a wedge among parts that touch"
+        found.guesses.append(_side_note("taken_for_scrap", sentence, point, "it is a part", "part"))
+    found.material = (
+        find_material(graph, drawn, [*found.seeds, *given]) if pockets else is_part[graph.regions]
+    )
     return found
 
 

@@ -12,6 +12,7 @@ from cpdp.core.cleaned import CleanLayout
 from cpdp.core.graph import SIDES, CutGraph
 from cpdp.core.labels import Label
 from cpdp.core.layout import Layout
+from cpdp.core.notes import note_details, notes_in
 from cpdp.core.segments import Segments, as_xy
 from cpdp.storage.parquet import decode, encode
 from cpdp.support.arrays import ranges
@@ -39,7 +40,9 @@ def table_of_layout(layout: Layout) -> tuple[pa.Table, dict[str, Any]]:
         **_columns(layout.segments, layout.entry),
         **{name: getattr(layout, name) for name in _LAYOUT_ROWS},
     }
-    details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags", "warnings")}
+    details = {name: getattr(layout, name) for name in (*_LAYOUT_DETAILS, "tags")} | note_details(
+        layout.warnings
+    )
     points = {layer: as_xy(np.array(own)).tolist() for layer, own in layout.points.items()}
     labels = [{**label._asdict(), "place": [label.place.real, label.place.imag]} for label in layout.labels]
     return pa.table(columns), {"points": points, "labels": labels, **details}
@@ -52,7 +55,7 @@ def layout_of_table(table: pa.Table, details: dict[str, Any]) -> Layout:
         _segments([_values(table[name]) for name in _SEGMENT]),
         entry=_entry(table),
         tags=tuple(map(tuple, details["tags"])),
-        warnings=tuple(details["warnings"]),
+        warnings=notes_in(details),
         points={layer: [complex(*xy) for xy in own] for layer, own in details.get("points", {}).items()},
         labels=tuple(Label(**own | {"place": complex(*own["place"])}) for own in details.get("labels", ())),
         **{name: details[name] for name in _LAYOUT_DETAILS} | rows,
@@ -64,13 +67,13 @@ def encode_clean(layout: CleanLayout) -> bytes:
         {**_columns(layout.segments, layout.entry), "parts": _parts(layout.owners, len(layout.entry))}
     )
     bridges = [column.tolist() for column in _numbers(layout.bridges).values()] if layout.bridges else None
-    details = {"tolerance": layout.tolerance, "changes": layout.changes, "warnings": layout.warnings}
+    details = {"tolerance": layout.tolerance, "changes": layout.changes, **note_details(layout.warnings)}
     return encode(table, "clean", bridges=bridges, **details)
 
 
 def decode_clean(data: bytes) -> CleanLayout:
     table, details = decode(data, "clean")
-    segments, warnings = _segments([_values(table[name]) for name in _SEGMENT]), tuple(details["warnings"])
+    segments, warnings = _segments([_values(table[name]) for name in _SEGMENT]), notes_in(details)
     bridges = _segments(list(np.array(details["bridges"]))) if details.get("bridges") else None
     return CleanLayout(
         segments, _entry(table), _owners(table), details["tolerance"], details["changes"], warnings, bridges

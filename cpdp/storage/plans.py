@@ -9,10 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from cpdp.core.graph import CutGraph
-from cpdp.core.plan import Plan, bare_sheet
+from cpdp.core.notes import for_a_study, note_details, notes_in
+from cpdp.core.plan import Plan
 from cpdp.job.machine import METRICS, Machine
 from cpdp.job.process import LayerSettings, Process
 from cpdp.job.settings import Settings
+from cpdp.sheet.meaning import bare_sheet
 from cpdp.storage.geofiles import decode_graph, encode_graph
 from cpdp.storage.parquet import decode, encode
 from cpdp.support.host import describe_host
@@ -55,7 +57,7 @@ def encode_plan(plan: Plan, with_graph: bool = False, **keys: str) -> bytes:
 def _of_program(plan: Plan) -> dict[str, Any]:
     return {
         "process": plan.sheet and asdict(plan.sheet.process),
-        "warnings": plan.drawing.get("warnings", []),
+        **note_details(for_a_study(plan.notes)),
     }
 
 
@@ -145,7 +147,7 @@ def decode_plan(data: bytes, graph: CutGraph, row: dict[str, Any], marks: CutGra
         graph = decode_graph(base64.b64decode(details["graph"]))
     plan = Plan(graph, machine_of(row), settings, (), row["bound"], row["seconds"], row["stop"])
     plan = replace(
-        plan, start_objective=row["start_objective"], drawing={"warnings": details.get("warnings", [])}
+        plan, start_objective=row["start_objective"], drawing={"warnings": list(notes_in(details))}
     )
     if process := details.get("process"):
         operations = tuple(LayerSettings(**own) for own in process["operations"])

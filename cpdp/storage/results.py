@@ -7,9 +7,7 @@ import pyarrow as pa
 from cpdp.job.machine import Machine
 from cpdp.job.settings import Settings
 from cpdp.storage.parquet import decode, encode
-from cpdp.storage.plans import OUTCOME, decode_plan, encode_plan, outcome_of
-
-__all__ = ["decode_plan", "encode_plan", "outcome_of"]
+from cpdp.storage.plans import OUTCOME
 
 Row = dict[str, Any]
 

@@ -1,5 +1,9 @@
-"""A Sheet as GeoParquet: one row a segment, with the set of lines that it belongs to."""
+"""A Sheet as GeoParquet: one row a segment, with the set of lines that it belongs to.
 
+The file of the graph stage also has the beam's departures from the Sheet.
+"""
+
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,42 +11,102 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cpdp.core.layout import Layout
-from cpdp.core.sheet import Sheet
+from cpdp.core.meant import Departures, Sheet
+from cpdp.core.notes import note_details, notes_in
+from cpdp.core.segments import Segments
+from cpdp.geometry.material import parts_of_graph
 from cpdp.job.process import Process
-from cpdp.storage.geofiles import layout_of_table, table_of_layout
+from cpdp.sheet.meaning import settled_sheet
+from cpdp.storage import geofiles
 from cpdp.storage.parquet import decode, encode
 
 _LAYOUTS = ("cuts", "marks", "fills")
-_LINES = ("bridged", "outlines", "gaps", "parts", "tabs", "openings")
-_VALUES = ("tolerance", "retrace")
-_LISTS = ("gap_parts", "roles", "guesses", "warnings")
+_GAPS = ("tabs", "openings")
 
 
-def encode_sheet(sheet: Sheet) -> bytes:
-    """All but its process, which is a job's."""
+def encode_sheet(sheet: Sheet, departures: Departures | None = None) -> bytes:
+    """All but its process, which is a job's. The welded lines and the parts are files within the file."""
+    departures = departures or Departures()
     layouts = {name: own for name in _LAYOUTS if (own := getattr(sheet, name))}
-    layouts |= {name: Layout.from_segments(own) for name in _LINES if (own := getattr(sheet, name))}
+    layouts |= {name: Layout.from_segments(own) for name in _GAPS if (own := getattr(departures, name))}
     tables, sets = [], {}
     for name, layout in layouts.items():
-        table, sets[name] = table_of_layout(layout)
-        clearance = sheet.clearance if name == "outlines" else np.zeros(len(layout))
-        table = table.append_column("clearance", pa.array(clearance, pa.float64()))
+        table, sets[name] = geofiles.table_of_layout(layout)
         tables.append(table.append_column("set", pa.array([name] * len(layout))))
-    values = {name: getattr(sheet, name) for name in (*_VALUES, *_LISTS)}
-    seeds = [(point.real, point.imag, is_part) for point, is_part in sheet.seeds]
-    return encode(pa.concat_tables(tables), "sheet", sets=sets, seeds=seeds, **values)
+    files = {
+        "welded_cuts": geofiles.encode_clean(sheet.welded_cuts),
+        "parts": geofiles.encode_graph(sheet.parts.graph),
+    }
+    if sheet.welded_marks:
+        files["welded_marks"] = geofiles.encode_clean(sheet.welded_marks)
+    tables.append(pa.table({"set": list(files), "file": list(files.values())}))
+    return encode(
+        pa.concat_tables(tables, promote_options="default"),
+        "sheet",
+        sets=sets,
+        gap_edges=np.flatnonzero(sheet.parts.is_gap).tolist(),
+        kerf_included=sheet.kerf_included,
+        roles=sheet.roles,
+        retrace=departures.retrace,
+        **note_details(sheet.guesses, "guesses"),
+        **note_details(sheet.warnings),
+        **note_details(departures.notes, "departures"),
+    )
 
 
 def decode_sheet(data: bytes, process: Process) -> Sheet:
-    """As it is cut with this process."""
+    """The stored Sheet, for a job with this process."""
     table, details = decode(data, "sheet")
-    values: dict[str, Any] = {"marks": None, **{name: details[name] for name in _VALUES}}
-    values |= {name: tuple(details[name]) for name in _LISTS}
-    values["seeds"] = tuple((complex(x, y), is_part) for x, y, is_part in details["seeds"])
-    for name, own in details["sets"].items():
-        rows = table.filter(pc.field("set") == name)
-        layout = layout_of_table(rows, own)
-        values[name] = layout.segments if name in _LINES else layout
-        if name == "outlines":
-            values["clearance"] = rows["clearance"].to_numpy()
-    return Sheet(**values, process=process)
+    layouts = _layouts(table, details)
+    told: dict[str, Any] = {
+        "process": process,
+        "roles": tuple(details["roles"]),
+        "guesses": notes_in(details, "guesses"),
+        "warnings": notes_in(details),
+    }
+    if "file" not in table.column_names:
+        return replace(_sheet_of_release_0_3(layouts, details), **told)
+    rows = table.filter(pc.field("file").is_valid())
+    files = dict(zip(rows["set"].to_pylist(), rows["file"].to_pylist(), strict=True))
+    graph = geofiles.decode_graph(files["parts"])
+    assert graph.material is not None
+    return Sheet(
+        cuts=layouts["cuts"],
+        marks=layouts.get("marks"),
+        fills=layouts.get("fills"),
+        welded_cuts=geofiles.decode_clean(files["welded_cuts"]),
+        welded_marks=geofiles.decode_clean(files["welded_marks"]) if "welded_marks" in files else None,
+        parts=parts_of_graph(graph, graph.material, np.isin(np.arange(len(graph)), details["gap_edges"])),
+        kerf_included=details["kerf_included"],
+        **told,
+    )
+
+
+def decode_departures(data: bytes) -> Departures:
+    """Those that were stored with a Sheet."""
+    table, details = decode(data, "sheet")
+    layouts = _layouts(table, details)
+    gaps = {name: layouts[name].segments for name in _GAPS if name in layouts}
+    return Departures(**gaps, retrace=details["retrace"], notes=notes_in(details, "departures"))
+
+
+def _layouts(table: pa.Table, details: dict[str, Any]) -> dict[str, Layout]:
+    return {
+        name: geofiles.layout_of_table(table.filter(pc.field("set") == name), own)
+        for name, own in details["sets"].items()
+    }
+
+
+def _sheet_of_release_0_3(layouts: dict[str, Layout], details: dict[str, Any]) -> Sheet:
+    """Read such a Sheet. With a kerf, its cuts are the beam's lines, and `parts` the drawn ones."""
+    lines: dict[str, Segments] = {name: layout.segments for name, layout in layouts.items()}
+    return settled_sheet(
+        layouts["cuts"],
+        layouts.get("marks"),
+        layouts.get("fills"),
+        details["tolerance"],
+        bridges=lines.get("bridged"),
+        gaps=lines.get("gaps"),
+        seeds=[(complex(x, y), is_part) for x, y, is_part in details["seeds"]],
+        outlines=lines.get("parts"),
+    )

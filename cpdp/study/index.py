@@ -1,10 +1,11 @@
 """The list of instances that each stage hands to the next."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from cpdp.core.notes import Note, note_details, notes_in
 from cpdp.study import folders
 from cpdp.support.files import read_text, write_file
 
@@ -17,7 +18,7 @@ class Entry:
     file: str
     failure: str = ""
     changes: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
     drawing: str = ""  # a fingerprint of what is drawn
     mark_layers: tuple[str, ...] = ()  # those that the sheet has
     meaning: str = ""  # the roles and the place that it was read with, which the next stage acts on
@@ -29,7 +30,8 @@ class Entry:
 
 def write_index(folder: Path, entries: list[Entry]) -> None:
     """List the instances in their stage's folder."""
-    write_file(folder / folders.INDEX, json.dumps([asdict(entry) for entry in entries], indent=1) + "\n")
+    items = [vars(entry) | note_details(entry.warnings) for entry in entries]
+    write_file(folder / folders.INDEX, json.dumps(items, indent=1) + "\n")
 
 
 def read_index(folder: Path) -> list[Entry]:
@@ -37,7 +39,10 @@ def read_index(folder: Path) -> list[Entry]:
     items = json.loads(read_text(folder / folders.INDEX))
     for item in items:
         item |= {key: tuple(value) for key, value in item.items() if isinstance(value, list)}
-    return [Entry(**item) for item in items]
+        item["warnings"] = notes_in(item)
+    return [
+        Entry(**{own.name: item[own.name] for own in fields(Entry) if own.name in item}) for item in items
+    ]
 
 
 def write_notes(folder: Path, notes: list[str]) -> None:

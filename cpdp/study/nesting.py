@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from cpdp.core.notes import for_a_study
 from cpdp.errors import InputError, VerificationError
 from cpdp.job.options import in_study_words
 from cpdp.study import folders
@@ -60,7 +61,7 @@ def nest_job(
         path = folders.NESTED / folders.file_name(instance)
         write_file(path, encode_layout(sheet.layout))
         write_file(path.with_suffix(".dxf"), as_dxf(sheet))
-        warnings = tuple(map(in_study_words, nest.warnings if number == 1 else ()))
+        warnings = for_a_study(nest.warnings if number == 1 else ())
         entries.append(Entry(instance, f"{folders.JOBS.name}/{instance}", warnings=warnings, nested=True))
     return entries, _figures(nest.figures(), {row["nest"]: row for row in nest.trade})
 

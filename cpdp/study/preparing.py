@@ -9,21 +9,20 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.layout import Layout, counts_text
+from cpdp.core.notes import Note, for_a_study
 from cpdp.errors import InputError, SolverError
 from cpdp.job.options import in_study_words
-from cpdp.job.roles import guessed_roles, parse_roles
+from cpdp.job.roles import parse_roles, role_line
+from cpdp.sheet.meaning import make_sheet
 from cpdp.storage import geofiles
 from cpdp.storage.sheets import decode_sheet, encode_sheet
 from cpdp.study import folders
-from cpdp.study.index import Entry, read_index, write_index
+from cpdp.study.index import Entry
 from cpdp.study.params import Params
 from cpdp.study.shaping import shaping_of, stamp
-from cpdp.study.sheets import find_layouts
 from cpdp.support.clock import Clock
 from cpdp.support.files import printable, write_file
 from cpdp.support.worker import RETRIES, WorkerLost, run_isolated
-
-__all__ = ["find_layouts", "read_index", "write_index"]
 
 SECONDS_A_FILE = 1800.0
 
@@ -62,8 +61,10 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
         meaning=repr((roles, options["guess"], options["place"])),
         bounds=layout.segments.bounds(),
     )
-    idle_roles = [f"ingest.roles names {name!r}, which the sheet does not have" for name in idle]
-    return _warned(entry, *idle_roles, *([f"skipped {skipped}"] if skipped else []))
+    idle_roles = [
+        Note("role", f"ingest.roles names {name!r}, which the sheet does not have") for name in idle
+    ]
+    return _warned(entry, *idle_roles, *([Note("left_out", f"skipped {skipped}")] if skipped else []))
 
 
 def _fingerprint(layout: Layout) -> str:
@@ -78,51 +79,50 @@ def _fingerprint(layout: Layout) -> str:
 
 
 def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
-    """To data/clean: the cuts, the marks, and the sheet as it was meant."""
-    from cpdp.preparation import clean_sheet
-
+    """To data/clean: the sheet as it was meant, and its welded cuts and marks."""
     options = shaping_of(entry, params)
-    cleaned = clean_sheet(geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes()), options)
-    write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(cleaned.cuts))
-    write_file(_file(folders.CLEAN / folders.SHEETS, entry), encode_sheet(cleaned.sheet))
-    if cleaned.marks:
-        write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(cleaned.marks))
-    entry = replace(entry, changes=counts_text(cleaned.cuts.changes), shaped_for=stamp(options, "clean"))
-    return _warned(
-        entry,
-        *cleaned.sheet.warnings,
-        *cleaned.sheet.guesses,
-        *cleaned.cuts.warnings,
-        *guessed_roles(cleaned.sheet.roles),
-    )
+    sheet = make_sheet(geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes()), options)
+    write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(sheet.welded_cuts))
+    write_file(_file(folders.CLEAN / folders.SHEETS, entry), encode_sheet(sheet))
+    if sheet.welded_marks:
+        write_file(_file(folders.CLEAN / folders.MARKS, entry), geofiles.encode_clean(sheet.welded_marks))
+    entry = replace(entry, changes=counts_text(sheet.welded_cuts.changes), shaped_for=stamp(options, "clean"))
+    engraved = [
+        Note(
+            "role",
+            role_line(row | {"guessed": False, "why": f"as {row['why']}"}),
+            (),
+            "to change it, see {roles}",
+        )
+        for row in sheet.roles
+        if row["guessed"] and row["role"] in ("mark", "fill")
+    ]
+    return _warned(entry, *sheet.warnings, *sheet.guesses, *sheet.welded_cuts.warnings, *engraved)
 
 
 def graph_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """To data/graphs: the lines that the beam follows, with their entries."""
-    from cpdp.preparation import Cleaned, graph_of_sheet
+    from cpdp.beam.lines import beam_lines
 
-    options, marks = shaping_of(entry, params), _file(folders.CLEAN / folders.MARKS, entry)
-    cleaned = Cleaned(
-        sheet=decode_sheet(_file(folders.CLEAN / folders.SHEETS, entry).read_bytes(), options.process),
-        cuts=geofiles.decode_clean(_file(folders.CLEAN, entry).read_bytes()),
-        marks=geofiles.decode_clean(marks.read_bytes()) if marks.is_file() else None,
+    options = shaping_of(entry, params)
+    sheet = decode_sheet(_file(folders.CLEAN / folders.SHEETS, entry).read_bytes(), options.process)
+    beam = beam_lines(sheet, options)
+    write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(beam.graph))
+    write_file(_file(folders.GRAPHS / folders.SHEETS, entry), encode_sheet(sheet, beam.departures))
+    if beam.marks:
+        write_file(_file(folders.GRAPHS / folders.MARKS, entry), geofiles.encode_graph(beam.marks))
+    entry = replace(
+        entry, changes=counts_text(beam.changes), shaped_for=entry.shaped_for + stamp(options, "graph")
     )
-    prepared = graph_of_sheet(cleaned, options)
-    write_file(_file(folders.GRAPHS, entry), geofiles.encode_graph(prepared.graph))
-    write_file(_file(folders.GRAPHS / folders.SHEETS, entry), encode_sheet(prepared.sheet))
-    if prepared.marks:
-        write_file(_file(folders.GRAPHS / folders.MARKS, entry), geofiles.encode_graph(prepared.marks))
-    shaped_for = entry.shaped_for + stamp(options, "graph")
-    entry = replace(entry, changes=counts_text(prepared.cleaned.changes), shaped_for=shaped_for)
-    return _warned(entry, *prepared.cleaned.warnings)
+    return _warned(entry, *beam.departures.notes)
 
 
 def _file(folder: Path, entry: Entry) -> Path:
     return folder / folders.file_name(entry.instance)
 
 
-def _warned(entry: Entry, *warnings: str) -> Entry:
-    return replace(entry, warnings=tuple(dict.fromkeys([*entry.warnings, *map(in_study_words, warnings)])))
+def _warned(entry: Entry, *notes: Note) -> Entry:
+    return replace(entry, warnings=for_a_study([*entry.warnings, *notes]))
 
 
 def attempt(step: Step, entry: Entry, params: Params, retries: int = RETRIES) -> Entry:

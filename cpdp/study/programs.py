@@ -3,12 +3,15 @@
 from collections import Counter
 from dataclasses import replace
 
+from cpdp.beam.lines import beam_lines
+from cpdp.core.notes import for_a_study
 from cpdp.errors import InputError, VerificationError
 from cpdp.job.options import in_study_words
-from cpdp.preparation import prepare
+from cpdp.planning import profile_notes
+from cpdp.sheet.meaning import make_sheet
 from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.results import Row
-from cpdp.storage.sheets import decode_sheet
+from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
@@ -47,10 +50,12 @@ def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counte
     if job.profile is None:
         raise InputError("machine.profile is not set, and power and feed are never guessed")
     if has_current_graph(entry, params) and (stored := stored_sheet(entry)):
-        sheet = decode_sheet(stored, job.process)
+        sheet, departures = decode_sheet(stored, job.process), decode_departures(stored)
     else:
-        sheet = prepare(decode_layout(stored_drawing(entry)), shaping_of(entry, params)).sheet
-    toolpath = toolpath_of(replace(plan, sheet=sheet, job=job))
+        options = shaping_of(entry, params)
+        sheet = make_sheet(decode_layout(stored_drawing(entry)), options)
+        departures = beam_lines(sheet, options).departures
+    toolpath = toolpath_of(replace(plan, sheet=sheet, departures=departures, job=job))
     program = folders.PROGRAMS / f"{entry.instance}.nc"
     for file in program_files(program, toolpath.heads):
         written[str(file).casefold()] += 1
@@ -59,11 +64,11 @@ def _write_sheet(entry: Entry, paths: list[Row], params: Params, written: Counte
     files = write_gcode(toolpath, job.profile, program)
     for ending in ("html", "png"):
         write_preview(toolpath, folders.PROGRAMS / folders.PREVIEWS / f"{entry.instance}.{ending}")
-    warnings = map(in_study_words, [*toolpath.figures["warnings"], *job.profile.doubts()])
+    warnings = for_a_study([*toolpath.figures["warnings"], *profile_notes(job.profile)])
     figures = {
         "files": [file.relative_to(folders.PROGRAMS).as_posix() for file in files],
         "seconds": toolpath.figures["job_seconds"],
         "pierces": toolpath.figures["job_pierces"],
         "kerf": job.process.kerf,
     }
-    return replace(entry, warnings=tuple(dict.fromkeys(warnings)), program=figures)
+    return replace(entry, warnings=warnings, program=figures)

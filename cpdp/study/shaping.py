@@ -1,12 +1,22 @@
 """The settings that shape a sheet's graph, and whether the stored graph was made with them."""
 
 import hashlib
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
+from typing import Any
 
+from cpdp.job.job import Job
+from cpdp.job.options import BY_NAME, PROBLEM, Step, options_shaping
 from cpdp.job.preparation import Preparation
 from cpdp.job.settings import Settings
 from cpdp.study.index import Entry
 from cpdp.study.params import Params
+
+# What the two stages that shape a sheet depend on. The settings for reading reach them through ingest.
+STEPS_OF_STAGE = {
+    "clean": (Step.ABILITY, Step.SHEET),
+    "graph": (Step.ABILITY, Step.SHEET, Step.BEAM, Step.ENTRIES),
+}
 
 
 def shaping_of(entry: Entry, params: Params) -> Preparation:
@@ -18,18 +28,29 @@ def shaping_of(entry: Entry, params: Params) -> Preparation:
 def stamp(options: Preparation, stage: str) -> str:
     """A fingerprint of what `clean` or `graph` takes from the machine."""
     process = options.process
-    taken: list[object] = [
-        process.kerf,
-        process.operations,
-        options.guess,
-        options.abilities,
-        options.scoring,
-    ]
-    taken.append(options.needs_sides and options.guess)
-    if stage == "graph":
-        taken += [process.lead_in, process.lead_out, process.tabs, process.tab_width, process.web]
-        taken += [options.directed, options.anywhere, options.bed]
+    # The graph needs to know only whether there is a direction, and whether cuts may begin anywhere.
+    values = vars(process) | {"bed": options.bed, "direction": options.directed, "entry": options.anywhere}
+    shaping = [own.name for own in options_shaping(*STEPS_OF_STAGE[stage], section="machine")]
+    taken = [values[name] for name in shaping if BY_NAME[name].step is not Step.ABILITY]
+    taken += [options.guess, options.abilities, options.scoring]  # all that the abilities come to
     return hashlib.sha256(repr(taken).encode()).hexdigest()[:8]
+
+
+def parameters_of(stage: str) -> list[str]:
+    """The `params` of `clean` or `graph` in `dvc.yaml`: its section, and what it takes from the machine."""
+    taken = [option.key for option in options_shaping(*STEPS_OF_STAGE[stage], section="machine")]
+    return [stage, "machine.files", *taken]
+
+
+def problem_values(job: Job) -> str:
+    """A row's `process`: the machine's values that change which paths there are, if not the defaults."""
+
+    def values(own: Job) -> dict[str, Any]:
+        settings = own.values() | asdict(own.process)
+        return {option.key: settings[option.name] for option in options_shaping(*PROBLEM, section="machine")}
+
+    defaults = values(Job())
+    return json.dumps({key: value for key, value in values(job).items() if value != defaults[key]})
 
 
 def is_solved_from_drawing(preparation: Preparation, settings: Settings) -> bool:

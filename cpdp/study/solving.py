@@ -3,34 +3,28 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 from cpdp.core.graph import CutGraph
 from cpdp.errors import InputError
 from cpdp.job.machine import Bounds
-from cpdp.job.options import RULES, in_study_words
-from cpdp.job.preparation import Preparation
-from cpdp.job.process import Process
-from cpdp.job.settings import ENGINE_MODELS, Settings
+from cpdp.job.options import in_study_words
+from cpdp.job.settings import ENGINE_MODELS
 from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.params import SHEET_SECTIONS, Params, matches
-from cpdp.study.shaping import has_current_graph, is_solved_from_drawing
-from cpdp.study.tasks import Task, cached_plan, run_job, solver_code, solver_files
+from cpdp.study.shaping import has_current_graph, problem_values
+from cpdp.study.tasks import Task, cached_plan, solver_code
 from cpdp.support.files import printable, write_file
 from cpdp.version import VERSION
 
-__all__ = ["is_solved_from_drawing", "run_job", "solver_files"]
-
 RUN_ALL = "cpdp experiment -S solve.most_model_edges=null"
 NOT_RUN = f"not run: more edges than solve.most_model_edges. To run it: {RUN_ALL}"
-
-Job = Task  # its name in release 0.2
 
 
 def check_solvers(params: Params) -> None:
@@ -79,7 +73,7 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
         row |= {
             **results.asked(machine, settings),
             "edges": len(graph),
-            "process": _shaping(preparation, settings),
+            "process": problem_values(job),
         }
         if settings.model not in ENGINE_MODELS:
             row |= {"solver": settings.solver, "start": settings.start}
@@ -108,22 +102,6 @@ def stored_sheet(entry: Entry) -> bytes:
 
 def _if_there(path: Path) -> bytes:
     return path.read_bytes() if path.is_file() else b""
-
-
-def _shaping(preparation: Preparation, settings: Settings) -> str:
-    """The machine's values that change which paths there are, where they are not the defaults."""
-
-    def values(process: Process, settings: Settings) -> dict[str, Any]:
-        shaping = {name: asdict(process)[name] for name in ("kerf", "lead_in", "tabs", "operations")}
-        return {
-            f"machine.{name}": value
-            for name, value in (shaping | {name: getattr(settings, name) for name in RULES}).items()
-        }
-
-    defaults = values(Process(), Settings())
-    return json.dumps(
-        {key: value for key, value in values(preparation.process, settings).items() if value != defaults[key]}
-    )
 
 
 def stored_graphs(entry: Entry) -> tuple[bytes, bytes]:

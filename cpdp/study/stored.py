@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from cpdp.core.notes import for_a_study
 from cpdp.core.plan import Plan
 from cpdp.core.verify import verify
 from cpdp.errors import VerificationError
-from cpdp.job.options import in_study_words
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.plans import decode_plan
 from cpdp.storage.results import Row
-from cpdp.storage.sheets import decode_sheet
+from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.solving import plan_file, stored_graphs, stored_sheet
@@ -51,6 +51,8 @@ def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
     # Proofs differ only by rounding, so of those the first model's is taken.
     row, plan = min(found, key=lambda pair: 0 if pair[0]["status"] == "optimal" else pair[0]["objective"])
     if plan.sheet and plan.graph is graph and (sheet := stored_sheet(entry)):
-        plan = replace(plan, sheet=decode_sheet(sheet, plan.sheet.process))
-    warnings = dict.fromkeys([*entry.warnings, *map(in_study_words, plan.drawing["warnings"])])
+        plan = replace(
+            plan, sheet=decode_sheet(sheet, plan.sheet.process), departures=decode_departures(sheet)
+        )
+    warnings = for_a_study([*entry.warnings, *plan.notes])
     return row, replace(plan, drawing={"name": Path(entry.file).stem, "warnings": list(warnings)})

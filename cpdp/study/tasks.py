@@ -9,24 +9,34 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from cpdp.core.plan import Plan, bare_sheet
+from cpdp.core.plan import Plan
 from cpdp.errors import SolverError
 from cpdp.job.job import Job
 from cpdp.job.machine import Machine
 from cpdp.job.preparation import Preparation
 from cpdp.job.profile import Profile
 from cpdp.job.settings import ENGINE_MODELS, Settings, solver_version
+from cpdp.sheet.meaning import bare_sheet
 from cpdp.storage import plans
 from cpdp.storage.geofiles import decode_graph, decode_layout
-from cpdp.storage.sheets import decode_sheet
+from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.support.clock import Clock
 from cpdp.support.worker import run_isolated
 from cpdp.version import VERSION
 
 # The source that finds a path, and the source that only works out the time of its program.
-SOLVER_CODE = ("core", "engine", "models", "job", "planning.py", "geometry/intersect.py", "study/tasks.py")
-PROGRAM_CODE = ("geometry", "sheet", "toolpath", "preparation.py")
+SOLVER_CODE = (
+    "core",
+    "engine",
+    "models",
+    "job",
+    "planning.py",
+    "geometry/intersect.py",
+    "geometry/tolerances.py",
+    "study/tasks.py",
+)
+PROGRAM_CODE = ("geometry", "sheet", "beam", "toolpath")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
 LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
@@ -139,15 +149,13 @@ def _run(task: Task, _report: Any) -> bytes:
     marks = decode_graph(task.marks) if task.marks else None
     process, settings = task.preparation.process, task.job.search
     sheet = decode_sheet(task.sheet, process) if task.sheet else bare_sheet(graph, marks, process)
+    known: dict[str, Any] = {"sheet": sheet, "job": task.job}
+    known["departures"] = decode_departures(task.sheet) if task.sheet else None
     if task.solved:
         plan = plans.with_stored_routes(Plan(graph, task.machine, settings), task.solved, marks)
-        return plans.with_new_program(
-            task.solved, with_job_figures(replace(plan, sheet=sheet, job=task.job)), **keys
-        )
+        return plans.with_new_program(task.solved, with_job_figures(replace(plan, **known)), **keys)
     plan = solve_with_marks(graph, marks, task.machine, settings)
-    return plans.encode_plan(
-        _with_lp_bound(with_job_figures(replace(plan, sheet=sheet, job=task.job))), **keys
-    )
+    return plans.encode_plan(_with_lp_bound(with_job_figures(replace(plan, **known))), **keys)
 
 
 def _with_lp_bound(plan: Plan) -> Plan:

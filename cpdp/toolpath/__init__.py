@@ -4,5 +4,3 @@ from cpdp.toolpath.building import Writable, toolpath_of
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 
 __all__ = ["Kind", "Operation", "Toolpath", "Writable", "toolpath_of"]
-
-Job = Writable  # its name in release 0.2

@@ -7,25 +7,27 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cpdp.core.plan import Plan, bare_sheet
+from cpdp.core.graph import CutGraph
+from cpdp.core.layout import Layout
+from cpdp.core.meant import Departures, Sheet, operation_of_part
+from cpdp.core.notes import Note, note_keys, ranked
+from cpdp.core.plan import Plan
 from cpdp.core.segments import Segments, point_text
-from cpdp.core.sheet import Sheet
 from cpdp.core.verify import split_contour, verify
-from cpdp.core.warnings import ranked
-from cpdp.errors import InputError
+from cpdp.errors import InputError, Remedy
 from cpdp.job.job import Job
-from cpdp.job.machine import Bounds
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import LayerSettings, Process
 from cpdp.job.profile import Profile, ProfileSource
 from cpdp.job.reprofiling import on_profile
+from cpdp.sheet.meaning import bare_sheet
 from cpdp.support.arrays import ranges
 from cpdp.support.collector import without_collecting
 from cpdp.toolpath.cuts import Cuts, cuts_of
 from cpdp.toolpath.merging import without_tiny_moves
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 from cpdp.toolpath.passes import with_passes
-from cpdp.toolpath.scanning import scans_of
+from cpdp.toolpath.scanning import scan_moves
 from cpdp.toolpath.timing import job_seconds
 
 Writable = Plan | Toolpath  # what a writer is given
@@ -60,15 +62,8 @@ def _of_plan(plan: Plan, profile: ProfileSource | None) -> Toolpath:
     if plan not in _built or _built[plan].job != job:
         if job is not own:
             _warn_of_split_contours(plan, job)
-        _built[plan] = _build(plan, replace(sheet, process=job.process), job)
+        _built[plan] = _build(plan, sheet, job)
     return _built[plan]
-
-
-def outlines_of_parts(sheet: Sheet) -> Segments:
-    """For pictures: closed loops, one after another, each with its part on the left."""
-    from cpdp.sheet import parts
-
-    return parts.outlines_of_parts(sheet)
 
 
 def _warn_of_split_contours(plan: Plan, job: Job) -> None:
@@ -89,22 +84,21 @@ def _already_built(toolpath: Toolpath, profile: ProfileSource | None) -> Toolpat
 
 @without_collecting()
 def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
-    profile = job.profile
-    operations = _operations(plan, sheet.process, profile)
-    cuts, tabs, warnings = _shaped_cuts(plan, sheet, operations, profile.bed if profile else None)
-    marks = _marks(plan, sheet, operations)
+    profile, process = job.profile, job.process
+    operations = _operations(plan, process, profile)
+    cuts, departures, notes = _shaped_cuts(plan, sheet, job, operations)
+    marks = _marks(plan, sheet, process, operations)
     if profile and profile.motor_step:
         cuts = without_tiny_moves(cuts, profile.motor_step)
         marks = marks and without_tiny_moves(marks, profile.motor_step)
-        sheet = replace(sheet, tolerance=max(sheet.tolerance, profile.motor_step))
     speeds = np.array([operation.speed for operation in operations])
     feed = speeds[cuts.operation]
     if profile and profile.small_hole:
         feed[
             _in_small_holes(cuts, plan, profile.small_hole - np.array([own.kerf for own in operations]))
         ] *= profile.small_hole_speed / 100
-    scans = scans_of(
-        sheet, operations, 2 * len(operations) // 3, plan.machine.origin, profile.bed if profile else None
+    scans = scan_moves(
+        sheet.fills, process, operations, plan.machine.origin, profile.bed if profile else None
     )
     lit = cuts
     for earlier in filter(None, (marks, scans)):
@@ -113,10 +107,8 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
 
     flights, before, flight_head = _flights(lit, plan.machine.origin)
     straight = flights.lengths().sum()
-    if sheet.process.avoid_loose:
-        flights, source = _round_loose_pieces(
-            flights, before - (len(lit) - len(cuts)), plan, cuts, sheet.process
-        )
+    if process.avoid_loose:
+        flights, source = _round_loose_pieces(flights, before - (len(lit) - len(cuts)), plan, cuts, process)
         before, flight_head = before[source], flight_head[source]
     air_speed = (profile or plan.machine).air_speed
     order = np.argsort(np.r_[np.arange(len(lit)), before - 0.5], kind="stable")
@@ -132,37 +124,36 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
         head=column(lit.head, flight_head),
         last_pass=column(lit.last_pass, True),
         operations=operations,
-        tabs=tabs,
+        tabs=departures.tabs,
         sheet=sheet,
         held=plan.settings.held,
         job=job,
         pass_number=column(lit.pass_number, 0),
+        departures=departures,
     )
-    pauses = sheet.process.pass_pause * int((np.diff(lit.pass_number) > 0).sum())
-    figures = {
-        "job_seconds": job_seconds(toolpath, sheet.process.acceleration, air_speed, plan.machine.metric)
-        + pauses,
+    pauses = process.pass_pause * int((np.diff(lit.pass_number) > 0).sum())
+    figures: dict[str, Any] = {
+        "job_seconds": job_seconds(toolpath, process.acceleration, air_speed, plan.machine.metric) + pauses,
         "job_pierces": int(lit.pierces.sum()),
         "lead_length": float(cuts.moves[cuts.kind != Kind.LINE].lengths().sum()),
         "detour_length": max(0.0, float(flights.lengths().sum() - straight)),
-        "tabs": len(tabs),
+        "tabs": len(departures.tabs),
         "fill_length": float(toolpath.moves[toolpath.kind == Kind.SCAN].lengths().sum()),
-        "warnings": ranked([*plan.drawing.get("warnings", ()), *warnings, *_negative_coordinates(toolpath)]),
+        "warnings": ranked([*plan.notes, *notes, *_negative_coordinates(toolpath)]),
     }
-    return replace(toolpath, figures=figures, facts=plan.summary() | figures)
+    return replace(toolpath, figures=figures, facts=plan.summary() | figures | note_keys(figures["warnings"]))
 
 
-def _negative_coordinates(toolpath: Toolpath) -> list[str]:
-    """Where the drawing has none, but its kerf has. With a bed, such a program is refused."""
-    profile, parts = toolpath.job.profile, toolpath.sheet.parts
-    if not profile or profile.bed or not parts or min(parts.bounds()[:2]) < -1e-3:
+def _negative_coordinates(toolpath: Toolpath) -> list[Note]:
+    """A Note if the drawing has none, but its kerf has. With a bed, such a program is refused."""
+    profile, sheet = toolpath.job.profile, toolpath.sheet
+    if not profile or profile.bed or not sheet.offsets(toolpath.job.process).any():
         return []
     least = min(toolpath.moves[toolpath.feeding].bounds()[:2])
-    return (
-        [f"the kerf takes the beam to a coordinate of {least:.3g}; move the drawing with --place 0,0"]
-        if least < -1e-4
-        else []
-    )
+    if least >= -1e-4 or min(sheet.parts.outlines.bounds()[:2]) < -1e-3:
+        return []
+    sentence = f"the kerf takes the beam to a coordinate of {least:.3g}"
+    return [Note("place", sentence, (), "move the drawing with {0}", [Remedy("Move it", {"place": "0,0"})])]
 
 
 def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[Operation, ...]:
@@ -197,44 +188,51 @@ def _for_layer(base: Operation, layer: LayerSettings) -> Operation:
 
 
 def _shaped_cuts(
-    plan: Plan, sheet: Sheet, operations: tuple[Operation, ...], bed: Bounds | None
-) -> tuple[Cuts, Segments, list[str]]:
-    """With tabs, leads, passes and overcuts; the tabs' gaps; and warnings."""
-    graph, process = plan.graph, sheet.process
-    by_part = sheet.operation_of_part(sheet.cuts)
-    cuts = cuts_of(plan, graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64))
+    plan: Plan, sheet: Sheet, job: Job, operations: tuple[Operation, ...]
+) -> tuple[Cuts, Departures, list[Note]]:
+    """The cuts with their leads, passes and overcuts; their departures from the sheet; and Notes."""
+    graph, process = plan.graph, job.process
+    departures = plan.departures or Departures(retrace=np.inf)
+    cuts = cuts_of(plan, _operation_of_edge(graph, sheet.cuts, process))
     passes = np.array([operation.passes for operation in operations])
     if graph.material is None and not process.overcut:
-        return with_passes(cuts, passes, process), cuts.moves[:0], []
+        return with_passes(cuts, passes, process), departures, []
 
-    from cpdp.geometry.lead_room import Room
+    from cpdp.beam.lead_room import Room
     from cpdp.toolpath.leads import with_lead_ins, with_lead_outs, with_overcuts
-    from cpdp.toolpath.tabs import with_tabs
+    from cpdp.toolpath.stored_tabs import with_tabs
 
-    tabs, warnings = sheet.tabs or cuts.moves[:0], list[str]()
+    notes: list[Note] = []
     if graph.tabs is not None:
         kerfs = np.array([operation.kerf for operation in operations])
-        cuts, tabs, warnings = with_tabs(cuts, graph, process.tab_width, kerfs)
-    room = Room(graph, sheet, bed) if process.lead_in or process.lead_out else None
+        cuts, tabs, notes = with_tabs(cuts, graph, process.tab_width, kerfs)
+        departures = replace(departures, tabs=tabs, openings=tabs)
+    room = None
+    if process.lead_in or process.lead_out:
+        room = Room(graph, sheet, job.profile.bed if job.profile else None, departures, process)
     if room and process.lead_in:
-        cuts, notes = with_lead_ins(cuts, graph, room, process)
-        warnings += notes
+        cuts, lead_notes = with_lead_ins(cuts, graph, room, process)
+        notes += lead_notes
     cuts = with_passes(cuts, passes, process)
     if process.overcut:
         cuts = with_overcuts(cuts, process.overcut)
     if room and process.lead_out:
         cuts = with_lead_outs(cuts, graph, room, process)
-    return cuts, tabs, warnings
+    return cuts, departures, notes
 
 
-def _marks(plan: Plan, sheet: Sheet, operations: tuple[Operation, ...]) -> Cuts | None:
+def _operation_of_edge(graph: CutGraph, drawn: Layout, process: Process) -> np.ndarray:
+    by_part = operation_of_part(drawn, process)
+    return graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64)
+
+
+def _marks(plan: Plan, sheet: Sheet, process: Process, operations: tuple[Operation, ...]) -> Cuts | None:
     """The first head does the marking, before it cuts."""
     if not plan.marks or not sheet.marks:
         return None
-    graph, by_part = plan.marks.graph, sheet.operation_of_part(sheet.marks)
-    by_edge = graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64)
+    by_edge = _operation_of_edge(plan.marks.graph, sheet.marks, process)
     marks = cuts_of(plan.marks, by_edge + len(operations) // 3)
-    return with_passes(marks, np.array([operation.passes for operation in operations]), sheet.process)
+    return with_passes(marks, np.array([operation.passes for operation in operations]), process)
 
 
 def _in_small_holes(cuts: Cuts, plan: Plan, diameters: np.ndarray) -> np.ndarray:
@@ -248,9 +246,7 @@ def _in_small_holes(cuts: Cuts, plan: Plan, diameters: np.ndarray) -> np.ndarray
     lengths = np.add.reduceat(moves.lengths() * on_line, firsts)
     scrap_side = material.ravel()[cuts.step ^ 1].astype(int) - material.ravel()[cuts.step]
     anchor = np.repeat(moves.start[firsts], lasts - firsts + 1)
-    swept = ((moves.start - anchor).conj() * moves.chord).imag / 2 + 2 / 3 * moves.sagitta * np.abs(
-        moves.chord
-    )
+    swept = moves.swept_areas(anchor)
     round_scrap = np.add.reduceat(swept * scrap_side * on_line, firsts) > 0.01 * lengths**2
     return np.repeat(
         round_scrap & (lengths <= np.pi * diameters[cuts.operation[firsts]] * (1 + 1e-3)), lasts - firsts + 1
@@ -276,7 +272,7 @@ def _round_loose_pieces(
     flights: Segments, moments: np.ndarray, plan: Plan, cuts: Cuts, process: Process
 ) -> tuple[Segments, np.ndarray]:
     """The flights with their detours, and the flight that each move is part of."""
-    from cpdp.geometry.webs import least_width
+    from cpdp.geometry.tolerances import least_width
     from cpdp.toolpath.detours import LoosePieces
 
     loose = LoosePieces(plan.graph, cuts, least_width(process.widest_kerf, process.web, plan.graph.tolerance))

@@ -4,17 +4,15 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from cpdp.beam.pieces import find_pieces, hair_of
 from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.loops import region_shells
-from cpdp.geometry.webs import scrap_pieces
+from cpdp.geometry.tolerances import COARSE_FLATNESS, RIM_OF_A_PIECE
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind
 
-# In weld distances. A move that starts on the line round a loose piece must pass a little inside it.
-RIM = 10
-FLATNESS = 3
 MOST_LOOKS_AHEAD = 60  # corners that a detour tries to skip at a time
 
 
@@ -22,8 +20,8 @@ class LoosePieces:
     """Each region is loose from the move that cuts the last of its edges, unless tabs hold it."""
 
     def __init__(self, graph: CutGraph, cuts: Cuts, web_width: float = 0.0) -> None:
-        self.rim = RIM * graph.tolerance
-        loops, outer_loop, shells = region_shells(graph, FLATNESS * graph.tolerance)
+        self.rim = RIM_OF_A_PIECE * graph.tolerance
+        loops, outer_loop, shells = region_shells(graph, COARSE_FLATNESS * graph.tolerance)
         lines = np.flatnonzero(cuts.kind == Kind.LINE)
         self.freed_by = np.zeros(len(shells), np.int64)
         np.maximum.at(self.freed_by, graph.regions[cuts.step[lines] // 2], lines[:, None])
@@ -42,8 +40,8 @@ class LoosePieces:
 
     def _add_scrap_behind_narrow_webs(self, graph: CutGraph, cuts: Cuts, width: float) -> None:
         """By its lines alone it would be part of the sheet, but it falls with the last cut round it."""
-        pieces, region = scrap_pieces(graph, width)
-        pieces = pieces[(region == 0) & ~shapely.is_empty(pieces)]
+        found = find_pieces(graph, width)
+        pieces = found.reaches[found.region == 0]
         pieces = pieces[np.argsort(shapely.area(shapely.envelope(pieces)))[:-1]]
         lines = np.flatnonzero(cuts.kind == Kind.LINE)
         piece, line = shapely.STRtree(shapely.points(as_xy(cuts.moves[lines].at(0.5)))).query(
@@ -51,7 +49,7 @@ class LoosePieces:
         )
         freed_by = np.zeros(len(pieces), np.int64)
         np.maximum.at(freed_by, piece, lines[line])
-        hair = 2 * graph.tolerance + 0.02 * width
+        hair = hair_of(width, graph.tolerance)
         self.shells = np.r_[
             self.shells, shapely.buffer(shapely.polygons(shapely.get_exterior_ring(pieces)), -hair)
         ]

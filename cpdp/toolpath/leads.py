@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from cpdp.beam.lead_room import FITS, Frames, Room, frames_at_steps
 from cpdp.core.graph import CutGraph
-from cpdp.core.segments import Segments, as_xy, points_text
-from cpdp.geometry.lead_room import FITS, Frames, Room, frames_at_steps
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments, as_xy
 from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 from cpdp.toolpath.cuts import Cuts
@@ -16,7 +17,7 @@ from cpdp.toolpath.moves import Kind
 OUTWARD_SLANT = 0.75  # a lead-out leaves forwards, and so does not go back along the lead-in
 
 
-def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> tuple[Cuts, list[str]]:
+def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> tuple[Cuts, list[Note]]:
     """A pierce beside a part gets one, unless it restarts in an earlier kerf."""
     assert graph.material is not None
     rows = np.flatnonzero(
@@ -37,7 +38,7 @@ def with_lead_ins(cuts: Cuts, graph: CutGraph, room: Room, process: Process) -> 
     # In a hole that is little wider than the beam, no one expects more than a pierce in its middle.
     is_roomy = np.bincount(cuts.trail, cuts.moves.lengths())[cuts.trail[rows]] > 2 * np.pi * process.kerf
     if (short := fits & is_roomy & (leads.lengths() < FITS * process.lead_in)).any():
-        warnings.append(f"the lead-in is shortened at {points_text(frames.point[short])}")
+        warnings.append(Note("short_lead", f"the lead-in is shortened at {PLACES}", frames.point[short]))
     rows, leads = rows[fits], leads[fits]
     pierces = cuts.pierces.copy()
     pierces[rows] = False
@@ -50,9 +51,9 @@ def _at_a_gap(graph: CutGraph, steps: np.ndarray) -> np.ndarray:
     return np.bincount(graph.ends.ravel())[graph.tails(steps)] == 1
 
 
-def _unled_note(cuts: Cuts, rows: np.ndarray) -> list[str]:
-    places = points_text(cuts.moves.start[rows])
-    return [f"no lead-in fits, so the pierce is on the line, at {places}"] if len(rows) else []
+def _unled_note(cuts: Cuts, rows: np.ndarray) -> list[Note]:
+    sentence = f"no lead-in fits, so the pierce is on the line, at {PLACES}"
+    return [Note("no_lead", sentence, cuts.moves.start[rows])] if len(rows) else []
 
 
 def _in_earlier_kerf(cuts: Cuts, graph: CutGraph) -> np.ndarray:

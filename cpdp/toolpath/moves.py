@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cpdp.core.meant import Departures, Sheet
 from cpdp.core.segments import Segments
-from cpdp.core.sheet import Sheet
 from cpdp.job.job import Job
 from cpdp.job.machine import Bounds
 
@@ -68,6 +68,7 @@ class Toolpath:
     facts: dict[str, Any] = field(default_factory=dict)  # those and the plan's, for captions
     job: Job = field(default_factory=Job)  # the settings that it was built with
     pass_number: np.ndarray | None = None  # from 0
+    departures: Departures = field(default_factory=Departures)  # from the sheet, on purpose
 
     def __len__(self) -> int:
         return len(self.moves)
@@ -86,6 +87,11 @@ class Toolpath:
     def marking(self) -> np.ndarray:
         """Whether each move belongs to an operation that only marks."""
         return np.array([operation.marks for operation in self.operations])[self.operation]
+
+    @property
+    def tolerance(self) -> float:
+        """By how much a move may stray from its line: the weld distance, or a motor step if that is more."""
+        return max(self.sheet.tolerance, (self.job.profile and self.job.profile.motor_step) or 0.0)
 
     @property
     def origin(self) -> complex:

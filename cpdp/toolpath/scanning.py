@@ -7,17 +7,17 @@ import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout
+from cpdp.core.meant import operation_of_part
 from cpdp.core.segments import Segments
-from cpdp.core.sheet import Sheet
+from cpdp.geometry.tolerances import SCAN_FLATNESS, SHORTEST_SCAN
 from cpdp.job import limits
 from cpdp.job.machine import Bounds
+from cpdp.job.process import Process
 from cpdp.job.roles import NONZERO
 from cpdp.support.arrays import components, ranges
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind, Operation
 
-FLATNESS = 0.01  # mm
-SHORTEST_SPAN = 0.01
 RUN_UP_SECONDS = 0.025  # where the acceleration is not known
 WORTH_A_FLIGHT = 10.0  # mm; areas this far apart are scanned one after the other
 
@@ -34,14 +34,19 @@ class Spans(NamedTuple):
         return Spans(*(column[rows] for column in self))
 
 
-def scans_of(
-    sheet: Sheet, operations: tuple[Operation, ...], first: int, origin: complex, bed: Bounds | None
+def scan_moves(
+    fills: Layout | None,
+    process: Process,
+    operations: tuple[Operation, ...],
+    origin: complex,
+    bed: Bounds | None,
 ) -> Cuts | None:
-    """The moves for its fills, whose operations begin at number `first`. Each block of them is one run."""
-    if not sheet.fills:
+    """The moves that engrave the fills, if there are any. Each block of them is one run."""
+    if not fills:
         return None
-    fills, interval = sheet.fills, sheet.process.fill_interval
-    of_row = sheet.operation_of_part(fills)[fills.part] + first
+    interval = process.fill_interval
+    filling = np.flatnonzero([operation.fills for operation in operations])
+    of_row = filling[operation_of_part(fills, process)[fills.part]]
     is_white = (fills.tags_named(["white"]) & ~fills.tags_named(["black"]))[fills.tag]  # a DXF's 7 is both
     is_white &= not is_white.all()
     blocks: list[tuple[Segments, np.ndarray, int]] = []
@@ -49,7 +54,7 @@ def scans_of(
     for number in np.unique(of_row[~is_white]).tolist():
         own = (of_row == number) | is_white
         spans = _painted(fills.subset(own), is_white[own], interval)
-        run_up = _run_up(operations[number].speed, sheet.process.acceleration)
+        run_up = _run_up(operations[number].speed, process.acceleration)
         apart = _blocks(spans, fills.subset(own & ~is_white), interval, run_up)
         for own_spans in _nearest_first(apart, here, interval):
             blocks += [(*_zigzag(own_spans, interval, run_up, bed), number)] * operations[number].passes
@@ -86,12 +91,12 @@ def _painted(fills: Layout, is_white: np.ndarray, interval: float) -> Spans:
             np.ones(len(spans.line)), np.full(len(layer.line), -len(starts) - 1.0 if erases else 1.0)
         ]
         spans = _where_positive(Spans(*map(np.concatenate, zip(spans, layer, strict=True))), weights)
-    return spans.subset(spans.right - spans.left >= SHORTEST_SPAN)
+    return spans.subset(spans.right - spans.left >= SHORTEST_SCAN)
 
 
 def _inside_shapes(fills: Layout, interval: float) -> Spans:
     """Each shape's own spans, by its fill rule."""
-    chords, source = fills.segments.flatten(FLATNESS)
+    chords, source = fills.segments.flatten(SCAN_FLATNESS)
     start, end = chords.start, chords.end
     low, high = (
         np.ceil(y / interval - 0.5).astype(np.int64) for y in np.sort([start.imag, end.imag], axis=0)

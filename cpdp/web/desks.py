@@ -135,9 +135,9 @@ class Desk:
         try:
             self.workers.run(state.mode, arguments, lambda view: self._show(view, ended), ended)
         except (InputError, SolverError) as error:
-            from cpdp.web.views import notes_of
+            from cpdp.web.views import view_of_error
 
-            self._show({"error": notes_of([str(error)])[0]}, ended)
+            self._show({"error": view_of_error(error)}, ended)
         self._show({"doing": ""}, ended)
 
     def _show(self, view: dict[str, Any], ended: threading.Event) -> None:

@@ -1,22 +1,19 @@
 """What the page shows of a drawing, a plan or a nest, as plain data."""
 
-import re
-import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout
+from cpdp.core.meant import Sheet
+from cpdp.core.notes import by_kind, summarised
 from cpdp.core.plan import Plan
 from cpdp.core.segments import as_xy
-from cpdp.core.warnings import by_kind, places_in, summarised
-from cpdp.geometry.cutgraph import build_graph
+from cpdp.errors import InputError, Remedy
 from cpdp.geometry.material import regions_at
 from cpdp.job.machine import Bounds, parse_place
-from cpdp.preparation import Cleaned
-from cpdp.sheet.meaning import closed_lines
 from cpdp.sheet.regions import Regions
 from cpdp.writers.player import player_data
 
@@ -24,47 +21,35 @@ View = dict[str, Any]
 DETAIL = 10.0  # times that of a still picture, for zooming
 LINE_COLOUR = "#343a40"
 MOST_PLACES = 50
-_FLAGS = re.compile(
-    r"--role ('(?:[^']|'\"'\"')+'|\S+=(?:cut|mark|fill|skip))(?: or (text=fill))?"
-    r"|--(part-at|scrap-at|dpi) (-?[\d.,e-]*\d)|--(page) (all)|--(skip-outline|no-guess|place)\b"
-)
-_SWITCHES = {
-    "skip-outline": ("Leave the outline out", {"skip_outline": "yes"}),
-    "no-guess": ("Guess nothing", {"guess": "no"}),
-    "place": ("Move it onto the bed", {"place": "5,5"}),
-}
-_LABELS = {
-    "part-at": "Make it a part",
-    "scrap-at": "Make it scrap",
-    "dpi": "Use {} dpi",
-    "page": "Take all of it",
-}
-_VERBS = {"cut": "Cut", "mark": "Mark", "fill": "Fill", "skip": "Leave out"}
 
 
 def notes_of(texts: Sequence[str]) -> list[View]:
-    """A note for each kind of warning: its line, its places, and the changes that it offers."""
+    """For each group of Notes: its line, its places, and the changes that it offers."""
     return [
         {
-            "text": summarised(kind)[0],
-            "places": [(place.real, place.imag) for text in kind[:MOST_PLACES] for place in places_in(text)],
-            "remedies": [{"label": label, "values": values} for label, values in _remedies(kind[0])],
+            "text": summarised(group)[0],
+            "places": [(place.real, place.imag) for note in group for place in note.places][:MOST_PLACES],
+            "remedies": list(map(_button, group[0].remedies)),
         }
-        for kind in by_kind(texts)
+        for group in by_kind(texts)
     ]
 
 
-def _remedies(text: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    for found in _FLAGS.finditer(text):
-        for role in shlex.split(" ".join(filter(None, found.group(1, 2)))):
-            name, _, verb = role.rpartition("=")
-            if verb in _VERBS and name != "NAME":
-                yield f"{_VERBS[verb]} {name}", {"roles": [role]}
-        if flag := found[3] or found[5]:
-            value = found[4] or found[6]
-            yield _LABELS[flag].format(value), {flag.replace("-", "_"): [value] if "at" in flag else value}
-        if found[7]:
-            yield _SWITCHES[found[7]]
+def view_of_error(error: Exception) -> View:
+    """An error in the form of a Note."""
+    remedies = error.remedies if isinstance(error, InputError) else ()
+    return {"text": str(error), "places": [], "remedies": list(map(_button, remedies))}
+
+
+def _button(remedy: Remedy) -> View:
+    """A remedy, with its settings as the page's fields hold them."""
+
+    def typed(value: Any) -> Any:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return value if isinstance(value, list) else str(value)
+
+    return {"label": remedy.label, "values": {name: typed(value) for name, value in remedy.settings.items()}}
 
 
 def _roles_of(table: Sequence[View]) -> list[View]:
@@ -79,12 +64,12 @@ def _roles_of(table: Sequence[View]) -> list[View]:
     return [row | {"name": min(names(row), key=rows_with, default="")} for row in table]
 
 
-def picks_of(cleaned: Cleaned, settings: dict[str, Any]) -> list[View]:
+def picked_regions(sheet: Sheet, settings: dict[str, Any]) -> list[View]:
     """For each point that was called a part or scrap, its region's outlines. A click there takes it back."""
     given = [(name, text) for name in ("part_at", "scrap_at") for text in settings.get(name, ())]
     if not given:
         return []
-    regions = Regions(build_graph(closed_lines(cleaned.sheet, cleaned.cuts)))
+    regions = Regions(sheet.parts.graph)
     areas = map(regions.area_of, regions_at(regions.graph, [parse_place(text) for _, text in given]).tolist())
     return [
         {

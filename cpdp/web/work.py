@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from cpdp.api import layout_for, nesting_and_job, solve
+from cpdp.beam.lines import beam_lines
 from cpdp.core.layout import Layout
 from cpdp.core.plan import Plan
 from cpdp.errors import InputError, VerificationError
 from cpdp.job.job import Job
-from cpdp.planning import solve_prepared
-from cpdp.preparation import clean_sheet, graph_of_sheet
+from cpdp.planning import solve_sheet
+from cpdp.sheet.meaning import make_sheet
 from cpdp.support.clock import Clock
 from cpdp.web import views
 from cpdp.web.drawings import Drawing
@@ -46,7 +47,7 @@ def _read(drawing: Drawing, job: Job) -> Layout:
     try:
         return replace(layout_for(job, drawing.path), name=Path(drawing.name).stem)
     except InputError as error:
-        raise InputError(str(error).replace(str(drawing.path), drawing.name)) from None
+        raise error.reworded(str(error).replace(str(drawing.path), drawing.name)) from None
 
 
 def cut(drawing: Drawing, shared: Values, report: Report) -> None:
@@ -61,14 +62,14 @@ def cut(drawing: Drawing, shared: Values, report: Report) -> None:
         | {"doing": "Finding the parts"}
     )
     job = job.located(layout.segments.bounds())
-    cleaned = clean_sheet(layout, job.shaping)
-    report({"picks": views.picks_of(cleaned, settings)})
-    prepared = graph_of_sheet(cleaned, job.shaping)
+    sheet = make_sheet(layout, job.shaping)
+    report({"picks": views.picked_regions(sheet, settings)})
+    beam = beam_lines(sheet, job.shaping)
     best: Plan | None = None
     for iterations in rounds:
         counted = replace(job, settings=replace(job.settings, iterations=iterations))
         started = clock.elapsed
-        plan = solve_prepared(layout, prepared, counted, lambda line: report({"doing": line}))
+        plan = solve_sheet(layout, sheet, beam, counted, lambda line: report({"doing": line}))
         if not plan.routes or plan.objective is None:
             raise InputError(plan.reason)
         gap = best.gap if best else None
@@ -88,7 +89,9 @@ def _program(plan: Plan, name: str, settings: Values) -> views.View:
         return {}
     try:
         texts = programs(plan)
-    except (InputError, VerificationError) as error:
+    except InputError as error:
+        raise error.reworded(f"there is no program: {error}") from None
+    except VerificationError as error:
         raise InputError(f"there is no program: {error}") from None
     target = Path(name.lstrip("-") or "sheet").with_suffix(".nc")
     files = {file.name: text for file, text in zip(program_files(target, len(texts)), texts, strict=True)}
@@ -130,7 +133,7 @@ def nest(drawings: list[Drawing], shared: Values, stop_file: Path, report: Repor
     pictures = {
         own: views.picture_of(own.plan, result.material_of(own)) for own in dict.fromkeys(result.sheets)
     }
-    of_sheets = [warning for sheet in pictures for warning in sheet.plan.drawing["warnings"]]
+    of_sheets = [warning for sheet in pictures for warning in sheet.plan.notes]
     report(
         {
             "pictures": [pictures[sheet] for sheet in result.sheets],

@@ -148,7 +148,7 @@ class _Program:
                     *lines,
                 )
                 rapids = []
-            elif not toolpath.sheet.process.avoid_loose:  # nothing is left of it at the decimals written
+            elif not toolpath.job.process.avoid_loose:  # nothing is left of it at the decimals written
                 rapids = []
         yield from (*self._with_air(False), *self._in_pass(0), *rapids)
 
@@ -169,7 +169,7 @@ class _Program:
 
     def _in_pass(self, pass_number: int) -> list[str]:
         """Z moves by steps, so that it ends where it began and needs no zero."""
-        process, deeper = self.toolpath.sheet.process, pass_number - self.pass_number
+        process, deeper = self.toolpath.job.process, pass_number - self.pass_number
         self.pass_number = pass_number
         lines = []
         if deeper > 0 and process.pass_pause:

@@ -3,22 +3,22 @@
 Other programs run one colour after another. So each operation has its own, in the order to run.
 """
 
-from typing import Any
 import re
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from cpdp.writers.dxf_text import dxf_text
 
 from cpdp.check import check_toolpath
 from cpdp.check.holding import check_holding
 from cpdp.core.layout import Layout
+from cpdp.core.meant import operation_of_part
 from cpdp.core.segments import Segments
 from cpdp.errors import InputError, VerificationError
 from cpdp.job.roles import NONZERO
 from cpdp.toolpath import Kind, Toolpath, Writable, toolpath_of
 from cpdp.toolpath.moves import Run
+from cpdp.writers.dxf_text import dxf_text
 
 # A DXF colour number, and the same colour for SVG.
 _MARK_COLOUR, _FILL_COLOUR = (5, "#0000ff"), (7, "#000000")
@@ -68,7 +68,7 @@ def _fills_of(toolpath: Toolpath, run: Run) -> Layout:
     fills = toolpath.sheet.fills
     assert fills is not None
     own = toolpath.operation[run.rows.start] - 2 * len(toolpath.operations) // 3
-    return fills.subset(toolpath.sheet.operation_of_part(fills)[fills.part] == own)
+    return fills.subset(operation_of_part(fills, toolpath.job.process)[fills.part] == own)
 
 
 def _by_operation(toolpath: Toolpath) -> list[list[Run]]:
@@ -95,7 +95,7 @@ def _holds(toolpath: Toolpath, runs: list[Run]) -> bool:
     try:
         check_holding(
             toolpath.moves[rows[(toolpath.kind[rows] == Kind.LINE) & toolpath.last_pass[rows]]],
-            toolpath.sheet.tolerance,
+            toolpath.tolerance,
         )
     except VerificationError:
         return False

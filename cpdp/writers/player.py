@@ -7,8 +7,8 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from cpdp.core.notes import summarised
 from cpdp.core.segments import as_xy
-from cpdp.core.warnings import summarised
 from cpdp.job.machine import Bounds
 from cpdp.job.roles import role_lines
 from cpdp.toolpath import Writable, toolpath_of

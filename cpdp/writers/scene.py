@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cpdp.core.notes import by_kind
 from cpdp.core.segments import Segments
-from cpdp.core.warnings import by_kind, places_in
 from cpdp.job.machine import Bounds
 from cpdp.job.units import duration_text
 from cpdp.toolpath import Kind, Toolpath, Writable, toolpath_of
-from cpdp.toolpath.building import outlines_of_parts
 
 SIZE, MARGIN = 1000, 24
 AIR_COLOUR, MARK_COLOUR, FILL_COLOUR, PART_COLOUR, LABEL_COLOUR = (
@@ -22,6 +21,7 @@ AIR_COLOUR, MARK_COLOUR, FILL_COLOUR, PART_COLOUR, LABEL_COLOUR = (
 )
 KERF_COLOUR, LEAD_COLOUR, TAB_COLOUR, WARNING_COLOUR = "#d3d7dd", "#e64980", "#fab005", "#e03131"
 MOST_RINGS = 40  # for each kind of warning
+RINGS_A_NOTE = 4  # as many places as its sentence names
 NEAR = 0.25  # of the drawing's size; an origin farther off than this is left out of the picture
 HEAD_COLOURS = ("#1c5fb8", "#2b9348", "#a23bb5", "#0b9aa2", "#b08900", "#c2255c")
 # With one head the colour runs from the first of these to the last as the job goes on.
@@ -71,11 +71,11 @@ def compose(plan: Writable, material: Bounds | None = None, detail: float = 1.0)
         return left <= point.real <= right and bottom <= point.imag <= top
 
     strokes, overlays = _strokes(toolpath, pixels, scale * detail)
-    kerf = scale * toolpath.sheet.process.widest_kerf
+    kerf = scale * toolpath.job.process.widest_kerf
     warnings = [
         (number, complex(pixels(np.array(place))))
         for number, kind in enumerate(by_kind(toolpath.facts.get("warnings", [])), start=1)
-        for place in [place for warning in kind for place in places_in(warning)][:MOST_RINGS]
+        for place in [place for note in kind for place in note.places[:RINGS_A_NOTE]][:MOST_RINGS]
     ]
     labels = [
         (
@@ -85,7 +85,7 @@ def compose(plan: Writable, material: Bounds | None = None, detail: float = 1.0)
         for label in toolpath.sheet.cuts.labels
         if are_in_view(label.place)
     ]
-    parts = _shaded(outlines_of_parts(toolpath.sheet), pixels, scale * detail, (left, bottom, right, top))
+    parts = _shaded(toolpath.sheet.parts.outlines, pixels, scale * detail, (left, bottom, right, top))
     drawn = {stroke.kind for stroke in (*strokes, *overlays)}
     keys = {
         "air dashed": True,
@@ -173,7 +173,7 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
             kind, colour = "cut", _shade(done[run.rows.start])
         strokes.append(Stroke(points(run.rows.start, run.rows.stop), kind, colour, run.head, seconds))
     leads = np.flatnonzero(np.isin(toolpath.kind, (Kind.LEAD_IN, Kind.OVERCUT, Kind.LEAD_OUT))).tolist()
-    gaps = toolpath.sheet.openings or toolpath.tabs or toolpath.sheet.gaps or toolpath.tabs
+    gaps = toolpath.departures.openings
     overlays = [Stroke(points(row, row + 1), "lead", LEAD_COLOUR, 0) for row in leads]
     return strokes, overlays + [
         Stroke(ends, "tab", TAB_COLOUR, 0) for ends in pixels(np.c_[gaps.start, gaps.end])

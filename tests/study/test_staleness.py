@@ -24,10 +24,10 @@ PLUMBING = (
 # Imports that a stage never makes, as they stand in a function that only another stage calls.
 NOT_IMPORTED = {
     "nest": ["cpdp.study.preparing"],
-    "ingest": ["cpdp.preparation", "cpdp.study.shaping"],
-    "clean": ["cpdp.readers", "cpdp.study.sheets"],
+    "ingest": ["cpdp.beam", "cpdp.study.shaping"],
+    "clean": ["cpdp.beam", "cpdp.readers", "cpdp.study.sheets"],
     "graph": ["cpdp.readers", "cpdp.study.sheets"],
-    "solve": ["cpdp.writers", "cpdp.preparation", "cpdp.sheet.inspection"],
+    "solve": [],
     "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping"],
 }
 BY_NAME = {
@@ -39,9 +39,6 @@ BY_NAME = {
 
 def files_reached_from(modules, without):
     graph = grimp.build_graph("cpdp", "flows", cache_dir=None)
-    for writer in graph.find_modules_directly_imported_by("cpdp.core.plan"):
-        if writer.startswith("cpdp.writers"):  # a plan can write itself, but no stage asks it to
-            graph.remove_import(importer="cpdp.core.plan", imported=writer)
     for module in graph.modules.copy():
         if module.startswith((*PLUMBING, *without)):
             graph.remove_module(module)
@@ -77,7 +74,7 @@ def test_and_on_no_other(file, stale):
 
 
 def test_the_cache_key_covers_what_finds_a_path_and_not_what_writes_its_program():
-    solving = files_reached_from(["cpdp.models.relaxing", *MODELS.values()], ["cpdp.writers"])
+    solving = files_reached_from(["cpdp.models.relaxing", *MODELS.values()], [])
     assert {ROOT / "cpdp/job/settings.py", ROOT / "cpdp/engine/tuning.py"} <= solving <= set(solver_files())
     assert ROOT / "cpdp/planning.py" in solver_files()
     assert ROOT / "cpdp/toolpath/leads.py" not in solver_files()

@@ -233,7 +233,3 @@ def bound_places(
                 way = with_contour_at(entries, node, duals.forward, duals.backward, place, duals.contour[row])
                 least = min(least, total + way - duals.collected[row, place])
         bounds[place] = max(least, length + duals.extra[0, place])
-
-
-# Their names in release 0.2.
-Prizes, empty_prizes, award_prizes = Duals, empty_duals, choose_duals

@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout
-from cpdp.core.segments import as_xy, points_text
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import as_xy
+from cpdp.job.remedies import NO_GUESS
 from cpdp.job.roles import FILLED
 from cpdp.readers.common.editing import leaving_out, warned
 from cpdp.readers.common.fills import SHALLOW, Fill, painted_area
@@ -46,10 +48,19 @@ def without_covered_lines(layout: Layout, covers: Sequence[Cover]) -> Layout:
             trims.append((contour, Clip(only_areas(line.envelope.buffer(1) - hidden))))
     if not wholly and not trims:
         return layout
-    places = points_text(layout.segments.start[starts[[*wholly, *(contour for contour, _ in trims)]]])
+    places = layout.segments.start[starts[[*wholly, *(contour for contour, _ in trims)]]]
     layout = leaving_out(layout, np.isin(layout.contour, wholly), "lines under a fill")
     layout = clipped(layout, [(clip, layout.rows_of([contour])) for contour, clip in trims])
-    return warned(layout, f"lines that a fill hides are left out, at {places}; to cut them, use --no-guess")
+    return warned(
+        layout,
+        Note(
+            "left_out",
+            f"lines that a fill hides are left out, at {PLACES}",
+            places,
+            "to cut them, use {0}",
+            [NO_GUESS],
+        ),
+    )
 
 
 def _areas_over_lines(

@@ -8,7 +8,9 @@ from scipy.spatial import cKDTree
 
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import Lines
-from cpdp.core.segments import Segments, points_text
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments
+from cpdp.errors import Remedy
 from cpdp.job import limits
 from cpdp.readers.common.editing import keeping, leaving_out, split_at, warned
 from cpdp.readers.common.pen import Affine
@@ -41,12 +43,30 @@ def with_dashes(layout: Layout, dashings: Mapping[int, Dashing], mode: str, chos
     if not dashed.any():
         return layout
     starts = layout.contour_starts()
-    places = points_text(layout.segments.start[starts[dashed[starts]]])
+    places = layout.segments.start[starts[dashed[starts]]]
     if mode == "skip":
-        warning = f"dashed lines are left out, at {places}; to cut them, use --dashed dashes or solid"
-        return leaving_out(layout, dashed, "dashed lines", "" if chosen else warning)
+        remedies = [
+            Remedy("Cut the dashes", {"dashed": "dashes"}),
+            Remedy("Cut them solid", {"dashed": "solid"}),
+        ]
+        note = Note(
+            "left_out",
+            f"dashed lines are left out, at {PLACES}",
+            places,
+            "to cut them, use {0} or solid",
+            remedies,
+        )
+        return leaving_out(layout, dashed, "dashed lines", None if chosen else note)
     if not chosen:
-        layout = warned(layout, f"dashed lines are cut as perforations, at {places} (see --dashed)")
+        layout = warned(
+            layout,
+            Note(
+                "perforated",
+                f"dashed lines are cut as perforations, at {PLACES}",
+                places,
+                "to change that, see {dashed}",
+            ),
+        )
     return _perforated(layout, {part: dashings[part] for part in np.unique(layout.part[dashed]).tolist()})
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note
 from cpdp.core.segments import inner_places
 
 
@@ -26,7 +27,7 @@ def keeping(layout: Layout, keep: np.ndarray) -> Layout:
     return replace(kept, contour=np.cumsum(begins) - 1, entry=entry)
 
 
-def leaving_out(layout: Layout, unwanted: np.ndarray, what: str, warning: str = "") -> Layout:
+def leaving_out(layout: Layout, unwanted: np.ndarray, what: str, warning: Note | None = None) -> Layout:
     """Without these segments, whose contours are counted as skipped."""
     if not unwanted.any():
         return layout
@@ -34,6 +35,6 @@ def leaving_out(layout: Layout, unwanted: np.ndarray, what: str, warning: str = 
     return warned(replace(keeping(layout, ~unwanted), skipped={**layout.skipped, what: count}), warning)
 
 
-def warned(layout: Layout, *warnings: str) -> Layout:
-    """With these warnings too, but for empty ones."""
+def warned(layout: Layout, *warnings: Note | None) -> Layout:
+    """The layout with these Notes too."""
     return replace(layout, warnings=tuple(dict.fromkeys(filter(None, (*layout.warnings, *warnings)))))

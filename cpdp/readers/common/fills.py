@@ -8,8 +8,8 @@ import shapely
 
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import as_linestrings
-from cpdp.core.segments import Segments, as_xy, points_text
-from cpdp.core.warnings import HIDDEN_BY_A_FILL
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import check_crossings
 from cpdp.geometry.refitting import with_arcs_restored
 from cpdp.job import limits
@@ -72,8 +72,8 @@ def with_fills_outlined(layout: Layout, fills: Mapping[int, Fill]) -> Layout:
         layout, np.isin(layout.part, rings.part[rings.unseen() & ~replaced]), "lines inside a fill"
     )
     unstroked = np.isin(layout.part, rings.part[rings.flat & ~replaced])
-    places = points_text(layout.segments.start[unstroked])
-    warning = f"lines with no stroke do not show, and are left out, at {places}"
+    places = layout.segments.start[unstroked]
+    warning = Note("left_out", f"lines with no stroke do not show, and are left out, at {PLACES}", places)
     layout = leaving_out(layout, unstroked, "lines with no stroke", warning)
     # A shape and its holes are one part. What it fills is then what an odd number of them enclose.
     first_of_shape = np.arange(max(layout.part.max(initial=0), rings.part.max()) + 1)
@@ -192,8 +192,8 @@ class _Rings:
             shapely.simplify(edge, 1e-7), both_ways, np.zeros(len(both_ways)), 4 * FLATNESS
         )
 
-    def covered_lines(self, layout: Layout) -> str:
-        """A warning where a contour lies under a later fill, or on one of its own colour."""
+    def covered_lines(self, layout: Layout) -> Note | None:
+        """A Note where a contour lies under a later fill, or on one of its own colour."""
         starts = layout.contour_starts()
         places = layout.segments[starts].at(0.5)
         points = shapely.points(as_xy(places))
@@ -210,4 +210,8 @@ class _Rings:
         deep = ~shapely.dwithin(self.rims[ring], points[line], 2 * SHALLOW)
         pairs, counts = np.unique(np.column_stack([line, self.shape[ring]])[deep], axis=0, return_counts=True)
         hidden = np.unique(pairs[counts % 2 == 1, 0])
-        return f"{HIDDEN_BY_A_FILL}, at {points_text(places[hidden])}" if len(hidden) else ""
+        return (
+            Note("hidden_line", f"a fill hides lines that are cut all the same, at {PLACES}", places[hidden])
+            if len(hidden)
+            else None
+        )

@@ -4,6 +4,7 @@ import warnings
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from cpdp.core.notes import Note
 from cpdp.job import limits
 from cpdp.readers.common.pen import Pen
 
@@ -24,13 +25,13 @@ class Letters(NamedTuple):
     points: list[complex]
     codes: list[int]  # as in Matplotlib's `Path`
     width: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
 
 
 class Typesetter:
     """For one drawing, whose letters it counts and whose warnings it adds to."""
 
-    def __init__(self, notes: list[str]) -> None:
+    def __init__(self, notes: list[Note]) -> None:
         self.notes = notes
         self.count = 0
 
@@ -52,7 +53,7 @@ def cap_height(font: Font) -> float:
 
 
 @lru_cache(256)
-def _installed(font: Font) -> tuple[Any, tuple[str, ...]]:
+def _installed(font: Font) -> tuple[Any, tuple[Note, ...]]:
     """Matplotlib's properties for it, and a warning if another font stands in."""
     from matplotlib.font_manager import FontProperties, fontManager
 
@@ -62,8 +63,11 @@ def _installed(font: Font) -> tuple[Any, tuple[str, ...]]:
     used = found[0] if found else STAND_IN
     missing = [family for family in font.families[:1] if family != used]
     notes = tuple(
-        f"the font {family!r} is not installed, so the text is in {used}: "
-        "install it, or convert the text to paths"
+        Note(
+            "font",
+            f"the font {family!r} is not installed, so the text is in {used}",
+            advice="install it, or convert the text to paths",
+        )
         for family in missing
     )
     look: Any = {"weight": "bold" if font.bold else "normal", "style": "italic" if font.italic else "normal"}
@@ -85,7 +89,11 @@ def _letters(text: str, font: Font) -> Letters:
         )
     if any("missing from font" in str(warning.message) for warning in caught):
         notes += (
-            f"the font lacks letters of {text[:30]!r}, which come out as boxes: convert the text to paths",
+            Note(
+                "font",
+                f"the font lacks letters of {text[:30]!r}, which come out as boxes",
+                advice="convert the text to paths",
+            ),
         )
     width = (max(x for x, _ in barred) - max(x for x, _ in bar)) / em
     return Letters([complex(x, y) / em for x, y in vertices], list(codes), width, notes)

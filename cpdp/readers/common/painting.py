@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from cpdp.core.layout import Layout, LayoutBuilder
+from cpdp.core.notes import Note
 from cpdp.job.preparation import Preparation
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import NONZERO
@@ -93,4 +94,6 @@ def on_its_page(layout: Layout, paper: complex, is_one_of_several: bool) -> Layo
     seen = on_the_page(layout, shapely.box(0, 0, paper.real, paper.imag))
     if len(seen) or is_one_of_several:
         return seen
-    return warned(layout, "nothing lies on the page, so the page is ignored and everything is cut")
+    return warned(
+        layout, Note("page", "nothing lies on the page, so the page is ignored and everything is cut")
+    )

@@ -3,12 +3,10 @@
 from dataclasses import replace
 
 from cpdp.core.layout import Layout
-from cpdp.core.segments import point_text
+from cpdp.core.notes import HERE, Note
 from cpdp.geometry.borders import find_sheet_outlines
-from cpdp.job.machine import Place, parse_place
+from cpdp.job.remedies import MOVE_ONTO_THE_BED
 from cpdp.readers.common.editing import warned
-
-__all__ = ["Place", "parse_place"]
 
 # In mm. A drawing that begins farther from the origin than this, and than its own size, is far off.
 FAR = 1000
@@ -21,12 +19,14 @@ def placed(layout: Layout, place: complex | None) -> Layout:
     corner = complex(left, bottom)
     if place is not None:
         return layout.moved(place - corner)
-    advice = f"its lower left corner is at {point_text(corner)}; move it with --place X,Y"
     if min(left, bottom) < -NEGATIVE * layout.default_tolerance:
-        return warned(layout, f"the drawing has negative coordinates: {advice}")
-    if max(left, bottom) > max(FAR, right - left, top - bottom):
-        return warned(layout, f"the drawing is far from the origin: {advice}")
-    return layout
+        fault = "has negative coordinates"
+    elif max(left, bottom) > max(FAR, right - left, top - bottom):
+        fault = "is far from the origin"
+    else:
+        return layout
+    sentence = f"the drawing {fault}: its lower left corner is at {HERE}"
+    return warned(layout, Note("place", sentence, [corner], "move it with {place} X,Y", [MOVE_ONTO_THE_BED]))
 
 
 def with_borders_handled(layout: Layout, skip: bool) -> Layout:
@@ -36,6 +36,7 @@ def with_borders_handled(layout: Layout, skip: bool) -> Layout:
     outline, count = find_sheet_outlines(layout)
     if not count:
         return warned(
-            layout, "no sheet outline was left out: no upright rectangle lies round everything else"
+            layout,
+            Note("border", "no sheet outline was left out: no upright rectangle lies round everything else"),
         )
     return replace(layout.subset(~outline), skipped={**layout.skipped, "sheet outlines": count})

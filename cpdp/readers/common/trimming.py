@@ -8,7 +8,9 @@ import shapely
 
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import as_linestrings, boxes_round
-from cpdp.core.segments import Segments, as_xy, points_text
+from cpdp.core.notes import PLACES, Note
+from cpdp.core.segments import Segments, as_xy
+from cpdp.errors import Remedy
 from cpdp.geometry.intersect import crossings
 from cpdp.readers.common.editing import keeping, split_at, warned
 
@@ -60,15 +62,24 @@ def on_the_page(layout: Layout, page: shapely.Geometry) -> Layout:
     stays = (seen > whole / 2)[crossing.contour] & layout.closed()[rows]
     starts = crossing.contour_starts()
     if stays.any():
-        places = points_text(crossing.segments.start[starts[stays[starts]]])
-        layout = warned(layout, f"contours that overhang the page are cut whole, at {places}")
+        places = crossing.segments.start[starts[stays[starts]]]
+        layout = warned(
+            layout, Note("overhang", f"contours that overhang the page are cut whole, at {PLACES}", places)
+        )
     trimmed, count = _trimmed(layout, [(page, rows[~stays])])
     if not count:
         return layout
-    places = points_text(crossing.segments.start[starts[~stays[starts]]])
+    places = crossing.segments.start[starts[~stays[starts]]]
+    everything = Remedy("Take all of it", {"page": "all"})
     return warned(
         replace(trimmed, skipped={**layout.skipped, "lines off the page": count}),
-        f"what lies off the page is left out, at {places}; to cut it too, use --page all",
+        Note(
+            "left_out",
+            f"what lies off the page is left out, at {PLACES}",
+            places,
+            "to cut it too, use {0}",
+            [everything],
+        ),
     )
 
 

@@ -8,8 +8,10 @@ from ezdxf.math import Matrix44, Vec3
 
 from cpdp.core.labels import Label
 from cpdp.core.layout import Layout, LayoutBuilder
-from cpdp.errors import InputError
+from cpdp.core.notes import Note
+from cpdp.errors import InputError, Remedy
 from cpdp.job.reading import ReadOptions
+from cpdp.job.remedies import give_role
 from cpdp.job.roles import ASIDE, FILLED, TEXT
 from cpdp.readers.common.dashes import Dashing, with_dashes
 from cpdp.readers.common.editing import warned
@@ -40,6 +42,8 @@ _UNITS = {
 }
 # Many programs write inches or metres as the unit, whatever was drawn. A size past this, in mm, hints at it.
 LARGE_SHEET = 3100
+_IN_MM = Remedy("Use mm", {"units": "mm"})
+_IN_INCHES = Remedy("Use inches", {"units": "in"})
 _DAMAGE = (ezdxf.DXFError, ValueError, ArithmeticError, IndexError)
 
 
@@ -61,10 +65,11 @@ def read(path: Path, options: ReadOptions) -> Layout:
     layout = clipped(layout, [(clip, layout.rows_of(parts)) for clip, parts in drawing.clipped.items()])
     if unit and scale > 1 and len(layout) and layout.segments.extent() > LARGE_SHEET:
         metres = layout.segments.extent() / 1000
-        return warned(layout, f"in {unit} the drawing is {metres:.3g} m long; if it is in mm, use --units mm")
+        sentence = f"in {unit} the drawing is {metres:.3g} m long"
+        return warned(layout, Note("size", sentence, (), "if it is in mm, use {0}", [_IN_MM]))
     if not details and opened.stated("$MEASUREMENT") == 0:
-        hint = "the file names no unit, but its $MEASUREMENT hints at inches"
-        return warned(layout, f"the size is a guess: {hint}; settle it with --units in or mm")
+        sentence = "the size is a guess: the file names no unit, but its $MEASUREMENT hints at inches"
+        return warned(layout, Note("size", sentence, (), "settle it with {0} or mm", [_IN_INCHES, _IN_MM]))
     return layout
 
 
@@ -84,7 +89,7 @@ class _Drawing:
     def __init__(self, opened: Opened, options: ReadOptions, scale: float) -> None:
         self.options = options
         self.builder = LayoutBuilder()
-        self.builder.warnings += opened.repairs
+        self.builder.warnings += [Note("damaged_file", repair) for repair in opened.repairs]
         self.dashings: dict[int, Dashing] = {}
         self.fills: dict[int, Fill] = {}
         self.clipped: dict[Clip, list[int]] = defaultdict(list)
@@ -116,7 +121,9 @@ class _Drawing:
             return items
         self.cuts_hatches = not any(map(self._is_cut, lines))
         if self.cuts_hatches:
-            self.builder.warnings.append("there are no lines to cut but hatches, so their outlines are cut")
+            self.builder.warnings.append(
+                Note("role", "there are no lines to cut but hatches, so their outlines are cut")
+            )
         return items
 
     def _names_of_hatch(self, item: Item) -> tuple[str, ...] | None:
@@ -129,7 +136,15 @@ class _Drawing:
         if drawn_as is None or ASIDE in drawn_as:
             self.builder.skipped["hatches"] += 1
         if drawn_as is None and options.wants(names):
-            self.builder.warnings.append("hatches are left out; to engrave them, use --role fills=fill")
+            self.builder.warnings.append(
+                Note(
+                    "left_out",
+                    "hatches are left out",
+                    (),
+                    "to engrave them, use {0}",
+                    [give_role("fills", "fill")],
+                )
+            )
         return drawn_as
 
     def _laid_flat(self, items: list[Item]) -> list[Item]:
@@ -140,11 +155,14 @@ class _Drawing:
                 if self._is_cut(item) and (self.cuts_hatches or item.entity.dxftype() not in HATCHES)
             ]
         )
-        self.builder.warnings += [warning] * bool(warning)
+        if warning:
+            self.builder.warnings.append(Note("plane", warning))
         if turn is None:
             return items
         if any(item.clip for item in items):
-            self.builder.warnings.append("outside the XY plane, clipped blocks are cut whole")
+            self.builder.warnings.append(
+                Note("ignored", "outside the XY plane, clipped blocks are cut whole")
+            )
         return [item._replace(matrix=item.matrix @ turn, clip=None) for item in items]
 
     def _landmarks(self, item: Item) -> list[Vec3]:

@@ -8,6 +8,7 @@ from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
 from cpdp.core.layout import LayoutBuilder
+from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job import limits
 from cpdp.readers.common.trimming import Clip, only_areas
@@ -83,7 +84,9 @@ class Expansion:
             if kind not in SHAPES and kind not in ("INSERT", "POINT", *TEXTS, *PICTURES):
                 self.builder.skipped[_SKIPPED.get(kind, f"{kind} entities")] += 1
                 if kind == "WIPEOUT":
-                    self.builder.warnings.append("wipeouts are ignored: the lines under them are cut")
+                    self.builder.warnings.append(
+                        Note("ignored", "wipeouts are ignored: the lines under them are cut")
+                    )
                 continue
             look = self.pens.look_of(entity, block)
             if look.hidden:

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
-from cpdp.errors import InputError
+from cpdp.errors import InputError, Remedy
 from cpdp.job.reading import ReadOptions
 from cpdp.readers.common.editing import warned
 from cpdp.storage.geofiles import decode_clean, decode_graph, decode_layout
@@ -40,16 +41,19 @@ def _stored(path: Path, kind: str) -> Layout:
         layout = _loose_segments(path, graph.pieces, entry)
         if graph.material is None:
             return layout
-        return warned(layout, "the study's kerf, if it had one, is in these lines already: give --kerf 0")
+        sentence = "the study's kerf, if it had one, is in these lines already"
+        return warned(layout, Note("size", sentence, (), "give {0}", [Remedy("Use no kerf", {"kerf": 0})]))
     if kind == "plan":
         layout = _stored(_graph_beside(path), "graph")
-        return replace(layout, warnings=(*layout.warnings, "it is a stored plan: its graph is solved anew"))
+        return warned(layout, Note("other", "it is a stored plan: its graph is solved anew"))
     raise InputError(f"it holds a study's {kind}, not a drawing")
 
 
 def _loose_segments(path: Path, segments: Segments, entry: np.ndarray) -> Layout:
     has_marks = (path.parent / "marks" / path.name).is_file()
-    warnings = ("the sheet's marks are stored apart, and are left out",) if has_marks else ()
+    warnings = (
+        (Note("left_out", "the sheet's marks are stored apart, and are left out"),) if has_marks else ()
+    )
     return replace(Layout.from_segments(segments, entry), warnings=warnings)
 
 

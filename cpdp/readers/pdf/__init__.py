@@ -8,6 +8,7 @@ from typing import Any
 import pypdf
 
 from cpdp.core.layout import Layout
+from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job.reading import ReadOptions
 from cpdp.readers.common.editing import warned
@@ -56,8 +57,12 @@ class _Repairs(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.first = self.first or record.getMessage()[:80]
 
-    def warnings(self) -> list[str]:
-        return [f"the PDF is damaged ({self.first}): check that nothing is left out"] if self.first else []
+    def warnings(self) -> list[Note]:
+        return (
+            [Note("damaged_file", f"the PDF is damaged ({self.first}): check that nothing is left out")]
+            if self.first
+            else []
+        )
 
 
 def _read(data: bytes, options: ReadOptions) -> Layout:
@@ -78,7 +83,10 @@ def _read(data: bytes, options: ReadOptions) -> Layout:
         )
     layout = content.as_seen(paper, options.unit_details.get("units_note", "points, as in every PDF"))
     if count > 1 and choice != str(options.page):
-        layout = warned(layout, f"only the first of {count} pages is cut; choose another with --page N")
+        layout = warned(
+            layout,
+            Note("page", f"only the first of {count} pages is cut", advice="choose another with {page} N"),
+        )
     elif count > 1 and choice == "all":
         raise InputError(f"each page of a PDF is a sheet of its own: --page takes a number from 1 to {count}")
     return layout if choice == "all" or not len(layout) else on_its_page(layout, paper, count > 1)

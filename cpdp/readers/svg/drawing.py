@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from cpdp.core.labels import Label
+from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import FILLED, TEXT
@@ -74,7 +75,9 @@ class Drawing(Painting):
         if not paint.colours or _is_invisible(frame):
             self.builder.skipped["hidden elements"] += 1
             if share(style.get("stroke-width", "1")) == 0 and style.get("stroke", "none") != "none":
-                self.builder.warnings.append("strokes of width 0 do not show, and are left out")
+                self.builder.warnings.append(
+                    Note("left_out", "strokes of width 0 do not show, and are left out")
+                )
             return
         names = _names(frame.layers, paint)
         if self.leaves_out(names):
@@ -191,7 +194,7 @@ class Drawing(Painting):
                 frame = frame.clipped(self._clip_of(source, element if clipped is None else clipped, frame))
             elif value.lower() != "none" and not value.startswith("url("):
                 self.builder.warnings.append(
-                    f"the {name} {value[:40]!r} is ignored: its shapes are cut whole"
+                    Note("ignored", f"the {name} {value[:40]!r} is ignored: its shapes are cut whole")
                 )
         return frame
 
@@ -268,11 +271,14 @@ class _Stencil(Drawing):
                 self.builder.skipped["strokes"] += 1
             self.patches.append(_Patch(self.trace(element, frame, (), closes=True), frame, fill))
 
-    def clip(self, warnings: list[str]) -> Clip:
+    def clip(self, warnings: list[Note]) -> Clip:
         """A clipping path lets through all that its shapes fill. In a mask, black hides again."""
         if unread := sorted(self.builder.skipped.keys() & {"text", "images", "strokes"}):
             warnings.append(
-                f"a {self.kind} with {' and '.join(unread)} in it is ignored: its shapes are cut whole"
+                Note(
+                    "ignored",
+                    f"a {self.kind} with {' and '.join(unread)} in it is ignored: its shapes are cut whole",
+                )
             )
             return Clip(shapely.box(-1e12, -1e12, 1e12, 1e12))
         area = shapely.Polygon()

@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 
 from svgelements import Matrix
 
-from cpdp.errors import InputError
+from cpdp.core.notes import Note
+from cpdp.errors import InputError, Remedy
 from cpdp.job.reading import ReadOptions
 from cpdp.job.units import MILLIMETRES, NUMBER
 from cpdp.readers.common.pen import Affine
@@ -28,7 +29,7 @@ class Page:
     has_height: bool
     paper: complex = 0j  # its width and height in mm, where both are known
     is_one_of_several: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
 
 def numbers(text: str) -> list[float]:
@@ -105,15 +106,19 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
     elif box and any(side[-2:] in MILLIMETRES and side[-2:] != "px" for side in given):
         note = f"from the page size, {' x '.join(filter(None, given))}, and the viewBox"
         is_guess = False
-    doubt = f"the size is a guess: {dpi:g} px to the inch, {why}; settle it with --dpi or --units"
+    doubt = Note(
+        "size",
+        f"the size is a guess: {dpi:g} px to the inch, {why}",
+        advice="settle it with {dpi} or {units}",
+    )
     if note.startswith("px") and not options.dpi and _roundness(size * 25.4 / 72) > _roundness(size * scale):
         is_guess = True
-        doubt = (
+        sentence = (
             f"the size may be wrong: at {dpi:g} px to the inch "
             f"the page is {width * scale:.6g} x {height * scale:.6g} mm, "
-            f"and at 72 a round {width * 25.4 / 72:.0f} x {height * 25.4 / 72:.0f} mm; "
-            "if that is meant, use --dpi 72"
+            f"and at 72 a round {width * 25.4 / 72:.0f} x {height * 25.4 / 72:.0f} mm"
         )
+        doubt = Note("size", sentence, (), "if that is meant, use {0}", [Remedy("Use 72 dpi", {"dpi": 72})])
     page = Page(
         place=Affine(scale, -1j * scale, 1j * size.imag * scale).after(inner),
         size=box[1] if box else size,
@@ -145,7 +150,9 @@ def _chosen_page(first: Page, pages: list[Element], choice: int | str | None) ->
         return first
     first = replace(first, is_one_of_several=True)
     if choice is None:
-        warning = f"only the first of {len(pages)} pages is cut; choose another with --page N"
+        warning = Note(
+            "page", f"only the first of {len(pages)} pages is cut", advice="choose another with {page} N"
+        )
         return replace(first, warnings=(*first.warnings, warning))
     if wanted == "1":
         return first

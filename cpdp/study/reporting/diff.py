@@ -11,10 +11,8 @@ from cpdp.study.reporting.gaps import by_instance
 from cpdp.study.reporting.markup import Table, figure
 from cpdp.study.reporting.outcomes import start_only, trivial_bound
 from cpdp.study.reporting.tables import BOUND_MARK, MARKS_LEGEND, START_MARK, UNITS
-from cpdp.study.reporting.verdicts import is_regression, judge, only_the_machine_differs, verdict
-from cpdp.study.revisions import Run, load_run
-
-__all__ = ["Run", "load_run", "verdict"]
+from cpdp.study.reporting.verdicts import is_regression, judge, only_the_machine_differs
+from cpdp.study.revisions import Run
 
 FIGURES = ("objective", "gap", "air_gap", "pierces", "seconds")
 _SUMMED = (

@@ -6,11 +6,7 @@ from typing import Any
 
 from cpdp.errors import VerificationError
 from cpdp.storage.results import Row
-from cpdp.study.failures import failures
 from cpdp.study.reporting.outcomes import models_of, outcomes_of, own, start_only, trivial_bound
-from cpdp.study.stored import best_plans
-
-__all__ = ["best_plans", "failures"]
 
 
 def by_instance(rows: list[Row]) -> dict[str, dict[str, Row]]:

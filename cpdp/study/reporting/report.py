@@ -7,12 +7,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from cpdp.core.notes import as_note, summarised
 from cpdp.core.plan import Plan
-from cpdp.core.warnings import summarised
 from cpdp.storage.geofiles import decode_layout
 from cpdp.storage.parquet import encode
 from cpdp.storage.results import Row, decode_rows, decode_traces
 from cpdp.study import folders
+from cpdp.study.failures import failures as failures_in
 from cpdp.study.failures import failures_of_study
 from cpdp.study.index import Entry, read_index, read_notes
 from cpdp.study.reporting import gaps, markup, plots, shop, tables
@@ -104,7 +105,7 @@ def tables_markdown(rows: list[Row], failures: Sequence[str] | None = None, note
     method = markup.markdown_text(f"{tables.settings_line(rows)} {tables.LEGEND}")
     sections = [
         "# Results\n",
-        *markup.failed_section(gaps.failures(rows) if failures is None else failures),
+        *markup.failed_section(failures_in(rows) if failures is None else failures),
         verdict and f"## Verdict\n\n{verdict}\n",
         *map(markup.as_markdown, tables.leading_tables(rows)),
         *markup.list_section("Findings", further_findings(rows)),
@@ -138,7 +139,7 @@ def _layouts(best: list[tuple[Row, Plan]], entries: dict[str, Entry]) -> list[di
             "row": row,
             "source": _source(row),
             "path": player_data(plan),
-            "entry": replace(entries[row["instance"]], warnings=tuple(summarised(plan.drawing["warnings"]))),
+            "entry": replace(entries[row["instance"]], warnings=tuple(map(as_note, summarised(plan.notes)))),
         }
         for row, plan in best
     ]

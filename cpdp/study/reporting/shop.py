@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
-from cpdp.core.warnings import summarised
+from cpdp.core.notes import summarised
 from cpdp.job.settings import ENGINE_MODELS
 from cpdp.job.units import duration_text
 from cpdp.storage.results import Row

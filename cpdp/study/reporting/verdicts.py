@@ -5,11 +5,12 @@ import math
 from typing import Any, NamedTuple
 
 from cpdp.core.plan import PROOF_TOLERANCE
+from cpdp.job.options import PROBLEM, options_shaping
 from cpdp.storage.results import Row
 
 MACHINE = ("cut_speed", "air_speed", "pierce_time", "metric", "origin_x", "origin_y")
-# Parameters that change which paths are allowed, though not what a path costs.
-_RULES = {"clean": None, "graph": None, "solve": ("heads",)}
+# Releases before 0.4 did not record these in a row's `process`, so only its parameters tell of them.
+_NOT_RECORDED_AT_FIRST = ("machine.lead_out", "machine.tab_width", "machine.web", "machine.bed")
 _EFFORT = ("solver", "time_limit", "start", "iterations")
 _VERSIONS = ("solver_version", "cpdp_version")
 
@@ -116,18 +117,27 @@ def only_the_machine_differs(old: Row, new: Row) -> bool:
 
 
 def _other_rules(old: Row, new: Row) -> str:
-    changes = _changes(_rules(old), _rules(new))
+    from_parameters = _NOT_RECORDED_AT_FIRST if _is_early(old) or _is_early(new) else ()
+    changes = _changes(_rules(old, from_parameters), _rules(new, from_parameters))
     return f"the problem differs ({changes})" if changes else ""
 
 
-def _rules(row: Row) -> dict[str, Any]:
+def _is_early(row: Row) -> bool:
+    return (row.get("cpdp_version") or "0.1.").startswith(("0.1.", "0.2.", "0.3."))
+
+
+def _rules(row: Row, from_parameters: tuple[str, ...]) -> dict[str, Any]:
+    """The values that decide which paths there are. The machine's are those that its profile led to."""
     parameters = json.loads(row.get("parameters") or "{}")
-    rules = {"solve.order": row.get("order"), "solve.capacity": row.get("capacity")}
-    rules |= json.loads(row.get("process") or "{}")
-    for section, keys in _RULES.items():
-        values = parameters.get(section, {})
-        rules |= {f"{section}.{key}": values.get(key) for key in keys or values if key != "files"}
-    return rules
+    process = json.loads(row.get("process") or "{}")
+    rules = {}
+    for option in options_shaping(*PROBLEM):
+        if option.section == "machine" and option.key not in from_parameters:
+            rules[option.key] = process.get(option.key)
+        else:
+            value = parameters.get(option.section, {}).get(option.name, option.default)
+            rules[option.key] = None if value in (option.default, {}) else value
+    return rules | {"solve.order": row.get("order"), "solve.capacity": row.get("capacity")}
 
 
 def _changes(before: dict[str, Any], after: dict[str, Any]) -> str:

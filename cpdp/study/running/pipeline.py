@@ -7,6 +7,7 @@ from ruamel.yaml import YAML
 
 from cpdp.study import folders
 from cpdp.study.running.versions import VERSION_FILE
+from cpdp.study.shaping import STEPS_OF_STAGE, parameters_of
 
 PROGRAM_STAGE = {
     "cmd": "python -m flows.program",
@@ -68,6 +69,8 @@ def current_pipeline(with_programs: bool) -> Any:
         for place, output in enumerate(stage["outs"]):
             if entry_name(output) in STORED_RESULTS:
                 stage["outs"][place] = entry_name(output)
+    for name in STEPS_OF_STAGE:
+        stages[name]["params"][:] = parameters_of(name)
     if with_programs:
         stages.insert(list(stages).index("evaluate"), "program", PROGRAM_STAGE)
         stages["evaluate"]["deps"].append(folders.PROGRAMS.as_posix())

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from cpdp.beam.lead_room import FITS, Frames, Room, frames_at_steps
 from cpdp.core.graph import CutGraph
+from cpdp.core.meant import Departures, Sheet
 from cpdp.core.rings import find_rings
-from cpdp.core.sheet import Sheet
-from cpdp.geometry.lead_room import FITS, Frames, Room, frames_at_steps
 from cpdp.job.machine import Bounds
+from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 MOST_TRIED_CLOSELY = 24  # entries of a contour on which no whole lead fits
@@ -14,9 +15,18 @@ SAMPLES_A_RING = 24  # where cuts may begin anywhere
 
 
 def with_room_for_leads(
-    graph: CutGraph, length: float, more: str, sheet: Sheet | None = None, bed: Bounds | None = None
+    graph: CutGraph,
+    length: float,
+    more: str,
+    sheet: Sheet | None = None,
+    bed: Bounds | None = None,
+    departures: Departures | None = None,
+    process: Process | None = None,
 ) -> CutGraph:
-    """`more` says which vertices are added first: `none`, long lines' `middles`, or `samples` all round."""
+    """The graph without the entries of closed contours at which a lead of that length fits worse.
+
+    `more` says which vertices are added first: `none`, long lines' `middles`, or `samples` all round.
+    """
     assert graph.material is not None
     if more != "none":
         graph = graph.split_at(*_more_places(graph, length, more == "samples")).graph
@@ -27,7 +37,9 @@ def with_room_for_leads(
     steps, ring = steps[one_sided], rings.of_step[places][one_sided]
     if not len(steps):
         return graph
-    good = _best_of_each_ring(Room(graph, sheet, bed), frames_at_steps(graph, steps), ring, length)
+    good = _best_of_each_ring(
+        Room(graph, sheet, bed, departures, process), frames_at_steps(graph, steps), ring, length
+    )
     goes = np.zeros(len(graph.points), bool)
     goes[graph.tails(steps[~good])] = True
     goes &= np.bincount(graph.ends.ravel()) == 2

@@ -5,29 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from cpdp.core.nearness import Lines
-from cpdp.core.segments import point_text
+from cpdp.core.notes import HERE, Note
 from cpdp.geometry.clean import CleanLayout
+from cpdp.geometry.tolerances import ROUGHLY_ON, SAME_VERTEX
 from cpdp.support.arrays import components, inherit
-
-ON_A_LINE = 10  # weld distances; points are often rounded more coarsely than lines are
 
 
 def with_given_entries(layout: CleanLayout, points: np.ndarray, kerf: float = 0.0) -> CleanLayout:
     """The points become the only entries of the shapes that they lie on, junctions and loose ends apart."""
     segments = layout.segments
-    point, segment = Lines(segments, ON_A_LINE * layout.tolerance + kerf).near(points)
-    nearest_first = np.argsort(segments[segment].distances(points[point]), kind="stable")
-    used, first = np.unique(point[nearest_first], return_index=True)
-    segment = segment[nearest_first][first]
+    used, segment = Lines(segments, ROUGHLY_ON * layout.tolerance + kerf).nearest(points)
     fraction = segments[segment].project(points[used])[0]
     layout = with_only_entries(layout, segment, fraction)
     if len(used) == len(points):
         return layout
     astray = np.delete(points, used)
-    warning = (
-        f"{len(astray)} of the entry points lie on no line and are ignored, such as {point_text(astray[0])}"
-    )
-    return replace(layout, warnings=(*layout.warnings, warning))
+    sentence = f"{len(astray)} of the entry points lie on no line and are ignored, such as {HERE}"
+    return replace(layout, warnings=(*layout.warnings, Note("entry", sentence, astray)))
 
 
 def with_only_entries(layout: CleanLayout, segment: np.ndarray, fraction: np.ndarray) -> CleanLayout:
@@ -36,7 +30,7 @@ def with_only_entries(layout: CleanLayout, segment: np.ndarray, fraction: np.nda
     along = np.round(fraction * segments.lengths()[segment] / layout.tolerance * 1000)
     distinct = np.unique(np.column_stack([segment, along]), axis=0, return_index=True)[1]
     segment, fraction = segment[distinct], fraction[distinct]
-    margin = layout.tolerance / 10 / segments.lengths()[segment]
+    margin = SAME_VERTEX * layout.tolerance / segments.lengths()[segment]
     inside = (fraction > margin) & (fraction < 1 - margin)
     at_ends = segments[segment[~inside]].at(np.round(np.clip(fraction[~inside], 0, 1)))
     pieces, source, starts_inside = segments.split_at(segment[inside], fraction[inside])

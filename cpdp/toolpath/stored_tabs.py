@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpdp.beam.rims import Rims, chords
+from cpdp.beam.tabs import place_tabs
 from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import Lines
+from cpdp.core.notes import Note
 from cpdp.core.segments import Segments, inner_places
-from cpdp.geometry.rims import Rims, chords
-from cpdp.geometry.tabs import place_tabs
 from cpdp.toolpath.cuts import Cuts
 
 
 def with_tabs(
     cuts: Cuts, graph: CutGraph, width: float, kerfs: np.ndarray
-) -> tuple[Cuts, Segments, list[str]]:
+) -> tuple[Cuts, Segments, list[Note]]:
     """The cuts with their gaps; each gap as a line; and warnings. `kerfs` has that of each operation."""
     assert graph.tabs is not None
     kerf_of_edge = np.zeros(len(graph))

@@ -9,9 +9,8 @@ from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments
 from cpdp.geometry.loops import loops_along
+from cpdp.geometry.tolerances import OPPOSITE
 from cpdp.support.arrays import components, ranges
-
-OPPOSITE = -0.9  # the cosine between two rims that run side by side
 
 
 class Places(NamedTuple):
@@ -55,6 +54,11 @@ class Rims:
         row, fraction = self.locate(places)
         return self.segments[row].at(fraction)
 
+    def is_near_a_slit(self, places: Places, reach: float) -> np.ndarray:
+        """Whether a line that lies between no two regions, and so on no rim, is within reach of each."""
+        slits = self.graph.trace(2 * np.flatnonzero(np.equal(*self.graph.regions.T)))[0]
+        return Lines(slits, reach).reached(self.points_at(places))
+
     def places_of(self, row: np.ndarray, fraction: np.ndarray | float) -> Places:
         """The reverse of `locate`."""
         loop = self.loop[row]
@@ -64,7 +68,7 @@ class Rims:
 
     def nearest(self, points: np.ndarray, rows: np.ndarray, reach: float) -> tuple[np.ndarray, Places]:
         """The points that have one of these rows within reach, and the nearest place to each."""
-        point, own = Lines(self.segments[rows], reach).near(points) if len(rows) else (rows, rows)
+        point, own = Lines(self.segments[rows], reach).near(points)
         return self._nearest_of(points, point, rows[own])
 
     def _nearest_of(
@@ -79,7 +83,7 @@ class Rims:
         """The places that have one of these rows running beside them on their right, and the place on it."""
         own, fraction = self.locate(places)
         points = self.segments[own].at(fraction)
-        point, row = Lines(self.segments[rows], reach).near(points) if len(rows) else (rows, rows)
+        point, row = Lines(self.segments[rows], reach).near(points)
         row = rows[row]
         share = self.segments[row].project(points[point])[0]
         heading = self.segments[own[point]].headings(fraction[point])
@@ -100,9 +104,14 @@ class Rims:
 
     def opened(self, starts: Places, ends: Places) -> CutGraph:
         """The graph without the stretches between these. Its `holds` then join what each leaves connected."""
+        graph, edges, _ = self.split_round(starts, ends)
+        return without_edges(graph, edges)
+
+    def split_round(self, starts: Places, ends: Places) -> tuple[CutGraph, np.ndarray, np.ndarray]:
+        """The graph with a vertex at each of these places; the edges between; and the stretch of each."""
         (first, low), (last, high) = self.locate(starts), self.locate(ends)
         first_row, size = self.first_rows[starts.loop], np.diff(self.first_rows)[starts.loop]
-        counts = (last - first) % size + 1
+        counts = np.where((first == last) & (high < low), size, (last - first) % size) + 1
         span, rank = ranges(counts)
         row = first_row[span] + (first[span] - first_row[span] + rank) % size[span]
         begin, end = np.where(rank == 0, low[span], 0), np.where(rank == counts[span] - 1, high[span], 1)
@@ -113,17 +122,13 @@ class Rims:
         graph = self.graph.split_at(
             self.piece[tips], np.where(self.backwards[tips], 1 - fraction, fraction)
         ).graph
-        return without_edges(graph, edges_at(graph, self.segments[row].at(inside)))
+        return graph, edges_at(graph, self.segments[row].at(inside)), span[taken]
 
 
 def edges_at(graph: CutGraph, points: np.ndarray) -> np.ndarray:
     """The edge that each point lies on."""
-    point, piece = Lines(graph.pieces, graph.tolerance).near(points)
-    order = np.argsort(graph.pieces[piece].distances(points[point]), kind="stable")
-    return (
-        np.searchsorted(graph.offsets, piece[order[np.unique(point[order], return_index=True)[1]]], "right")
-        - 1
-    )
+    piece = Lines(graph.pieces, graph.tolerance).nearest(points)[1]
+    return np.searchsorted(graph.offsets, piece, "right") - 1
 
 
 def without_edges(graph: CutGraph, edges: np.ndarray) -> CutGraph:

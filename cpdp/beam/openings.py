@@ -1,41 +1,51 @@
 """Cutting the gaps that stay out of the beam's graph: those that are drawn, and tabs."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cpdp.beam.pieces import NARROW
+from cpdp.beam.rims import Rims, chords, with_joined, without_edges
+from cpdp.beam.tabs import Tabs
 from cpdp.core.graph import CutGraph
-from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.cutgraph import chains
-from cpdp.geometry.rims import Rims, chords, with_joined
-from cpdp.geometry.tabs import Tabs
+from cpdp.geometry.tolerances import SAME_END
 
 
-def on_gaps(graph: CutGraph, gaps: Segments | None) -> np.ndarray:
-    """Which edges are the lines that close these gaps."""
-    if not gaps:
-        return np.zeros(len(graph), bool)
-    near = Lines(gaps, 1.5 * graph.tolerance)
-    on_one = near.reached(graph.pieces.at(0.1)) & near.reached(graph.pieces.at(0.9))
-    return np.logical_and.reduceat(on_one, graph.offsets[:-1])
+class DrawnGaps(NamedTuple):
+    """The stretches of the beam's lines that lie beside the gaps of a drawing."""
+
+    graph: CutGraph  # without the stretches that leave a bridge
+    openings: Segments  # a line across each stretch
+    unbridged: np.ndarray  # a point on each edge of the others, which are still in the graph
 
 
-def with_drawn_gaps(graph: CutGraph, gaps: Segments, kerf: float) -> tuple[CutGraph, Segments]:
-    """The beam stops beside each gap, which has its part on the left. Also gives a line across each."""
+def open_drawn_gaps(graph: CutGraph, gaps: Segments, kerf: float, width: float) -> DrawnGaps:
+    """Stop the beam beside each gap, which has its part on the left. Other cuts may burn one through."""
     assert graph.material is not None
     if not len(gaps):
-        return graph, gaps
+        return DrawnGaps(graph, gaps, gaps.start)
     rims = Rims(graph)
     outlines = np.flatnonzero(graph.material.ravel()[rims.step])
     beside = gaps.at(0.5) - 0.5j * kerf * gaps.chord / np.abs(gaps.chord)
     found, middles = rims.nearest(beside, outlines, 0.75 * kerf + 3 * graph.tolerance)
     if not len(found):
-        return graph, gaps[:0]
+        return DrawnGaps(graph, gaps[:0], gaps.start[:0])
     reach = np.minimum(gaps.lengths()[found] / 2, rims.perimeter[middles.loop] / 4)
     starts, ends = middles.moved(-reach), middles.moved(reach)
-    return rims.opened(starts, ends), chords(rims, starts, ends)
+    openings = chords(rims, starts, ends)
+    graph, edges, gap = rims.split_round(starts, ends)
+    assert graph.holds is not None
+    is_weak = (graph.holds[edges] == NARROW).any(axis=1) | (graph.degrees()[graph.ends[edges]] > 2).any(
+        axis=1
+    )
+    is_weak = (np.bincount(gap, is_weak, len(found)) > 0) | (openings.lengths() <= width)
+    is_weak |= rims.is_near_a_slit(middles, reach.max() + width)
+    unbridged = graph.middles()[edges[is_weak[gap]]].at(0.5)
+    return DrawnGaps(without_edges(graph, edges[~is_weak[gap]]), openings, unbridged)
 
 
 def with_tab_gaps(rims: Rims, tabs: Tabs) -> CutGraph:
@@ -49,7 +59,9 @@ def with_tab_gaps(rims: Rims, tabs: Tabs) -> CutGraph:
 def with_whole_stretches(graph: CutGraph, gaps: Segments) -> CutGraph:
     """A line that runs from one gap to the next, and meets no other, is cut in one go."""
     degree = np.bincount(graph.ends.ravel())
-    tips = cKDTree(as_xy(np.r_[gaps.start, gaps.end])).query(as_xy(graph.points))[0] < 2 * graph.tolerance
+    tips = (
+        cKDTree(as_xy(np.r_[gaps.start, gaps.end])).query(as_xy(graph.points))[0] < SAME_END * graph.tolerance
+    )
     is_stretch = (np.bincount(graph.component, tips & (degree == 1)) == 2) & (
         np.bincount(graph.component, degree > 2) == 0
     )

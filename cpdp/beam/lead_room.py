@@ -8,12 +8,15 @@ import shapely
 
 from cpdp.core.faces import next_round_face
 from cpdp.core.graph import CutGraph
-from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.meant import Departures, Sheet
+from cpdp.core.nearness import Lines, as_linestrings, as_points, boxes_round
 from cpdp.core.rings import find_rings
 from cpdp.core.segments import Segments, as_xy
-from cpdp.core.sheet import Sheet
 from cpdp.geometry.intersect import meetings
+from cpdp.geometry.loops import first_headings
+from cpdp.geometry.tolerances import COARSE_FLATNESS, SHORTEST_HOLD, SIMPLIFYING
 from cpdp.job.machine import Bounds, room_for
+from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 FITS = 0.9  # a lead fits if its tip is this share of its length from every line
@@ -21,7 +24,6 @@ SHORTENINGS = np.array([1, 0.75, 0.5, 0.3, 0.15, 0.06])
 NUDGES = np.array([0.16, 0.08, 0.04])  # of its length, by which the best tip is then moved towards more room
 SECTOR_SHARES = (1 / 2, 1 / 3, 2 / 3)
 CORNER = np.radians(260)  # with this much scrap round it, a corner is entered along its side
-TANGENT = 0.1  # radians
 EXACT = 1e-6
 QUARTER_CIRCLE = np.tan(np.pi / 8)  # its bulge
 
@@ -43,7 +45,7 @@ def frames_at_steps(graph: CutGraph, steps: np.ndarray) -> Frames:
     """At the starts of steps that have a part on just one side."""
     assert graph.material is not None
     every = np.arange(2 * len(graph))
-    heading = _first_headings(graph)
+    heading = first_headings(graph)
     following = next_round_face(graph)
     preceding = np.empty_like(following)
     preceding[following] = every
@@ -54,53 +56,48 @@ def frames_at_steps(graph: CutGraph, steps: np.ndarray) -> Frames:
     return Frames(graph.points[graph.tails(steps)], heading[steps], side, sector)
 
 
-def corner_angles(graph: CutGraph) -> np.ndarray:
-    """At the start of each step, the angle of the region on its left."""
-    steps = np.arange(2 * len(graph))
-    heading = _first_headings(graph)
-    preceding = np.empty_like(steps)
-    preceding[next_round_face(graph)] = steps
-    angles = np.angle(heading[preceding ^ 1] / heading)
-    # Where two lines are tangent, rounding may make a cusp's angle negative.
-    return np.where(
-        (angles < -TANGENT) | (preceding ^ 1 == steps),
-        angles % (2 * np.pi) + 2 * np.pi * (angles == 0),
-        np.abs(angles),
-    )
-
-
-def _first_headings(graph: CutGraph) -> np.ndarray:
-    first_pieces = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()
-    return graph.pieces[first_pieces].reversed_where(np.arange(2 * len(graph)) % 2 == 1).headings(0)
-
-
 class Room:
     """The lines that leads must keep clear of, and the edge of the bed."""
 
-    def __init__(self, graph: CutGraph, sheet: Sheet | None = None, bed: Bounds | None = None) -> None:
-        self.flatness = 2 * graph.tolerance
+    def __init__(
+        self,
+        graph: CutGraph,
+        sheet: Sheet | None = None,
+        bed: Bounds | None = None,
+        departures: Departures | None = None,
+        process: Process | None = None,
+    ) -> None:
+        self.flatness = COARSE_FLATNESS * graph.tolerance
         self.sheet = sheet
+        self.process = process or (sheet.process if sheet else Process())
         pieces, source = graph.pieces.divide(graph.pieces.chords_needed(self.flatness))
-        gaps = sheet.openings if sheet and sheet.openings else pieces[:0]  # a part lies behind each
+        self.departures = departures or Departures()
+        gaps = self.departures.openings  # a part lies behind each
         self.pieces = Segments.join([pieces, gaps])
         self.tree = shapely.STRtree(as_linestrings(self.pieces))
         self.bounds = room_for(bed, graph.pieces.bounds())
-        self.web = sheet.process.widest_kerf + sheet.process.web if sheet else 0.0  # between a lead and a cut
+        self.web = self.process.widest_kerf + self.process.web  # between a lead and a cut
         beside_slug = _beside_slugs(graph)[ranges(np.diff(graph.offsets))[0][source]]
         self.bounds_a_web = np.r_[~beside_slug, np.ones(len(gaps), bool)]
+        is_end_of_a_hold = (graph.degrees() > 2) | ~graph.holds_alike()
+        self.hold_ends = shapely.STRtree(shapely.points(as_xy(graph.points[is_end_of_a_hold])))
 
     @cached_property
     def _outlines(self) -> tuple[shapely.STRtree, np.ndarray] | None:
-        """Those of the parts, and how near each a lead may come."""
-        if not self.sheet or not self.sheet.outlines or self.sheet.clearance is None:
+        """The chords of the parts' outlines, and how near each a lead may come; None without a kerf."""
+        if not self.sheet or not (offsets := self.sheet.offsets(self.process)).any():
             return None
-        chords, source = self.sheet.outlines.flatten(self.flatness / 4)
-        return shapely.STRtree(as_linestrings(chords)), 0.98 * self.sheet.clearance[source] - self.flatness
+        parts = self.sheet.parts
+        chords, source = parts.outlines.flatten(self.flatness / 4)
+        is_kept = ~Lines(self.departures.lines_of("speck"), self.flatness).reached(chords.at(0.5))
+        chords, source = chords[is_kept], source[is_kept]
+        offset = offsets[parts.by_segment(parts.outline_of_step)[source]]
+        return shapely.STRtree(as_linestrings(chords)), (1 - 2 * SIMPLIFYING) * offset - self.flatness
 
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
         blocked = self._crosses(leads) | self._leaves_the_bed(leads)
-        for is_blocked in (self._burns_a_web, self._bites):
+        for is_blocked in (self._burns_a_web, self._shortens_a_hold, self._bites):
             blocked[~blocked] = is_blocked(leads[~blocked])
         clearance = np.where(blocked, 0.0, most)
         if (
@@ -124,7 +121,7 @@ class Room:
         if self._outlines is None or not len(leads):
             return np.zeros(len(leads), bool)
         tree, least = self._outlines
-        lead, line = tree.query(boxes_round(leads, max(float(least.max()), 0.0)))
+        lead, line = tree.query(boxes_round(leads, max(float(least.max(initial=0)), 0.0)))
         too_near = shapely.distance(_bodies(leads[lead]), tree.geometries[line]) < least[line]
         return np.bincount(lead[too_near], minlength=len(leads)) > 0
 
@@ -143,6 +140,16 @@ class Room:
         lead, piece = lead[~is_its_own], piece[~is_its_own]
         is_near = shapely.distance(_bodies(leads[lead]), self.tree.geometries[piece]) <= reach
         return np.bincount(lead[is_near], minlength=len(leads)) > 0
+
+    def _shortens_a_hold(self, leads: Segments) -> np.ndarray:
+        """Whether each runs towards the far end of a short line at its foot, which may be all that holds."""
+        if not self.web or not len(self.hold_ends) or not len(leads):
+            return np.zeros(len(leads), bool)
+        bodies = _bodies(leads)
+        lead, end = self.hold_ends.query(bodies, "dwithin", SHORTEST_HOLD * self.web)
+        ends = self.hold_ends.geometries[end]
+        is_nearer = shapely.distance(bodies[lead], ends) < FITS * np.abs(as_points(ends) - leads.end[lead])
+        return np.bincount(lead[is_nearer], minlength=len(leads)) > 0
 
     def _crosses(self, leads: Segments) -> np.ndarray:
         """Each ends on a line, and that is no crossing."""

@@ -1,4 +1,4 @@
-"""Rounding the corners of the beam's line whose mitre would reach into a neighbour, or off the bed."""
+"""`cpdp.geometry.mitres` of release 0.3, which rounded the mitres of a finished offset."""
 
 import numpy as np
 import shapely

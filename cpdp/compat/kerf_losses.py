@@ -1,4 +1,4 @@
-"""Warnings of where a kerf cannot give the parts their drawn shape."""
+"""`cpdp.geometry.kerf_losses` of releases 0.2 and 0.3. `cpdp.beam.losses` has taken its place."""
 
 import numpy as np
 import shapely

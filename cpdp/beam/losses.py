@@ -1,0 +1,165 @@
+"""Where a kerf cannot give the parts their drawn shape. Each Note declares the lines that it concerns."""
+
+import numpy as np
+import shapely
+
+from cpdp.beam.links import Links
+from cpdp.beam.outlines import Outlines
+from cpdp.core.nearness import as_points, chords_of
+from cpdp.core.notes import HERE, PLACES, Note
+from cpdp.core.segments import Segments, as_xy
+from cpdp.geometry.tolerances import (
+    MITRE_LIMIT,
+    SHARPEST_CORNER,
+    SIMPLIFYING,
+    SMALLEST_PART,
+    UNREACHED,
+)
+from cpdp.support.arrays import by_owner, components
+
+PLACE_SPACING = 5.0  # mm between the places of one Note
+
+
+def places_along(lines: Segments, first: complex | None = None) -> list[complex]:
+    """Places that stand for these lines: every point of them is near one."""
+    counts = np.ceil(lines.lengths() / PLACE_SPACING).astype(int)
+    points = lines.divide(np.maximum(counts, 1))[0].at(0.5)
+    if first is not None:
+        points = np.r_[first, points]
+    cells = np.round((points - points[:1]) / PLACE_SPACING)
+    return list(points[np.sort(np.unique(cells, return_index=True)[1])])
+
+
+def harmful_specks(outlines: Outlines) -> np.ndarray:
+    """Which outlines are of parts too small to be of use, whose cut would bite into a larger one."""
+    left, bottom, right, top = shapely.bounds(outlines.rings).T
+    kerf = 2 * outlines.offsets
+    is_small = ~outlines.is_hole & (np.maximum(right - left, top - bottom) <= SMALLEST_PART * kerf)
+    small = np.flatnonzero(is_small)
+    speck, chord = outlines.tree.query(outlines.rings[small], "dwithin", kerf[small] - outlines.tolerance)
+    speck, other = small[speck], outlines.of_chord[chord]
+    scrap = _scrap_beside(outlines)
+    bites = ~is_small[other] & (scrap[chord] == scrap[np.searchsorted(outlines.of_chord, speck)])
+    return np.bincount(speck[bites], minlength=len(kerf)) > 0
+
+
+def _scrap_beside(outlines: Outlines) -> np.ndarray:
+    """For each chord, a number for the scrap on its right. Lines that lie in the scrap do not divide it."""
+    parts = outlines.parts
+    regions = parts.graph.regions
+    scrap = components(regions.max() + 1, regions[~parts.material.any(axis=1)])
+    return scrap[regions.ravel()[outlines.step_of_chord ^ 1]]
+
+
+def touching_parts(outlines: Outlines, links: Links) -> list[Note]:
+    """A Note for all parts that share a drawn line, and one for the links that are not part of such a cut."""
+    graph, kerf = outlines.parts.graph, 2 * outlines.offsets.max()
+    notes = []
+    common = np.flatnonzero(outlines.parts.material.all(axis=1) & np.not_equal(*graph.regions.T))
+    if len(common):
+        lines = graph.trace(2 * common)[0]
+        longest = complex(lines.at(0.5)[lines.lengths().argmax()])
+        sentence = (
+            f"parts are drawn touching along {lines.lengths().sum():.6g}, such as at {HERE}: "
+            f"the line is cut once, and each loses {kerf / 2:g} there"
+        )
+        advice = "draw them one kerf apart to keep their size"
+        notes.append(Note("touching_parts", sentence, places_along(lines, longest), advice))
+    feet = links.lines.start[np.searchsorted(links.link, links.link)]
+    ends_no_line = ~np.isin(feet, graph.points[graph.ends[outlines.parts.material.all(axis=1)]])
+    length = np.bincount(links.link, links.lines.lengths())[links.link]
+    in_a_wedge = ends_no_line | (length > 2 * MITRE_LIMIT * outlines.offsets[links.outline])
+    if len(wedges := links.lines[in_a_wedge]):
+        sentence = f"the beam runs into a wedge narrower than the kerf at {PLACES}, to part its two sides"
+        notes.append(Note("narrow_wedge", sentence, places_along(wedges), lines=wedges))
+    return notes
+
+
+def narrow_gaps(outlines: Outlines, is_cut: np.ndarray) -> list[Note]:
+    """A Note for each two outlines that lie less than a kerf apart across the scrap."""
+    shapes, outline, tolerance = outlines.tree.geometries, outlines.of_chord, outlines.tolerance
+    kerf = 2 * outlines.offsets.max()
+    one, other = shapely.STRtree(outlines.rings).query(outlines.rings, "dwithin", max(kerf - tolerance, 0))
+    crowded = np.flatnonzero(np.isin(outline, one[one != other]) & is_cut[outline])
+    chord, near = outlines.tree.query(shapes[crowded], "dwithin", max(kerf - tolerance, 0))
+    chord, scrap = crowded[chord], _scrap_beside(outlines)
+    faces = (outline[chord] != outline[near]) & (scrap[chord] == scrap[near]) & is_cut[outline[near]]
+    chord, near = chord[faces], near[faces]
+    # Each beam burns a whole kerf from its own part's edge.
+    burns = 2 * np.maximum(outlines.offsets[outline[chord]], outlines.offsets[outline[near]])
+    gap = shapely.distance(shapes[chord], shapes[near])
+    is_narrow = burns - gap > tolerance
+    chord, near, gap, burns = chord[is_narrow], near[is_narrow], gap[is_narrow], burns[is_narrow]
+
+    # Of a long chord, only the stretch that faces the other is concerned.
+    stretches = shapes[chord]
+    is_long = outlines.chords.lengths()[chord] > burns
+    stretches[is_long] &= shapely.buffer(shapes[near[is_long]], burns[is_long], quad_segs=16)
+    pairs = np.sort(np.column_stack([outline[chord], outline[near]]), axis=1)
+    pair = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
+    starts, by_pair = by_owner(pair, np.arange(len(pair)), 0)
+    notes = []
+    for rows in np.split(by_pair, starts[1:-1]) if len(pair) else ():
+        narrowest = rows[gap[rows].argmin()]
+        across = as_points(shapely.shortest_line(shapes[chord[narrowest]], shapes[near[narrowest]]))
+        short = rows[~is_long[rows]]
+        lines = chords_of(np.r_[stretches[rows[is_long[rows]]], shapes[np.unique(chord[short])]])[0]
+        sentence = (
+            f"the gap of {round(gap[narrowest], 6):.3g} at {HERE} is narrower than the kerf: "
+            f"each part loses {burns[narrowest] - gap[narrowest]:.3g} there"
+        )
+        notes.append(Note("narrow_gap", sentence, places_along(lines, across.mean()), lines=lines))
+    return notes
+
+
+def vanished(
+    outlines: Outlines, paths: np.ndarray, is_speck: np.ndarray, is_pocket: np.ndarray
+) -> list[Note]:
+    """A Note for each outline that has no line of the beam beside it."""
+    notes = []
+    for outline in np.flatnonzero(shapely.is_missing(paths)).tolist():
+        if is_pocket[outline]:
+            kind, sentence = (
+                "narrow_pocket",
+                f"the gap at {HERE} is narrower than the kerf, and is cut as drawn",
+            )
+        elif is_speck[outline]:
+            kind, sentence = "speck", f"the speck at {HERE} is too small for the kerf, and is not cut"
+        else:
+            kind, sentence = "narrow_hole", f"the hole at {HERE} is narrower than the kerf, and is not cut"
+        lines = outlines.chords[outlines.rows_of(outline)]
+        middle = complex(*outlines.rings[outline].centroid.coords[0])
+        notes.append(Note(kind, sentence, places_along(lines, middle), lines=lines))
+    return notes
+
+
+def narrow_slots(outlines: Outlines, paths: np.ndarray) -> list[Note]:
+    """A Note for each outline that the beam cannot follow everywhere, which names the deepest place first."""
+    chords, outline, tolerance = outlines.chords, outlines.of_chord, outlines.tolerance
+    reach = 2 * UNREACHED * outlines.offsets + tolerance
+    # No round beam reaches into a corner, and that is worth a word only if the corner is very sharp.
+    opening = np.clip(np.pi + outlines.turns(), SHARPEST_CORNER / 2, np.pi)
+    to_the_beam = (1 + 2 * SIMPLIFYING) * outlines.offsets[outline] / np.sin(opening / 2) + tolerance
+    allowed = np.maximum(reach[outline], np.where(opening >= SHARPEST_CORNER, to_the_beam, 0))
+    corners = shapely.points(as_xy(chords.start))
+    shapely.prepare(paths)
+    is_far = ~shapely.is_missing(paths[outline]) & ~shapely.dwithin(paths[outline], corners, allowed)
+    notes = []
+    for own in np.union1d(outline[is_far], np.flatnonzero(shapely.get_num_geometries(paths) > 1)).tolist():
+        path, rows = paths[own], outlines.rows_of(own)
+        lines = chords_of(np.array([outlines.rings[own] - path.buffer(reach[own])]))[0]
+        if len(far := corners[rows][is_far[rows]]):
+            kind, sentence = (
+                "narrow_slot",
+                f"the slot or corner at {HERE} is narrower than the kerf, and stays uncut",
+            )
+            place = complex(*far[shapely.distance(path, far).argmax()].coords[0])
+        else:
+            kind, sentence = (
+                "narrow_neck",
+                f"the neck at {HERE} is narrower than the kerf: each side is cut by itself",
+            )
+            first, *others = shapely.get_parts(path)
+            place = as_points(shapely.shortest_line(first, shapely.multilinestrings(others))).mean()
+        notes.append(Note(kind, sentence, places_along(lines, place), lines=lines))
+    return notes

@@ -1,0 +1,51 @@
+"""Whether the gaps in the cuts are the ones that were meant, and are really left."""
+
+import numpy as np
+import shapely
+
+from cpdp.check.allowances import LETTING_GO, slack
+from cpdp.check.burning import Burnt
+from cpdp.core.meant import Departures, Parts
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments, as_xy, point_text
+from cpdp.errors import VerificationError
+
+
+def check_gaps(parts: Parts, departures: Departures, kerf: float, tolerance: float) -> None:
+    """Raise if a declared gap is neither a tab's nor one that is drawn."""
+    if not len(gaps := departures.openings):
+        return
+    middles = gaps.at(0.5)
+    # The two lines of a tab across a narrow strip lie side by side.
+    is_meant = Lines(departures.tabs, 2 * kerf + gaps.lengths().max() / 2).reached(middles)
+    is_meant |= Lines(parts.gaps, kerf + gaps.lengths().max() / 2 + slack(kerf, tolerance)).reached(middles)
+    if not is_meant.all():
+        raise VerificationError(f"the gap at {point_text(middles[~is_meant][0])} is neither drawn nor a tab")
+
+
+def check_tabs_hold(burnt: Burnt, tabs: Segments) -> None:
+    """Raise unless each tab is still there once all is cut, and is joined to the rest of the sheet."""
+    middles = tabs.at(0.5)
+    piece = burnt.pieces_at(middles)
+    if (piece < 0).any():
+        raise VerificationError(f"the tab at {point_text(middles[piece < 0][0])} is cut through")
+    if (piece > 0).any():
+        raise VerificationError(f"the tab at {point_text(middles[piece > 0][0])} holds on to nothing")
+
+
+def check_parts_stay(burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departures: Departures) -> None:
+    """Raise if a part falls though its outline `has_tabs`, unless a Note says that none fits it."""
+    outline = parts.by_segment(parts.outline_of_step)
+    lines = parts.outlines[(has_tabs & (parts.areas > 0))[outline]]
+    lines = lines[~Lines(departures.lines_of("speck"), burnt.kerf / 10).reached(lines.at(0.5))]
+    places = lines.at(0.5) + 0.1j * burnt.kerf * lines.chord / np.abs(lines.chord)
+    piece = burnt.pieces_at(places)
+    falls = np.unique(
+        piece[(piece > 0) & (shapely.area(burnt.pieces)[piece] > (LETTING_GO * burnt.kerf) ** 2)]
+    )
+    if not len(falls):
+        return
+    declared = shapely.points(as_xy(departures.lines_of("no_tab").at(0.5)))
+    is_declared = shapely.STRtree(declared).query(burnt.pieces[falls], "dwithin", burnt.kerf)[0]
+    if len(lost := np.delete(falls, is_declared)):
+        raise VerificationError(f"the part at {point_text(places[piece == lost[0]][0])} has no tab")

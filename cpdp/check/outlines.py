@@ -1,0 +1,120 @@
+"""Whether a beam with a kerf leaves the Sheet's parts at their drawn size."""
+
+import numpy as np
+import shapely
+
+from cpdp.check.allowances import (
+    BITE,
+    CORNER,
+    FLATNESS,
+    LINK,
+    MITRE,
+    OFFSET_ERROR,
+    REACH,
+    ROOM_TO_SPARE,
+    slack,
+)
+from cpdp.check.burning import outline_rings, windings
+from cpdp.check.coverage import is_in_a_gap
+from cpdp.check.sampling import points_along, samples_against
+from cpdp.core.meant import Departures, Parts
+from cpdp.core.nearness import Lines, as_linestrings, as_points
+from cpdp.core.segments import Segments, point_text
+from cpdp.errors import VerificationError
+
+# The kinds of Note that may declare an edge left uncut, and those that may declare a bite.
+UNREACHABLE = ("narrow_hole", "narrow_pocket", "narrow_slot", "narrow_neck")
+GIVEN_UP = ("speck", "narrow_pocket")
+BITING = ("narrow_gap", "narrow_wedge", "narrow_pocket", "speck")
+
+
+class OutlineCheck:
+    """The outlines of the parts, each with the offset that its kerf asks for."""
+
+    def __init__(self, parts: Parts, offsets: np.ndarray, departures: Departures, tolerance: float) -> None:
+        self.parts = parts
+        self.departures = departures
+        self.tolerance = tolerance
+        self.lines = parts.outlines
+        self.outline = parts.by_segment(parts.outline_of_step)
+        self.offset = offsets[self.outline]
+        self.widest = float(offsets.max())
+        self.slack = slack(self.widest, tolerance)
+        self.beside = Lines(self.lines, MITRE * self.widest + self.slack)
+
+    def stands_for(self, places: np.ndarray) -> np.ndarray:
+        """Whether an outline's cut stands for each drawn place: it is on one, or in the scrap beside one."""
+        is_near = self.beside.reached(places)
+        if len(inner := self.parts.inner_lines):
+            reach = REACH * self.tolerance
+            is_near &= ~Lines(inner, reach / 2).reached(places) | Lines(self.lines, reach).reached(places)
+        return is_near
+
+    def check_edges_are_cut(self, cuts: Segments) -> None:
+        """Raise unless the beam passes half a kerf from every outline, wherever it has the room to."""
+        spare = ROOM_TO_SPARE * self.tolerance + OFFSET_ERROR * self.widest
+        reach = self.slack + spare
+        line, fraction = samples_against(self.lines, cuts, self.widest + reach, 2 * reach)
+        places = self.lines[line].at(fraction)
+        into_scrap = -1j * self.lines[line].headings(fraction)
+        centres = places + self.offset[line] * into_scrap
+        is_done = Lines(cuts, reach).reached(centres)
+        for gaps in filter(len, (self.departures.openings, self.parts.gaps)):
+            is_done |= is_in_a_gap(gaps, centres, reach) | is_in_a_gap(gaps, places, self.tolerance)
+        is_approached = np.bincount(self.outline[line], is_done) > 0
+        line, places, into_scrap = line[~is_done], places[~is_done], into_scrap[~is_done]
+        if not len(places):
+            return
+
+        # A beam that is a little wider must fit, if this one is to be sure of its way.
+        roomy_centres = places + (self.offset[line] + spare) * into_scrap
+        place, other = self.beside.near(roomy_centres)
+        is_in_the_way = self.lines[other].distances(roomy_centres[place]) < self.offset[other] + spare / 2
+        is_in_the_way &= self.outline[other] == self.outline[line[place]]
+        is_too_narrow = np.bincount(place[is_in_the_way], minlength=len(places)) > 0
+        # Across a crack, that beam would fit in the part beyond.
+        place, other = self.beside.near(places)
+        is_crack = self.lines[other].distances(places[place]) < spare
+        is_crack &= (self.lines[other].chord / into_scrap[place]).imag < 0
+        is_too_narrow[place[is_crack]] = True
+        # No Note is due for a corner. But an outline that the beam never comes near is more than corners.
+        passes = Segments.join([cuts, self.departures.openings])
+        apart = np.full(len(places), np.inf)
+        place, move = Lines(passes, CORNER * self.widest + reach).nearest(places)
+        apart[place] = passes[move].distances(places[place])
+        is_approached[self.outline[line[apart <= MITRE * self.widest + reach]]] = True
+        is_in_a_corner = np.isfinite(apart) & is_approached[self.outline[line]]
+        is_excused = is_too_narrow & (is_in_a_corner | self._is_declared(UNREACHABLE, places, 0))
+        if len(missed := places[~is_excused & ~self._is_declared(GIVEN_UP, places, 0)]):
+            raise VerificationError(f"the edge at {point_text(missed[0])} is never cut, or not at its size")
+
+    def check_no_bites(self, cuts: Segments) -> None:
+        """Raise if a cut lies in a part or nearer to one than its offset, but along the part's own lines."""
+        flatness = FLATNESS * self.tolerance
+        chords, source = self.lines.flatten(flatness)
+        least = (1 - OFFSET_ERROR) * self.offset[source] - BITE * self.tolerance
+        outlines, moves = as_linestrings(chords), as_linestrings(cuts.flatten(flatness)[0])
+        move, chord = shapely.STRtree(outlines).query(moves, "dwithin", max(least.max(), 0))
+        bites = shapely.distance(moves[move], outlines[chord]) < least[chord]
+        move, chord = move[bites], chord[bites]
+        # The nearest point of each, and others along it, since a long move may be excused at one end.
+        places = as_points(shapely.shortest_line(moves[move], outlines[chord]))[::2]
+        if len(places):
+            along = points_along(cuts.flatten(flatness)[0][np.unique(move)])
+            place, near = Lines(chords, float(least.max())).near(along)
+            places = np.r_[places, along[place[chords[near].distances(along[place]) < least[near]]]]
+        # A cut that never comes near an outline is on one side of it from its start.
+        starts = cuts[np.r_[True, cuts.start[1:] != cuts.end[:-1]]].at(0.5)
+        starts = starts[~Lines(self.lines, REACH * self.tolerance).reached(starts)]
+        outside = self.parts.fill_the_outside
+        places = np.r_[places, starts[windings(outline_rings(self.parts, flatness), starts) + outside > 0]]
+
+        inner = self.parts.inner_lines
+        feet = np.intersect1d(np.r_[inner.start, inner.end], self.lines.start)
+        is_excused = Lines(inner, REACH * self.tolerance).reached(places)
+        is_excused |= Lines(Segments.straight(feet, feet), LINK * self.widest + self.slack).reached(places)
+        if len(bitten := places[~is_excused & ~self._is_declared(BITING, places, self.widest)]):
+            raise VerificationError(f"the beam bites into the part at {point_text(bitten[0])}")
+
+    def _is_declared(self, kinds: tuple[str, ...], places: np.ndarray, reach: float) -> np.ndarray:
+        return Lines(self.departures.lines_of(*kinds), reach + self.slack).reached(places)
