@@ -63,17 +63,20 @@ def _measured(plan: cpdp.Plan, program: str, kerf: float, has_tabs: bool, tools:
     # The tools know no slits, and the cut of one is as wide as any. Common lines have a Note.
     slits = round_lines(plan.sheet.parts.inner_lines, 1.5 * kerf)
     bitten = round_lines(named("narrow_gap", "narrow_wedge", "narrow_pocket", "speck"), 1.5 * kerf)
-    measured = caliper.caliper(program, shapely.difference(parts, slits | bitten), kerf, tolerance=TOLERANCE)
+    unharmed = shapely.difference(parts, slits | bitten)
+    measured = caliper.caliper(program, unharmed, kerf, tolerance=TOLERANCE)
 
     moves = [move for move in caliper.read(program) if isinstance(move, caliper.Move) and move.cutting]
     cuts = [shapely.LineString(as_xy(move.points(FLATNESS))) for move in moves]
     left_uncut = Segments.join(
         [named("narrow_hole", "narrow_slot", "narrow_neck", "speck"), plan.departures.openings]
     )
-    uncut = caliper.uncut(parts, shapely.STRtree([*cuts, round_lines(left_uncut, kerf)]), kerf, TOLERANCE)
+    uncut = caliper.uncut(
+        parts, shapely.STRtree([*cuts, bitten, round_lines(left_uncut, kerf)]), kerf, TOLERANCE
+    )
 
     def other_than(*kinds: str) -> np.ndarray:
-        return parts[~shapely.intersects(parts, round_lines(named(*kinds), kerf))]
+        return unharmed[~shapely.intersects(parts, round_lines(named(*kinds), kerf))]
 
     found = {
         "gouged": measured["gouged"],

@@ -14,7 +14,7 @@ MACHINES: tuple[dict[str, Any], ...] = (
     {"profile": "plasma", "kerf": 1.5, "tabs": 1, "tab_width": 3},
     {"profile": "plasma", "kerf": 1.5},
     {"profile": "grbl", "kerf": 0.5, "tabs": 2, "tab_width": 1, "lead_in": 2, "lead_style": "arc"},
-    {"profile": "linuxcnc", "kerf": 1.0, "lead_in": 3, "lead_out": 2, "overcut": 1},
+    {"profile": "linuxcnc", "kerf": 1.0, "lead_in": 3, "lead_out": 2},
 )
 
 

@@ -97,7 +97,10 @@ def _setting(option: Option) -> str:
 
 def reference() -> str:
     """The page's text."""
-    blocks = ["# API reference", "`make api` makes this page from the docstrings."]
+    blocks = [
+        "# API reference",
+        "These names are [public](extending.md#what-is-public). `make api` writes them from the docstrings.",
+    ]
     for title, names in SECTIONS.items():
         blocks.append(f"## {title}")
         blocks += [block for name, members in names.items() for block in _entry(name, members.split())]

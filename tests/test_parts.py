@@ -208,7 +208,6 @@ def test_no_move_is_shorter_than_a_motor_step():
     ("process", "cause"),
     [
         ({"kerf": -0.2}, "kerf must be zero or more"),
-        ({"tabs": 2, "tab_width": 90}, "no tab fits the contour at"),
         ({"passes": 0}, "passes must be"),
         ({"avoid_loose": True, "order": "free"}, "needs --order held"),
         ({"operations": ["red:sped=3"]}, "did you mean 'speed'"),

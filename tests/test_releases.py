@@ -9,12 +9,19 @@ import inspect
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from operator import attrgetter
 
+import numpy as np
 import pytest
 
+import cpdp
 from cpdp.cli import main
-from tests.samples import DATA
+from cpdp.geometry.clean import clean
+from cpdp.geometry.cutgraph import build_graph
+from cpdp.planning import solve_graph
+from cpdp.writers.gcode import programs
+from tests.samples import DATA, RCO1, box
 
 releases = pytest.mark.parametrize("release", ["format1", "release-0.2", "release-0.3"])
 
@@ -76,3 +83,51 @@ def test_the_first_release_places_the_points_of_a_chart():
     ]
     (series,) = scatter(rows, "gap", "Gap", False)["series"]
     assert series["points"] == [(LEFT, BOTTOM, False, "small: 0"), (RIGHT, TOP, True, "large: 5")]
+
+
+def test_a_script_that_prepares_and_solves_by_itself_still_gets_its_program():
+    from cpdp.preparation import prepare
+
+    from cpdp.planning import solve_prepared
+
+    job = cpdp.Job.of(profile="plasma", kerf=1.5, tabs=1, tab_width=3, iterations=10)
+    layout = cpdp.Layout.from_shapes([box(10, 10, 70, 50), box(30, 20, 50, 40), box(20, 20, 20.5, 30)])
+    prepared = prepare(layout, job.shaping)
+    by_hand = replace(solve_graph(prepared.graph, job.machine, job.search), sheet=prepared.sheet, job=job)
+    assert len(prepared.sheet.tabs) == 1 and "narrower than the kerf" in prepared.cleaned.warnings[-1]
+    assert prepared.sheet.operation_of_part(prepared.sheet.cuts).sum() == 0
+    assert programs(by_hand) and programs(solve_prepared(layout, prepared, job)) == programs(
+        cpdp.solve(layout, job=job)
+    )
+
+
+def test_the_old_steps_of_the_kerf_still_fit_together():
+    from cpdp.check.clearance import check_clearance
+    from cpdp.geometry.kerf import offset_by_kerf
+    from cpdp.geometry.sides import material_within
+    from cpdp.geometry.webs import least_width, with_links, with_pieces
+
+    from cpdp.geometry.material import find_material
+    from cpdp.sheet import Sheet
+
+    layout = cpdp.Layout.from_shapes([box(10, 10, 70, 50), box(30, 20, 50, 40)])
+    drawn = build_graph(clean(layout))
+    offset = offset_by_kerf(drawn, find_material(drawn, layout), np.ones(len(drawn)), layout)
+    check_clearance(offset.lines.segments, offset.outlines, offset.clearance, 0.01)
+    graph, width = build_graph(clean(offset.lines)), least_width(1, 0, 0.01)
+    graph = with_links(
+        with_pieces(graph.with_sides(material=material_within(graph, offset.grown)), width), width
+    )
+    plan = solve_graph(graph, cpdp.Machine(), cpdp.Settings())
+    sheet = Sheet(offset.lines, None, 0.01, outlines=offset.outlines, clearance=offset.clearance)
+    assert plan.cut_length == pytest.approx(204 + 76) and programs(replace(plan, sheet=sheet), "grbl")
+
+
+def test_a_job_of_today_loads_no_retired_code():
+    script = (
+        "import sys, cpdp; from cpdp.writers.gcode import programs; "
+        f"programs(cpdp.solve({str(RCO1)!r}, profile='plasma', kerf=0.1)); "
+        "print(*sorted(name for name in sys.modules if name.startswith('cpdp.compat.')))"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert loaded == ["cpdp.compat.attributes", "cpdp.compat.forwarding", "cpdp.compat.moved"]

@@ -66,14 +66,25 @@ def links_to_the_beam(outlines: Outlines, paths: np.ndarray) -> Links:
 
 def _along_the_outline(outlines: Outlines, step: int, outline: int, paths: np.ndarray) -> shapely.LineString:
     """A link that follows the outline from the start of a step, until it can go straight to the beam."""
-    rows = outlines.rows_of(outline)
+    rows, path = outlines.rows_of(outline), paths[outline]
+    reach = 2 * MITRE_LIMIT * outlines.offsets[outline]
     corners = np.roll(outlines.chords.start[rows], -int((outlines.step_of_chord[rows] == step).argmax()))
-    onward = shapely.LineString(as_xy(np.r_[corners, corners[0]]))
-    near_the_beam = onward & paths[outline].buffer(2 * MITRE_LIMIT * outlines.offsets[outline])
-    length = onward.project(shapely.points(shapely.get_coordinates(near_the_beam))).min(initial=onward.length)
-    walked = substring(onward, 0, length).simplify(outlines.tolerance / 2)
-    last_step = shapely.shortest_line(shapely.Point(walked.coords[-1]), paths[outline])
-    return shapely.LineString([*walked.coords, last_step.coords[1]])
+    corners = as_xy(np.r_[corners, corners[0]])
+    shapely.prepare(path)
+    count = 2
+    while count < len(corners) and not path.dwithin(shapely.LineString(corners[:count]), reach):
+        count *= 2
+    onward = shapely.LineString(corners[:count])
+    too_short, enough = 0.0, onward.length
+    while enough - too_short > outlines.tolerance:
+        length = (too_short + enough) / 2
+        if path.dwithin(substring(onward, 0, length), reach):
+            enough = length
+        else:
+            too_short = length
+    walked = substring(onward, 0, enough).simplify(outlines.tolerance / 2)
+    last_step = shapely.shortest_line(path, shapely.Point(walked.coords[-1]))
+    return shapely.LineString([*walked.coords, last_step.coords[0]])
 
 
 def _needs_a_link(parts: Parts) -> np.ndarray:

@@ -5,6 +5,7 @@ import shapely
 
 from cpdp.beam.links import Links
 from cpdp.beam.outlines import Outlines
+from cpdp.core.meant import Parts
 from cpdp.core.nearness import as_points, chords_of
 from cpdp.core.notes import HERE, PLACES, Note
 from cpdp.core.segments import Segments, as_xy
@@ -75,40 +76,51 @@ def touching_parts(outlines: Outlines, links: Links) -> list[Note]:
     return notes
 
 
+def touching_holes(parts: Parts) -> list[Note]:
+    """A Note of the lines that two outlines share with scrap on both sides, as where holes are tangent."""
+    graph = parts.graph
+    is_shared = np.bincount(graph.owners[:, 0], minlength=len(graph)) > 1
+    is_shared &= ~parts.material.any(axis=1) & np.not_equal(*graph.regions.T)
+    lines = graph.trace(2 * np.flatnonzero(is_shared))[0]
+    sentence = f"a hole touches another outline at {PLACES}, so nothing of the part is left between them"
+    return [Note("thin_web", sentence, places_along(lines))] if len(lines) else []
+
+
 def narrow_gaps(outlines: Outlines, is_cut: np.ndarray) -> list[Note]:
     """A Note for each two outlines that lie less than a kerf apart across the scrap."""
-    shapes, outline, tolerance = outlines.tree.geometries, outlines.of_chord, outlines.tolerance
-    kerf = 2 * outlines.offsets.max()
-    one, other = shapely.STRtree(outlines.rings).query(outlines.rings, "dwithin", max(kerf - tolerance, 0))
-    crowded = np.flatnonzero(np.isin(outline, one[one != other]) & is_cut[outline])
-    chord, near = outlines.tree.query(shapes[crowded], "dwithin", max(kerf - tolerance, 0))
-    chord, scrap = crowded[chord], _scrap_beside(outlines)
-    faces = (outline[chord] != outline[near]) & (scrap[chord] == scrap[near]) & is_cut[outline[near]]
-    chord, near = chord[faces], near[faces]
-    # Each beam burns a whole kerf from its own part's edge.
-    burns = 2 * np.maximum(outlines.offsets[outline[chord]], outlines.offsets[outline[near]])
-    gap = shapely.distance(shapes[chord], shapes[near])
-    is_narrow = burns - gap > tolerance
-    chord, near, gap, burns = chord[is_narrow], near[is_narrow], gap[is_narrow], burns[is_narrow]
+    rings, shapes, outline = outlines.rings, outlines.tree.geometries, outlines.of_chord
+    widest = max(2 * outlines.offsets.max() - outlines.tolerance, 0)
+    one, other = shapely.STRtree(rings).query(rings, "dwithin", widest)
+    crowded = np.unique(one[(one != other) & is_cut[one] & is_cut[other]])
+    other, chord = outlines.tree.query(rings[crowded], "dwithin", widest)
+    other, scrap = crowded[other], _scrap_beside(outlines)
+    faces = np.isin(other * len(scrap) + scrap[chord], outline * len(scrap) + scrap)
+    faces &= (outline[chord] != other) & is_cut[outline[chord]]
+    chord, other = chord[faces], other[faces]
+    pairs, pair = np.unique(np.sort(np.column_stack([outline[chord], other])), axis=0, return_inverse=True)
+    starts, by_pair = by_owner(pair.ravel(), np.arange(len(chord)), len(pairs))
 
-    # Of a long chord, only the stretch that faces the other is concerned.
-    stretches = shapes[chord]
-    is_long = outlines.chords.lengths()[chord] > burns
-    stretches[is_long] &= shapely.buffer(shapes[near[is_long]], burns[is_long], quad_segs=16)
-    pairs = np.sort(np.column_stack([outline[chord], outline[near]]), axis=1)
-    pair = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
-    starts, by_pair = by_owner(pair, np.arange(len(pair)), 0)
+    shapely.prepare(rings[crowded])
     notes = []
-    for rows in np.split(by_pair, starts[1:-1]) if len(pair) else ():
-        narrowest = rows[gap[rows].argmin()]
-        across = as_points(shapely.shortest_line(shapes[chord[narrowest]], shapes[near[narrowest]]))
-        short = rows[~is_long[rows]]
-        lines = chords_of(np.r_[stretches[rows[is_long[rows]]], shapes[np.unique(chord[short])]])[0]
+    for number, (first, second) in enumerate(pairs.tolist()):
+        # Each beam burns a whole kerf from its own part's edge.
+        burns = 2 * max(outlines.offsets[first], outlines.offsets[second])
+        across = shapely.shortest_line(rings[first], rings[second])
+        if burns - across.length <= outlines.tolerance:
+            continue
+        rows = by_pair[starts[number] : starts[number + 1]]
+        stretches = shapes[chord[rows]]
+        # Of a long chord, only the stretch that faces the other outline is concerned.
+        for row in np.flatnonzero(shapely.length(stretches) > burns).tolist():
+            near = chord[rows][shapely.dwithin(stretches[row], shapes[chord[rows]], burns)]
+            facing = shapes[near[outline[near] == other[rows[row]]]]
+            stretches[row] &= shapely.union_all(shapely.buffer(facing, burns, quad_segs=16))
+        lines = chords_of(stretches)[0]
         sentence = (
-            f"the gap of {round(gap[narrowest], 6):.3g} at {HERE} is narrower than the kerf: "
-            f"each part loses {burns[narrowest] - gap[narrowest]:.3g} there"
+            f"the gap of {round(across.length, 6):.3g} at {HERE} is narrower than the kerf: "
+            f"each part loses {burns - across.length:.3g} there"
         )
-        notes.append(Note("narrow_gap", sentence, places_along(lines, across.mean()), lines=lines))
+        notes.append(Note("narrow_gap", sentence, places_along(lines, as_points(across).mean()), lines=lines))
     return notes
 
 

@@ -72,6 +72,7 @@ def offset_lines(parts: Parts, offsets: np.ndarray, drawn: Layout, room: Bounds 
     part = graph.values_by_edge(np.arange(graph.owners[:, 1].max() + 1))[edges]
     notes = (
         *losses.touching_parts(outlines, links),
+        *losses.touching_holes(parts),
         *losses.narrow_gaps(outlines, ~shapely.is_missing(paths)),
         *losses.vanished(outlines, paths, is_speck, links.is_pocket),
         *losses.narrow_slots(outlines, paths),

@@ -18,8 +18,12 @@ CORNER = 5.9  # a round beam stays this far from the tip of a corner of 20 degre
 
 # In kerfs.
 LETTING_GO = 3.0  # the last of a contour is always cut as its part lets go
-KERF_FLATNESS = 0.02
+KERF_FLATNESS = 0.02  # of chords, where the beam is given its width
+SPECK_OF_A_PART = 2.6  # across; no larger part may be given up
 EDGE = 0.6  # a cut so near to a point in a part has made its edge there
+
+# In square kerfs.
+NICK = 0.5  # is left of a common line too short to hold, once the cuts at its two ends are made
 
 # In mm.
 SCAN_FLATNESS = 0.02  # twice that with which scan lines are planned

@@ -7,7 +7,7 @@ first moment at which the beam touches that probe. A piece falls once no chain o
 import numpy as np
 import shapely
 
-from cpdp.check.allowances import EDGE, KERF_FLATNESS, LETTING_GO
+from cpdp.check.allowances import EDGE, KERF_FLATNESS, LETTING_GO, NICK
 from cpdp.core.meant import Parts
 from cpdp.core.nearness import Lines, as_linestrings, as_points, chords_of
 from cpdp.core.segments import Segments, as_xy, point_text
@@ -27,6 +27,8 @@ def outline_rings(parts: Parts, flatness: float) -> np.ndarray:
 
 def windings(rings: np.ndarray, points: np.ndarray) -> np.ndarray:
     """For each point, how many more of the rings go round it anticlockwise than clockwise."""
+    if not len(rings):
+        return np.zeros(len(points))
     chords, ring = chords_of(rings)
     is_anticlockwise = np.bincount(ring, chords.swept_areas(as_points(shapely.get_point(rings, 0))[ring])) > 0
     ring, point = shapely.STRtree(shapely.points(as_xy(points))).query(shapely.polygons(rings), "contains")
@@ -56,13 +58,15 @@ class Burnt:
         self.kerf = kerf
         self.pieces = _pieces_left(self.chords, kerf)
 
-    def has_fallen(self, piece: int, moment: float) -> bool:
-        """Whether a piece is off the sheet once that length of the cuts is done."""
+    def taken_after_falling(self, piece: int, moment: float) -> float:
+        """The area that later cuts take from a piece, if it is off the sheet once that length is cut."""
         lengths = self.chords.lengths()
         share = np.clip((moment - np.cumsum(lengths) + lengths) / lengths, 0, 1)
         done = Segments.straight(self.chords.start, self.chords.at(share))[share > 0]
-        inside = self.pieces[piece].point_on_surface()
-        return bool(len(done) and shapely.contains(_pieces_left(done, self.kerf)[1:], inside).any())
+        loose = _pieces_left(done, self.kerf)[1:] if len(done) else self.pieces[:0]
+        inside = shapely.point_on_surface(self.pieces)
+        fallen = shapely.union_all(loose[shapely.contains(loose, inside[piece])])
+        return float(fallen.area - shapely.area(self.pieces[shapely.contains(fallen, inside)]).sum())
 
     def pieces_at(self, points: np.ndarray) -> np.ndarray:
         """The piece that each point lies in; -1 for one that is burnt."""
@@ -97,7 +101,7 @@ def check_none_is_cut_fallen(
         # The probes may have missed a short hold, so each suspect is burnt again, up to its last late cut.
         for suspect in np.unique(piece[late]).tolist():
             last = np.flatnonzero(late & (piece == suspect))[moments[late & (piece == suspect)].argmax()]
-            if burnt.has_fallen(suspect, moments[last] - slack):
+            if burnt.taken_after_falling(suspect, moments[last] - slack) > NICK * kerf**2:
                 raise VerificationError(
                     f"the line at {point_text(places[last])} is cut on a part that has fallen"
                 )

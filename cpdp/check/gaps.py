@@ -37,7 +37,6 @@ def check_parts_stay(burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departure
     """Raise if a part falls though its outline `has_tabs`, unless a Note says that none fits it."""
     outline = parts.by_segment(parts.outline_of_step)
     lines = parts.outlines[(has_tabs & (parts.areas > 0))[outline]]
-    lines = lines[~Lines(departures.lines_of("speck"), burnt.kerf / 10).reached(lines.at(0.5))]
     places = lines.at(0.5) + 0.1j * burnt.kerf * lines.chord / np.abs(lines.chord)
     piece = burnt.pieces_at(places)
     falls = np.unique(

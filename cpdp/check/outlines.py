@@ -12,6 +12,7 @@ from cpdp.check.allowances import (
     OFFSET_ERROR,
     REACH,
     ROOM_TO_SPARE,
+    SPECK_OF_A_PART,
     slack,
 )
 from cpdp.check.burning import outline_rings, windings
@@ -24,8 +25,18 @@ from cpdp.errors import VerificationError
 
 # The kinds of Note that may declare an edge left uncut, and those that may declare a bite.
 UNREACHABLE = ("narrow_hole", "narrow_pocket", "narrow_slot", "narrow_neck")
-GIVEN_UP = ("speck", "narrow_pocket")
-BITING = ("narrow_gap", "narrow_wedge", "narrow_pocket", "speck")
+BITING = ("narrow_gap", "narrow_wedge", "narrow_pocket")
+
+
+def given_up(parts: Parts, departures: Departures, kerfs: np.ndarray | float, tolerance: float) -> np.ndarray:
+    """Which outlines a Note declares to be specks, and are indeed no larger than one."""
+    specks = departures.lines_of("speck")
+    if not len(specks):
+        return np.zeros(len(parts.areas), bool)
+    is_named = Lines(specks, REACH * tolerance).reached(parts.outlines.at(0.5))
+    left, bottom, right, top = shapely.bounds(outline_rings(parts, tolerance)).T
+    is_small = np.maximum(right - left, top - bottom) <= SPECK_OF_A_PART * kerfs
+    return is_small & (np.bincount(parts.by_segment(parts.outline_of_step), ~is_named) == 0)
 
 
 class OutlineCheck:
@@ -41,6 +52,7 @@ class OutlineCheck:
         self.widest = float(offsets.max())
         self.slack = slack(self.widest, tolerance)
         self.beside = Lines(self.lines, MITRE * self.widest + self.slack)
+        self.is_given_up = given_up(parts, departures, 2 * offsets, tolerance)
 
     def stands_for(self, places: np.ndarray) -> np.ndarray:
         """Whether an outline's cut stands for each drawn place: it is on one, or in the scrap beside one."""
@@ -85,7 +97,9 @@ class OutlineCheck:
         is_approached[self.outline[line[apart <= MITRE * self.widest + reach]]] = True
         is_in_a_corner = np.isfinite(apart) & is_approached[self.outline[line]]
         is_excused = is_too_narrow & (is_in_a_corner | self._is_declared(UNREACHABLE, places, 0))
-        if len(missed := places[~is_excused & ~self._is_declared(GIVEN_UP, places, 0)]):
+        is_excused |= self.is_given_up[self.outline[line]]
+        is_excused |= (apart <= self.slack) & self._is_declared(("narrow_pocket",), places, 0)  # cut as drawn
+        if len(missed := places[~is_excused]):
             raise VerificationError(f"the edge at {point_text(missed[0])} is never cut, or not at its size")
 
     def check_no_bites(self, cuts: Segments) -> None:
@@ -93,28 +107,35 @@ class OutlineCheck:
         flatness = FLATNESS * self.tolerance
         chords, source = self.lines.flatten(flatness)
         least = (1 - OFFSET_ERROR) * self.offset[source] - BITE * self.tolerance
-        outlines, moves = as_linestrings(chords), as_linestrings(cuts.flatten(flatness)[0])
-        move, chord = shapely.STRtree(outlines).query(moves, "dwithin", max(least.max(), 0))
-        bites = shapely.distance(moves[move], outlines[chord]) < least[chord]
-        move, chord = move[bites], chord[bites]
-        # The nearest point of each, and others along it, since a long move may be excused at one end.
-        places = as_points(shapely.shortest_line(moves[move], outlines[chord]))[::2]
-        if len(places):
-            along = points_along(cuts.flatten(flatness)[0][np.unique(move)])
-            place, near = Lines(chords, float(least.max())).near(along)
-            places = np.r_[places, along[place[chords[near].distances(along[place]) < least[near]]]]
+        least[self.is_given_up[self.outline[source]]] = 0
+        moves = cuts.flatten(flatness)[0]
+        bites = [_too_near(moves, chords[least == own], own) for own in np.unique(least[least > 0]).tolist()]
         # A cut that never comes near an outline is on one side of it from its start.
         starts = cuts[np.r_[True, cuts.start[1:] != cuts.end[:-1]]].at(0.5)
         starts = starts[~Lines(self.lines, REACH * self.tolerance).reached(starts)]
-        outside = self.parts.fill_the_outside
-        places = np.r_[places, starts[windings(outline_rings(self.parts, flatness), starts) + outside > 0]]
+        winding = windings(outline_rings(self.parts, flatness)[~self.is_given_up], starts)
+        places = np.concatenate([*bites, starts[winding + self.parts.fill_the_outside > 0]])
+        places = places[~self._is_declared(BITING, places, self.widest)]
 
         inner = self.parts.inner_lines
         feet = np.intersect1d(np.r_[inner.start, inner.end], self.lines.start)
         is_excused = Lines(inner, REACH * self.tolerance).reached(places)
         is_excused |= Lines(Segments.straight(feet, feet), LINK * self.widest + self.slack).reached(places)
-        if len(bitten := places[~is_excused & ~self._is_declared(BITING, places, self.widest)]):
+        if len(bitten := places[~is_excused]):
             raise VerificationError(f"the beam bites into the part at {point_text(bitten[0])}")
 
     def _is_declared(self, kinds: tuple[str, ...], places: np.ndarray, reach: float) -> np.ndarray:
         return Lines(self.departures.lines_of(*kinds), reach + self.slack).reached(places)
+
+
+def _too_near(moves: Segments, chords: Segments, least: float) -> np.ndarray:
+    """Places on the moves that are less than `least` from a chord: for each move, and for each chord."""
+    of_moves, of_chords = as_linestrings(moves), as_linestrings(chords)
+    move, chord = shapely.STRtree(of_chords).query_nearest(of_moves, least, all_matches=False)
+    if not len(move):
+        return np.empty(0, complex)
+    # A long move may be excused at its nearest place, and bite elsewhere too.
+    along = points_along(moves[move])
+    bitten, biting = shapely.STRtree(of_moves[move]).query_nearest(of_chords, least, all_matches=False)
+    nearest = shapely.shortest_line(of_moves[np.r_[move, move[biting]]], of_chords[np.r_[chord, bitten]])
+    return np.r_[as_points(nearest)[::2], along[Lines(chords, least).reached(along)]]

@@ -9,7 +9,7 @@ from cpdp.check.burning import Burnt, check_none_is_cut_fallen, outline_rings, w
 from cpdp.check.coverage import check_coverage, check_cut_once, check_followed, check_on_lines
 from cpdp.check.gaps import check_gaps, check_parts_stay, check_tabs_hold
 from cpdp.check.holding import check_holding
-from cpdp.check.outlines import OutlineCheck
+from cpdp.check.outlines import OutlineCheck, given_up
 from cpdp.check.scans import check_fills
 from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
@@ -70,6 +70,7 @@ def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments) -> None:
     if sheet.kerf_included or not len(parts.outlines):
         return
     has_tabs = parts.greatest_by_outline(sheet.by_edge(process, "tabs")) > 0
+    has_tabs &= ~given_up(parts, departures, process.widest_kerf, toolpath.tolerance)
     may_fall_early = toolpath.held and process.kerf > 0 and width_may_matter(parts, process.kerf)
     if not (may_fall_early or has_tabs.any() or len(departures.tabs)):
         return

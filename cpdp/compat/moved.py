@@ -13,7 +13,9 @@ MOVED = {
     "cpdp.geometry.faces": "cpdp.core.faces",
     "cpdp.geometry.rings": "cpdp.geometry.polygons",
     "cpdp.geometry.sheet": "cpdp.geometry.borders",
-    **_into("readers.common", "readers.", "dashes editing fills foreign pen placing trimming xml"),
+    **_into("readers.common", "readers.", "dashes foreign pen placing xml"),
+    **_into("geometry", "readers.", "editing fills trimming"),
+    **_into("geometry", "readers.common.", "editing fills trimming"),
     **_into("readers.dxf", "readers.dxf_", "blocks document lines pens plane shapes"),
     **_into("readers.geo", "readers.", "geodata geojson geoparquet"),
     **_into("readers.research", "readers.", "edge_list esicup"),
@@ -88,6 +90,7 @@ _NAMES = {
     "toolpath.scanning": _in("compat.sheet", "scans_of"),
     "job.roles": _in("compat.warnings", "guessed_roles"),
     "web.views": _in("compat.preparation", "picks_of"),
+    "readers.common.pen": _in("geometry.editing", "smooth_entries"),
     "readers.common.placing": _in("job.machine", "Place parse_place"),
     "study.preparing": _in("study.sheets", "find_layouts") | _in("study.index", "read_index write_index"),
     "study.solving": _in("study.tasks", "run_job solver_files", Job="Task")

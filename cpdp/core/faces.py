@@ -62,10 +62,10 @@ def next_round_face(graph: PlaneGraph) -> np.ndarray:
     tail = graph.ends.ravel()
     first_piece = np.column_stack([graph.offsets[:-1], graph.offsets[1:] - 1]).ravel()
     leaving = graph.pieces[first_piece].reversed_where(np.arange(len(tail)) % 2 == 1)
-    # Directions are compared a little way out, on one circle, so that tangent curves are told apart.
+    # Directions are compared as far out as they can be, on one circle, so that tangent curves are told apart.
     chord, half = np.abs(leaving.chord), leaving.sweep / 2
     reach = np.full(len(graph.points), np.inf)
-    np.minimum.at(reach, tail, chord / 2)
+    np.minimum.at(reach, tail, 0.99 * chord)
     bend = np.arcsin(np.clip(np.sin(half) * reach[tail] / chord, -1, 1))
     order = np.lexsort(((np.angle(leaving.chord) - half + bend) % (2 * np.pi), tail))
     degree = np.bincount(tail)

@@ -109,8 +109,9 @@ class Sheet:
 
     def offsets(self, process: Process) -> np.ndarray:
         """For each outline, how far from it the beam must run: half of the widest kerf along it."""
-        halves = self.parts.greatest_by_outline(self.by_edge(process, "kerf")) / 2
-        return 0 * halves if self.kerf_included else halves
+        if self.kerf_included:
+            return np.zeros(len(self.parts.starts) - 1)
+        return self.parts.greatest_by_outline(self.by_edge(process, "kerf")) / 2
 
 
 @dataclass(frozen=True, eq=False)

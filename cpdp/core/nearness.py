@@ -1,7 +1,10 @@
 """Exact distances from points to lines and arcs, for many of each."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from cpdp.core.segments import Segments, as_xy
 from cpdp.support.arrays import distinct
@@ -13,13 +16,24 @@ class Lines:
     def __init__(self, segments: Segments, reach: float) -> None:
         self.segments = segments
         self.reach = reach
-        # The index holds boxes, which fit a long or curved segment closely only if it is divided.
-        lengths = segments.lengths()
-        longest = max(2 * lengths.sum() / max(len(segments), 1), 4 * reach, 1e-9)
-        counts = np.maximum(np.ceil(lengths / longest), np.ceil(np.abs(segments.sweep) / (np.pi / 3)))
-        pieces, source = segments.divide(np.maximum(counts, 1).astype(int))
-        self.source: np.ndarray = source
-        self.tree = shapely.STRtree(boxes_round(pieces, reach))
+
+    @cached_property
+    def _pieces(self) -> tuple[Segments, np.ndarray]:
+        """The index holds boxes, which fit a long or curved segment closely only if it is divided."""
+        lengths = self.segments.lengths()
+        longest = max(2 * lengths.sum() / max(len(lengths), 1), 4 * self.reach, 1e-9)
+        counts = np.maximum(np.ceil(lengths / longest), np.ceil(np.abs(self.segments.sweep) / (np.pi / 3)))
+        return self.segments.divide(np.maximum(counts, 1).astype(int))
+
+    @property
+    def source(self) -> np.ndarray:
+        """The segment of each box in the index."""
+        return self._pieces[1]
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        """The index."""
+        return shapely.STRtree(boxes_round(self._pieces[0], self.reach))
 
     def near(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of a point and a segment that are within reach."""
@@ -41,7 +55,14 @@ class Lines:
 
     def reached(self, points: np.ndarray) -> np.ndarray:
         """Whether each point has a segment within reach."""
-        return np.bincount(self.near(points)[0], minlength=len(points)) > 0
+        is_reached = np.zeros(len(points), bool)
+        if len(points) and len(self.segments) and np.median(np.abs(self.segments.chord)) < 2 * self.reach:
+            # Where segments are short, each point is near very many. Most are then near the start of one.
+            starts = cKDTree(as_xy(self.segments.start))
+            is_reached = starts.query(as_xy(points), distance_upper_bound=self.reach)[0] <= self.reach
+        others = np.flatnonzero(~is_reached)
+        is_reached[others[self.near(points[others])[0]]] = True
+        return is_reached
 
 
 def as_linestrings(lines: Segments) -> np.ndarray:

@@ -7,13 +7,16 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
+from scipy.spatial import cKDTree
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Parts, Seeds
 from cpdp.core.rings import find_rings
-from cpdp.core.segments import as_xy
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.loops import loops_along, region_shells
+from cpdp.geometry.tolerances import TANGENT
+from cpdp.support.arrays import components, distinct
 
 
 def find_material(graph: CutGraph, drawn: Layout, seeds: Seeds = ()) -> np.ndarray:
@@ -116,11 +119,19 @@ def _edge_from_parent(graph: CutGraph, came_from: np.ndarray) -> np.ndarray:
 
 def _closed_owners(graph: CutGraph, drawn: Layout) -> np.ndarray:
     """How many closed contours each edge belongs to. Those drawn twice count once."""
-    edge, part = graph.owners.T
     starts = drawn.contour_starts()
     stops = np.r_[starts[1:], len(drawn)]
     is_open = np.abs(drawn.segments.start[starts] - drawn.segments.end[stops - 1]) > graph.tolerance
-    closed = np.bincount(drawn.part[starts], is_open) == 0
+    whole = np.arange(drawn.part.max() + 1)
+    if len(open_contours := np.flatnonzero(is_open)):
+        first, last = starts[open_contours], stops[open_contours] - 1
+        loop, closes = _smooth_loops(drawn.segments[first], drawn.segments[last], graph.tolerance)
+        one_of_them = np.zeros(len(loop), np.int64)
+        one_of_them[loop] = drawn.part[first]
+        whole[drawn.part[first[closes]]] = one_of_them[loop[closes]]
+        is_open[open_contours[closes]] = False
+    edge, part = np.divmod(distinct(graph.owners[:, 0] * len(whole) + whole[graph.owners[:, 1]]), len(whole))
+    closed = np.bincount(whole[drawn.part[starts]], is_open, len(whole)) == 0
     # A sum of random numbers tells one set of edges from another.
     marks = np.random.default_rng(0).integers(2**40, size=len(graph))
     signature = np.zeros(len(closed), np.int64)
@@ -128,3 +139,17 @@ def _closed_owners(graph: CutGraph, drawn: Layout) -> np.ndarray:
     counted = np.zeros(len(closed), bool)
     counted[np.flatnonzero(closed)[np.unique(signature[closed], return_index=True)[1]]] = True
     return np.bincount(edge, counted[part], len(graph)).astype(int)
+
+
+def _smooth_loops(first: Segments, last: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """For open contours with these first and last segments: the smooth line of each, and whether it closes.
+
+    So a circle that was saved as two arcs counts as a circle, even where other lines end on it.
+    """
+    tips = np.r_[first.start, last.end]
+    outward = np.r_[-first.headings(0), last.headings(1)]
+    pairs = cKDTree(as_xy(tips)).query_pairs(tolerance, output_type="ndarray")
+    pairs = pairs[np.abs(np.angle(-outward[pairs[:, 0]] / outward[pairs[:, 1]])) < TANGENT]
+    line = components(len(first), pairs % len(first))
+    partners = np.bincount(pairs.ravel(), minlength=len(tips))
+    return line, np.bincount(np.tile(line, 2), partners != 1)[line] == 0

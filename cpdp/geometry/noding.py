@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
-from cpdp.geometry.tolerances import NO_ARC, ROUNDING, SAME_END
+from cpdp.geometry.tolerances import NARROW_WEDGE, NO_ARC, ROUNDING, SAME_END
 from cpdp.job import limits
 from cpdp.support.arrays import distinct, inherit, renumber
 
@@ -131,6 +131,16 @@ class Arrangement:
             limits.check(
                 "crossings", self.changes["crossings"] + sum(len(own) for own, _ in found), limits.CROSSINGS
             )
+        # Curves that set out side by side may change sides, so gently that it would count as a graze.
+        pair, first_end, second_end = np.nonzero(
+            self.ends[first][:, :, None] == self.ends[second][:, None, :]
+        )
+        one = segments[first[pair]].reversed_where(first_end == 1)
+        other = segments[second[pair]].reversed_where(second_end == 1)
+        beside = np.flatnonzero(np.abs(np.angle(one.headings(0) / other.headings(0))) < NARROW_WEDGE)
+        row, place = crossings(one[beside], other[beside], 0)
+        is_apart = np.abs(place - one.start[beside[row]]) > self.tolerance
+        found.append((pair[beside[row[is_apart]]], place[is_apart]))
         row, place = map(np.concatenate, zip(*found, strict=True))
         if not len(row):
             return row, row

@@ -69,6 +69,7 @@ class Job:
             "abilities": profile.abilities(),
             "scoring": profile.scoring(),
             "bed": profile.bed,
+            "motor_step": profile.motor_step,
         }
         # The head starts at the machine's own (0, 0), unless another point is given.
         machine = replace(job.machine, origin=job.machine.origin or profile.axes()[0])

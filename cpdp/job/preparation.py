@@ -49,6 +49,7 @@ class Preparation:
     guess: bool = False  # whether what the drawing suggests is acted on
     abilities: tuple[str, ...] = ROLES  # the roles that the machine can carry out
     scoring: tuple[str, ...] = ()  # the operations that have no kerf and too little power to cut through
+    motor_step: float | None = None
 
     def settled(self) -> "Preparation":
         """For a nested sheet. All that is guessed or pointed at has been, in the parts' own drawings."""

@@ -65,7 +65,7 @@ class ReadOptions:
     place: Place | None = setting(
         None, "ingest", Kind.PLACE, "move the drawing's lower left corner there", metavar="X,Y"
     )
-    engraves: bool = False  # whether a machine will engrave the fills that the drawing suggests
+    engraves: bool = False  # whether fills may be engraved, so that outlining them waits for their roles
 
     def __post_init__(self) -> None:
         if self.solution < 0:

@@ -15,7 +15,10 @@ Roles = tuple[tuple[str, str], ...]  # each a name and its role; a later one win
 # A reader puts these among a shape's names. No layer can be called so, as a name holds no control character.
 FILLED = "\x00fills"  # it has a fill and no stroke
 TEXT = "\x00text"
-NONZERO = "\x00nonzero"  # its contours are as drawn, and fill by the nonzero rule
+AS_PAINTED = "\x00as painted"  # a fill whose contours are as drawn: what shows of it is yet to be outlined
+NONZERO = "\x00nonzero"  # and which fills by the nonzero rule
+SEE_THROUGH = "\x00see-through"  # and which hides nothing
+PAINT = (AS_PAINTED, NONZERO, SEE_THROUGH)
 ASIDE = "\x00aside"  # it counts only where roles are guessed
 # And these among a nested line's, so that its role stays as it was decided in its own drawing.
 NESTED_AS = {role: f"\x00nested to {role}" for role in ("cut", "mark", "fill")}
@@ -77,7 +80,12 @@ def names_the_stock(names: Iterable[str]) -> bool:
 
 def selectors(names: Iterable[str]) -> set[str]:
     """All the words that select a shape with these names, in small letters."""
-    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, NONZERO)}
+    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, *PAINT)}
+
+
+def without_paint(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of a fill once it is outlined."""
+    return tuple(name for name in names if name not in PAINT)
 
 
 def given_role(names: tuple[str, ...], roles: Roles) -> tuple[str, str]:

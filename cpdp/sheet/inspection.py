@@ -23,7 +23,7 @@ def facts_of(layout: Layout, sheet: Sheet) -> dict[str, Any]:
         "units": layout.units,
         "units_note": layout.units_note,
         "tolerance": sheet.tolerance,
-        "skipped": layout.skipped,
+        "skipped": sheet.cuts.skipped,
         "cleaning": sheet.welded_cuts.changes,
         "roles": list(sheet.roles),
         "guesses": list(sheet.guesses),

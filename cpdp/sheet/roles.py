@@ -17,7 +17,16 @@ from cpdp.geometry.borders import shapes_of
 from cpdp.job.preparation import Preparation
 from cpdp.job.reading import any_of
 from cpdp.job.remedies import give_role
-from cpdp.job.roles import ASIDE, FILLED, TEXT, given_role, named_purpose, role_flag
+from cpdp.job.roles import (
+    AS_PAINTED,
+    ASIDE,
+    FILLED,
+    TEXT,
+    given_role,
+    named_purpose,
+    role_flag,
+    without_paint,
+)
 
 AMONG_THE_LINES = 0.5  # fills are engravings if this share of their outlines lies within the lines' hull
 MOST_PROBES = 5000
@@ -108,6 +117,11 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
         for own in (roles[tag] for tag in used)
         if own.guessed and own.role == "skip"
     ]
+    # A fill that is outlined loses its paint, and keeps its role.
+    number = {names: tag for tag, names in enumerate(layout.tags)}
+    for tag in used:
+        if AS_PAINTED in layout.tags[tag]:
+            roles[number[without_paint(layout.tags[tag])]] = roles[tag]
     return Roles(roles, list(dict.fromkeys(warnings)))
 
 

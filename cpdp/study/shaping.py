@@ -33,6 +33,7 @@ def stamp(options: Preparation, stage: str) -> str:
     shaping = [own.name for own in options_shaping(*STEPS_OF_STAGE[stage], section="machine")]
     taken = [values[name] for name in shaping if BY_NAME[name].step is not Step.ABILITY]
     taken += [options.guess, options.abilities, options.scoring]  # all that the abilities come to
+    taken += [options.motor_step] if stage == "graph" else []
     return hashlib.sha256(repr(taken).encode()).hexdigest()[:8]
 
 

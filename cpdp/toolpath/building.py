@@ -282,6 +282,7 @@ def _round_loose_pieces(
         )
         for flight in loose.may_cross(flights, moments).tolist()
     }
+    corners = dict(sorted(corners.items()))
     counts = np.ones(len(flights), np.int64)
     counts[list(corners)] += np.array(list(map(len, corners.values())), np.int64)
     source, rank = ranges(counts)

@@ -1,5 +1,7 @@
 """Air moves that go round loose pieces, which may have tipped up into the head's way."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from shapely.ops import substring
@@ -16,6 +18,15 @@ from cpdp.toolpath.moves import Kind
 MOST_LOOKS_AHEAD = 60  # corners that a detour tries to skip at a time
 
 
+class _Merged(NamedTuple):
+    """The loose areas of a shape before some moment: with their seams closed, at their size, and within."""
+
+    moment: int
+    grown: np.ndarray
+    areas: np.ndarray
+    cores: np.ndarray
+
+
 class LoosePieces:
     """Each region is loose from the move that cuts the last of its edges, unless tabs hold it."""
 
@@ -30,13 +41,22 @@ class LoosePieces:
         self.shells = shapely.make_valid(shells, method="structure", keep_collapsed=False)
         self.shape = np.r_[graph.component[graph.tails(loops.first_steps)], -1][outer_loop]
         self.is_alone = np.bincount(self.shape + 1)[self.shape + 1] == 1
+        # Nothing is left of a sliver among other pieces, but it is no way through them either.
+        self.seams = np.full(self.shape.max() + 2, self.rim / 10)  # by shape: twice this closes them
+        if web_width:
+            among_others = np.flatnonzero(~self.is_alone)
+            slivers = among_others[
+                shapely.is_empty(shapely.buffer(self.shells[among_others], -web_width / 2))
+            ]
+            self.shells[slivers] = None
+            self.seams[self.shape[slivers]] = max(web_width / 2, self.rim / 10)
         if graph.holds is not None:
             self._add_scrap_behind_narrow_webs(graph, cuts, web_width)
         # The line between two loose pieces is no way through, so each is found by its whole shell.
         self.cores = np.where(self.is_alone, shapely.buffer(self.shells, -self.rim, quad_segs=2), self.shells)
         shapely.prepare(self.cores)
         self.tree = shapely.STRtree(self.cores)
-        self._merged: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = {}
+        self._merged: dict[int, _Merged] = {}
 
     def _add_scrap_behind_narrow_webs(self, graph: CutGraph, cuts: Cuts, width: float) -> None:
         """By its lines alone it would be part of the sheet, but it falls with the last cut round it."""
@@ -58,9 +78,10 @@ class LoosePieces:
         self.is_alone = np.r_[self.is_alone, np.ones(len(pieces), bool)]
 
     def may_cross(self, flights: Segments, moments: np.ndarray) -> np.ndarray:
-        """Which of the flights, each made before that row of the cuts, need a closer look."""
+        """The flights, each made before that row of the cuts, that need a closer look; the earliest first."""
         flight, region = self.tree.query(as_linestrings(flights), "intersects")
-        return np.unique(flight[self.freed_by[region] < moments[flight]])
+        crossing = np.unique(flight[self.freed_by[region] < moments[flight]])
+        return crossing[np.argsort(moments[crossing], kind="stable")]
 
     def route(self, start: complex, end: complex, moment: int) -> list[complex]:
         """The corners between the two."""
@@ -84,15 +105,27 @@ class LoosePieces:
         return found
 
     def _merged_pieces(self, shape: int, moment: int) -> tuple[np.ndarray, np.ndarray]:
-        loose = np.flatnonzero((self.shape == shape) & (self.freed_by < moment))
-        if (shape, len(loose)) not in self._merged:
-            # Growing them by a hair closes the seams, and the points at which two only touch.
-            whole = shapely.union_all(self.shells[loose]).buffer(self.rim / 10, join_style="mitre")
-            areas = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(whole)))
+        """The loose areas of one shape and their cores. Only those that have grown are worked out anew."""
+        known = self._merged.get(shape)
+        if known is None or known.moment > moment:
+            known = _Merged(0, *np.empty((3, 0), object))
+        is_new = (self.shape == shape) & (self.freed_by >= known.moment) & (self.freed_by < moment)
+        # Growing them closes the seams, and the points at which two only touch.
+        new = shapely.buffer(
+            self.shells[is_new & ~shapely.is_missing(self.shells)], self.seams[shape], join_style="mitre"
+        )
+        if len(new):
+            meets = np.isin(
+                np.arange(len(known.grown)), shapely.STRtree(new).query(known.grown, "intersects")[0]
+            )
+            grown = _filled(shapely.union_all(np.r_[known.grown[meets], new]))
+            areas = shapely.buffer(grown, self.rim / 10 - self.seams[shape], join_style="mitre")
             cores = shapely.buffer(areas, -self.rim, quad_segs=2)
             shapely.prepare(cores)
-            self._merged[shape, len(loose)] = areas, cores
-        return self._merged[shape, len(loose)]
+            columns = zip(known[1:], (grown, areas, cores), strict=True)
+            known = _Merged(moment, *(np.r_[old[~meets], changed] for old, changed in columns))
+            self._merged[shape] = known
+        return known.areas, known.cores
 
     def _round_rims(self, start: complex, end: complex, moment: int, passed: set[bytes]) -> list[complex]:
         """Straight, but the shorter way along the rim of each area in the way, from the largest down."""
@@ -128,6 +161,11 @@ class LoosePieces:
             clear = ~shapely.intersects(cores, as_linestrings(flights)).any(axis=0)
             kept.append(int(ahead[clear].max(initial=kept[-1] + 1)))
         return list(points[kept])
+
+
+def _filled(area: shapely.Geometry) -> np.ndarray:
+    """Its polygons without their holes, since what lies in a loose piece is loose too."""
+    return shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area)))
 
 
 def _along_rim(rim: shapely.LinearRing, start: complex, end: complex) -> list[complex]:

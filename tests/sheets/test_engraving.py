@@ -122,6 +122,20 @@ def test_limits(svg, body, settings):
         cpdp.solve(svg(FRAME + body), profile="grbl", **settings)
 
 
+def test_too_many_letters_are_refused_before_any_is_shaped(svg, tmp_path, monkeypatch):
+    monkeypatch.setattr("cpdp.readers.common.lettering._letters", lambda *_: pytest.fail("it was shaped"))
+    document = ezdxf.new()
+    for _ in range(600):
+        document.modelspace().add_text("abcdefghij" * 10)
+    document.saveas(tmp_path / "text.dxf")
+    for drawing in (
+        svg(FRAME + f'<text x="9" y="50">{"abcdefghij" * 10}</text>' * 600),
+        tmp_path / "text.dxf",
+    ):
+        with pytest.raises(cpdp.InputError, match="50,000 letters"):
+            cpdp.read(drawing, roles={"text": "fill"})
+
+
 def test_warnings_of_one_kind_share_a_line(cli, svg):
     specks = "".join(f'<circle cx="{x}" cy="50" r="0.4" fill="none" stroke="red"/>' for x in range(10, 90, 2))
     _, output, _ = cli("solve", svg(FRAME + specks), "--machine", "grbl", "--kerf", 1)

@@ -11,7 +11,7 @@ from pytest import approx
 
 import cpdp
 from benchmarks.tight import case, tiled, turned
-from cpdp.check.burning import check_burning
+from cpdp.check.burning import Burnt, check_none_is_cut_fallen
 from cpdp.core.segments import Segments
 from cpdp.errors import VerificationError
 from cpdp.writers.gcode import programs
@@ -70,9 +70,10 @@ def test_the_checker_finds_a_part_cut_after_it_fell():
         return cpdp.Layout.from_shapes([box(*own) for own in boxes]).segments
 
     frame, inlay = rings((0, 0, 50, 50))[:4], rings((10, 10, 40, 40))
+    part = np.array([shapely.box(0.5, 0.5, 49.5, 49.5).exterior])
     with pytest.raises(VerificationError, match="has fallen"):
-        check_burning(Segments.join([frame, inlay]), rings((0.5, 0.5, 49.5, 49.5)), 1.0, True, None)
-    check_burning(Segments.join([inlay, frame]), rings((0.5, 0.5, 49.5, 49.5)), 1.0, True, None)
+        check_none_is_cut_fallen(Burnt(Segments.join([frame, inlay]), 1.0), part, Segments.none())
+    check_none_is_cut_fallen(Burnt(Segments.join([inlay, frame]), 1.0), part, Segments.none())
 
 
 @pytest.mark.parametrize("seed", [*range(16), 37, 60, 141])

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import geopandas
 import numpy as np
@@ -11,10 +12,13 @@ from cpdp.core.verify import verify
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.job.profile import load_profile
-from cpdp.storage import geofiles, parquet, results
+from cpdp.nesting.sources import orders_of
+from cpdp.storage import geofiles, parquet, plans, results
+from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.study.params import load_params
 from cpdp.toolpath import toolpath_of
+from cpdp.writers.gcode import programs
 from tests.samples import DATA, RCO1_OPTIMUM, cut_length
 
 STORED = DATA / "format1"
@@ -50,7 +54,7 @@ def test_files_of_format_1_open_whole():
     assert cut_length(cpdp.read(STORED / "layout.parquet")) == pytest.approx(88.29751)
     assert cleaned.segments.lengths().sum() == pytest.approx(88.29751)
     (row,) = results.decode_rows((STORED / "results.parquet").read_bytes())
-    plan = results.decode_plan((STORED / "plan.parquet").read_bytes(), graph, row)
+    plan = plans.decode_plan((STORED / "plan.parquet").read_bytes(), graph, row)
     verify(plan)
     assert set(row) >= set(results.SCHEMA.names)
     assert (plan.status, plan.objective, row["objective"]) == ("optimal", *[pytest.approx(RCO1_OPTIMUM)] * 2)
@@ -66,10 +70,32 @@ def test_files_of_release_0_2_open_whole():
     drawn = cut_length(geofiles.decode_layout(data["layout"]))
     assert geofiles.decode_clean(data["clean"]).segments.lengths().sum() == pytest.approx(drawn)
     row = results.decode_rows(data["results"])[0]
-    plan = results.decode_plan(data["plan"], geofiles.decode_graph(data["graph"]), row)
+    plan = plans.decode_plan(data["plan"], geofiles.decode_graph(data["graph"]), row)
     assert toolpath_of(plan, profile).figures["job_seconds"] == pytest.approx(row["job_seconds"], rel=0.01)
     assert plan.objective == pytest.approx(row["objective"]) and plan.cut_length != drawn
     assert results.decode_traces(data["traces"])[0]["instance"] == row["instance"]
+
+
+def test_files_of_release_0_3_open_whole():
+    """Of a 50 x 30 plate with a hole on plasma, with a kerf of 1.5 and a tab."""
+    stored = DATA / "release-0.3"
+    data = {path.stem: path.read_bytes() for path in stored.glob("*.parquet")}
+    job = cpdp.Job.of(profile=stored / "machine.toml", kerf=1.5, tabs=1, tab_width=3)
+    assert load_params(stored / "params.yaml").solve.models and orders_of(stored / "parts.csv")[0].copies == 3
+    drawn = cut_length(geofiles.decode_layout(data["layout"]))
+    assert geofiles.decode_clean(data["clean"]).segments.lengths().sum() == pytest.approx(drawn)
+    clean_sheet, graph_sheet = (
+        decode_sheet(data[f"{stage}-sheet"], job.process) for stage in ("clean", "graph")
+    )
+    for sheet in (clean_sheet, graph_sheet):
+        assert sheet.parts.areas.sum() == pytest.approx(50 * 30 - 25 * math.pi)
+    graph = geofiles.decode_graph(data["graph"])
+    plan = plans.with_stored_routes(cpdp.Plan(graph, job.machine, job.search, job=job), data["plan"], None)
+    plan = replace(plan, sheet=graph_sheet, departures=decode_departures(data["graph-sheet"]))
+    assert programs(plan) and len(plan.departures.tabs) == 1
+    assert toolpath_of(plan).figures["job_seconds"] == pytest.approx(
+        plans.outcome_of(data["plan"])["job_seconds"], rel=0.001
+    )
 
 
 def test_a_newer_format_is_refused(monkeypatch):

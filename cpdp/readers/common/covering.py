@@ -10,11 +10,12 @@ import shapely
 from cpdp.core.layout import Layout
 from cpdp.core.notes import PLACES, Note
 from cpdp.core.segments import as_xy
+from cpdp.geometry.editing import leaving_out, warned
+from cpdp.geometry.fills import Fill, painted_area
+from cpdp.geometry.tolerances import SHALLOW
+from cpdp.geometry.trimming import Clip, clipped, only_areas
 from cpdp.job.remedies import NO_GUESS
 from cpdp.job.roles import FILLED
-from cpdp.readers.common.editing import leaving_out, warned
-from cpdp.readers.common.fills import SHALLOW, Fill, painted_area
-from cpdp.readers.common.trimming import Clip, clipped, only_areas
 
 FLATNESS = 0.02  # mm
 DEEP = 2 * SHALLOW  # a line nearer than this to a fill's edge only touches it

@@ -11,8 +11,8 @@ from cpdp.core.nearness import Lines
 from cpdp.core.notes import PLACES, Note
 from cpdp.core.segments import Segments
 from cpdp.errors import Remedy
+from cpdp.geometry.editing import keeping, leaving_out, split_at, warned
 from cpdp.job import limits
-from cpdp.readers.common.editing import keeping, leaving_out, split_at, warned
 from cpdp.readers.common.pen import Affine
 from cpdp.support.arrays import ranges
 

@@ -9,15 +9,14 @@ import shapely
 
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.core.notes import Note
-from cpdp.job.preparation import Preparation
+from cpdp.geometry.editing import leaving_out, warned
+from cpdp.geometry.fills import Fill, with_fills_outlined
+from cpdp.geometry.tolerances import PAGE_OVERHANG
+from cpdp.geometry.trimming import Clip, clipped, on_the_page
 from cpdp.job.reading import ReadOptions
-from cpdp.job.roles import NONZERO
+from cpdp.job.roles import AS_PAINTED, NONZERO, SEE_THROUGH
 from cpdp.readers.common.covering import Cover, without_covered_lines
 from cpdp.readers.common.dashes import Dashing, with_dashes
-from cpdp.readers.common.editing import leaving_out, warned
-from cpdp.readers.common.fills import Fill, with_fills_outlined
-from cpdp.readers.common.trimming import PAGE_OVERHANG, Clip, clipped, on_the_page
-from cpdp.sheet.roles import decide_roles
 
 
 class Painting:
@@ -48,32 +47,39 @@ class Painting:
         if options.guess:
             layout = without_covered_lines(layout, self.covers)
         layout = _without_background(layout, list(self.fills), paper)
-        layout, outlined = _with_engravings_as_drawn(layout, self.fills, options)
-        layout = with_fills_outlined(layout, outlined)
+        # Scan lines need no outline, and finding one can take minutes. So that waits for the fill's role.
+        waiting = {part: fill for part, fill in self.fills.items() if options.engraves and not fill.clip}
+        layout = _as_painted(layout, waiting)
+        layout = with_fills_outlined(
+            layout, {part: fill for part, fill in self.fills.items() if part not in waiting}
+        )
         layout = with_dashes(layout, self.dashings, options.dashed or "dashes", bool(options.dashed))
         return clipped(
             layout, [(clip, layout.rows_of(parts)) for clip, parts in self.clipped_strokes.items()]
         )
 
 
-def _with_engravings_as_drawn(
-    layout: Layout, fills: dict[int, Fill], options: ReadOptions
-) -> tuple[Layout, dict[int, Fill]]:
-    """And the other fills. Scan lines need no outline of what is seen, and finding that can take minutes."""
-    if not fills or not len(layout) or not options.engraves:
-        return layout, fills
-    roles = decide_roles(layout, Preparation(roles=options.all_roles, guess=True))
-    unoutlined = set(layout.part[roles.rows(layout, "fill") | roles.rows(layout, "skip")].tolist())
-    as_drawn = {part: fill for part, fill in fills.items() if part in unoutlined and not fill.clip}
-    shape, nonzero = np.arange(layout.part.max() + 1), np.zeros(layout.part.max() + 1, bool)
+def _as_painted(layout: Layout, fills: dict[int, Fill]) -> Layout:
+    """The layout with one part for each of these filled shapes, and with its paint among its names."""
+    if not fills or not len(layout):
+        return layout
+    paints = [
+        (),
+        (AS_PAINTED,),
+        (AS_PAINTED, NONZERO),
+        (AS_PAINTED, SEE_THROUGH),
+        (AS_PAINTED, NONZERO, SEE_THROUGH),
+    ]
+    shape = np.arange(max(layout.part.max(), *fills) + 1)
+    paint = np.zeros(len(shape), np.int64)
     firsts: dict[Fill, int] = {}
-    for part, fill in as_drawn.items():
+    for part in np.intersect1d(layout.part, list(fills)).tolist():
+        fill = fills[part]
         shape[part] = firsts.setdefault(fill, part)
-        nonzero[part] = not fill.even_odd
-    tags = (*layout.tags, *((*names, NONZERO) for names in layout.tags))
-    tag = layout.tag + len(layout.tags) * nonzero[layout.part]
-    others = {part: fill for part, fill in fills.items() if part not in as_drawn}
-    return replace(layout, tags=tags, tag=tag, part=shape[layout.part]), others
+        paint[part] = 1 + (not fill.even_odd) + 2 * (not fill.opaque)
+    tags = tuple((*names, *markers) for markers in paints for names in layout.tags)
+    tag = layout.tag + len(layout.tags) * paint[layout.part]
+    return replace(layout, tags=tags, tag=tag, part=shape[layout.part])
 
 
 def _without_background(layout: Layout, filled: list[int], paper: complex) -> Layout:

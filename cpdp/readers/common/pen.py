@@ -10,15 +10,13 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.layout import LayoutBuilder
-from cpdp.core.segments import Segments
 from cpdp.errors import InputError
+from cpdp.geometry.tolerances import CORNER_OF_A_CURVE, QUARTER_TURN
 from cpdp.job import limits
 from cpdp.readers.common.curves import cubics, fitted_arcs
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
-# Within a fitted curve a cut may begin at a corner sharper than this, and after each quarter turn.
-CORNER, QUARTER_TURN = math.radians(12), math.radians(85)
 CURVES_AT_ONCE = 5000  # fitting many together is quick, but takes memory
 
 
@@ -202,18 +200,10 @@ class Pen:
             arriving, leaving = 2 * math.atan(self.bulges[joint - 1]), 2 * math.atan(self.bulges[joint])
             kink = abs(cmath.phase((after - here) * (here - before).conjugate()) - arriving - leaving)
             turned += 2 * abs(arriving) + kink
-            smooth = self.fitted[joint - 1] and self.fitted[joint] and kink < CORNER
+            smooth = self.fitted[joint - 1] and self.fitted[joint] and kink < CORNER_OF_A_CURVE
             entries.append(not smooth or turned >= QUARTER_TURN)
             turned *= not entries[-1]
         return [*entries, True]
-
-
-def smooth_entries(segments: Segments, begins: np.ndarray) -> np.ndarray:
-    """`Layout.entry` for any contours: where one begins, at corners, and about every quarter turn."""
-    kink = np.abs(np.angle(segments.headings(0) / np.roll(segments.headings(1), 1)))
-    quarters = np.cumsum(kink + np.abs(np.roll(segments.sweep, 1))) // QUARTER_TURN
-    at_start = begins | (kink >= CORNER) | (np.diff(quarters, prepend=-1) > 0)
-    return np.column_stack([at_start, np.roll(at_start, -1)])
 
 
 def fit_arcs(curve: Curve, low: float, high: float, tolerance: float) -> Iterator[tuple[complex, float]]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from cpdp.core.layout import Layout
 from cpdp.core.notes import HERE, Note
 from cpdp.geometry.borders import find_sheet_outlines
+from cpdp.geometry.editing import warned
 from cpdp.job.remedies import MOVE_ONTO_THE_BED
-from cpdp.readers.common.editing import warned
 
 # In mm. A drawing that begins farther from the origin than this, and than its own size, is far off.
 FAR = 1000

@@ -10,15 +10,15 @@ from cpdp.core.labels import Label
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.core.notes import Note
 from cpdp.errors import InputError, Remedy
+from cpdp.geometry.editing import warned
+from cpdp.geometry.fills import Fill, with_fills_outlined
+from cpdp.geometry.trimming import Clip, clipped
 from cpdp.job.reading import ReadOptions
 from cpdp.job.remedies import give_role
 from cpdp.job.roles import ASIDE, FILLED, TEXT
 from cpdp.readers.common.dashes import Dashing, with_dashes
-from cpdp.readers.common.editing import warned
-from cpdp.readers.common.fills import Fill, with_fills_outlined
 from cpdp.readers.common.lettering import Typesetter, draw_letters
 from cpdp.readers.common.pen import Affine, Pen
-from cpdp.readers.common.trimming import Clip, clipped
 from cpdp.readers.dxf.blocks import PICTURES, Expansion, Item
 from cpdp.readers.dxf.document import Opened, open_dxf
 from cpdp.readers.dxf.lines import Run

@@ -10,8 +10,8 @@ from ezdxf.xclip import XClip
 from cpdp.core.layout import LayoutBuilder
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
+from cpdp.geometry.trimming import Clip, only_areas
 from cpdp.job import limits
-from cpdp.readers.common.trimming import Clip, only_areas
 from cpdp.readers.dxf.lines import STAND_IN, Run
 from cpdp.readers.dxf.pens import Look, Pens
 from cpdp.readers.dxf.shapes import SHAPES

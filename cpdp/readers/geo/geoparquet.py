@@ -9,8 +9,8 @@ from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
 from cpdp.errors import InputError, Remedy
+from cpdp.geometry.editing import warned
 from cpdp.job.reading import ReadOptions
-from cpdp.readers.common.editing import warned
 from cpdp.storage.geofiles import decode_clean, decode_graph, decode_layout
 from cpdp.storage.parquet import kind_of
 

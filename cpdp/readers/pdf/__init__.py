@@ -10,8 +10,8 @@ import pypdf
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
+from cpdp.geometry.editing import warned
 from cpdp.job.reading import ReadOptions
-from cpdp.readers.common.editing import warned
 from cpdp.readers.common.foreign import contents
 from cpdp.readers.common.painting import on_its_page
 from cpdp.readers.common.pen import Affine

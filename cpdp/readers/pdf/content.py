@@ -9,15 +9,15 @@ from pypdf.generic import ContentStream
 from cpdp.core.labels import Label
 from cpdp.core.layout import LayoutBuilder
 from cpdp.errors import InputError
+from cpdp.geometry.fills import Fill, painted_area
+from cpdp.geometry.trimming import Clip
 from cpdp.job import limits
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import FILLED
 from cpdp.readers.common.covering import Cover
 from cpdp.readers.common.dashes import Dashing
-from cpdp.readers.common.fills import Fill, painted_area
 from cpdp.readers.common.painting import Painting
 from cpdp.readers.common.pen import Affine, Pen
-from cpdp.readers.common.trimming import Clip
 from cpdp.readers.pdf.colours import names_of
 from cpdp.readers.pdf.layers import Layer, entry, layer_of
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from cpdp.core.layout import Layout
 from cpdp.errors import InputError
+from cpdp.geometry.editing import warned
 from cpdp.job.reading import ReadOptions
-from cpdp.readers.common.editing import warned
 from cpdp.readers.common.painting import on_its_page
 from cpdp.readers.common.xml import local_name, parse_xml, xml_text
 from cpdp.readers.svg.drawing import Drawing, LetterCount

@@ -10,15 +10,15 @@ import shapely
 from cpdp.core.labels import Label
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
+from cpdp.geometry.fills import Fill, painted_area
+from cpdp.geometry.trimming import Clip, only_areas
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import FILLED, TEXT
 from cpdp.readers.common.covering import Cover
 from cpdp.readers.common.dashes import Dashing
-from cpdp.readers.common.fills import Fill, painted_area
 from cpdp.readers.common.lettering import Typesetter, draw_letters
 from cpdp.readers.common.painting import Painting
 from cpdp.readers.common.pen import Affine, Pen
-from cpdp.readers.common.trimming import Clip, only_areas
 from cpdp.readers.common.xml import local_name
 from cpdp.readers.svg.exporters import layer_names
 from cpdp.readers.svg.frames import Box, Frame

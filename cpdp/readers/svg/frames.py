@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
+from cpdp.geometry.trimming import Clip
 from cpdp.readers.common.pen import Affine
-from cpdp.readers.common.trimming import Clip
 from cpdp.readers.svg.page import length, transform, view_box, viewport
 from cpdp.readers.svg.style import Style
 

@@ -11,13 +11,9 @@ from cpdp.core.nearness import as_linestrings, boxes_round
 from cpdp.core.notes import PLACES, Note
 from cpdp.core.segments import Segments, as_xy
 from cpdp.errors import Remedy
+from cpdp.geometry.editing import keeping, split_at, warned
 from cpdp.geometry.intersect import crossings
-from cpdp.readers.common.editing import keeping, split_at, warned
-
-# In mm. Exporters clip to a drawing's own bounds, and the outer half of a stroke is no reason to open it.
-OVERHANG = 0.1
-PAGE_OVERHANG = 1.0
-ON_THE_EDGE = 1e-6
+from cpdp.geometry.tolerances import CLIP_OVERHANG, ON_THE_EDGE, PAGE_OVERHANG
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,7 @@ def only_areas(geometry: shapely.Geometry) -> shapely.Geometry:
 def clipped(layout: Layout, clips: Iterable[tuple[Clip, np.ndarray]]) -> Layout:
     """Each clip comes with the rows that it applies to."""
     reaching_out = [
-        (clip.area, rows[_reaches_out(layout, rows, clip.area, OVERHANG)]) for clip, rows in clips
+        (clip.area, rows[_reaches_out(layout, rows, clip.area, CLIP_OVERHANG)]) for clip, rows in clips
     ]
     trimmed, count = _trimmed(layout, reaching_out)
     if not count:

@@ -6,7 +6,8 @@ import numpy as np
 
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
-from cpdp.core.segments import inner_places
+from cpdp.core.segments import Segments, inner_places
+from cpdp.geometry.tolerances import CORNER_OF_A_CURVE, QUARTER_TURN
 
 
 def split_at(layout: Layout, rows: np.ndarray, fractions: np.ndarray) -> Layout:
@@ -25,6 +26,14 @@ def keeping(layout: Layout, keep: np.ndarray) -> Layout:
     begins = (np.diff(kept.contour, prepend=-1) != 0) | (np.diff(rows, prepend=-1) != 1)
     entry = kept.entry | np.column_stack([begins, np.roll(begins, -1)])
     return replace(kept, contour=np.cumsum(begins) - 1, entry=entry)
+
+
+def smooth_entries(segments: Segments, begins: np.ndarray) -> np.ndarray:
+    """`Layout.entry` for any contours: where one begins, at corners, and about every quarter turn."""
+    kink = np.abs(np.angle(segments.headings(0) / np.roll(segments.headings(1), 1)))
+    quarters = np.cumsum(kink + np.abs(np.roll(segments.sweep, 1))) // QUARTER_TURN
+    at_start = begins | (kink >= CORNER_OF_A_CURVE) | (np.diff(quarters, prepend=-1) > 0)
+    return np.column_stack([at_start, np.roll(at_start, -1)])
 
 
 def leaving_out(layout: Layout, unwanted: np.ndarray, what: str, warning: Note | None = None) -> Layout:

@@ -10,17 +10,15 @@ from cpdp.core.layout import Layout
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.notes import PLACES, Note
 from cpdp.core.segments import Segments, as_xy
+from cpdp.geometry.editing import leaving_out, smooth_entries, warned
 from cpdp.geometry.intersect import check_crossings
 from cpdp.geometry.refitting import with_arcs_restored
+from cpdp.geometry.tolerances import CLIP_OVERHANG, FILL_FLATNESS, SHALLOW
+from cpdp.geometry.trimming import Clip, only_areas
 from cpdp.job import limits
-from cpdp.readers.common.editing import leaving_out, warned
-from cpdp.readers.common.pen import smooth_entries
-from cpdp.readers.common.trimming import OVERHANG, Clip, only_areas
 from cpdp.support.arrays import by_owner, components
 
-FLATNESS = 0.001  # mm
 MOST_CHORDS = 300_000  # with more, overlaps are looked for less finely
-SHALLOW = 0.05  # mm: parts that overlap by twice this, or less, only touch
 PROBES_AT_ONCE = 2000
 
 
@@ -33,7 +31,7 @@ class Fill:
     opaque: bool = True
 
 
-def painted_area(outlines: Segments, even_odd: bool, flatness: float = FLATNESS) -> shapely.Geometry:
+def painted_area(outlines: Segments, even_odd: bool, flatness: float = FILL_FLATNESS) -> shapely.Geometry:
     """What these closed contours fill."""
     check_crossings(outlines, limits.CROSSINGS_IN_A_FILL, "crossings in one filled shape")
     chords = outlines.flatten(flatness)[0]
@@ -116,7 +114,7 @@ class _Rings:
         self.shape = np.array([numbers.setdefault(fill, len(numbers)) for fill in self.fills])
 
         segments = self.lines.segments
-        counts = np.maximum(segments.chords_needed(5 * FLATNESS), 1 + (segments.bulge != 0))
+        counts = np.maximum(segments.chords_needed(5 * FILL_FLATNESS), 1 + (segments.bulge != 0))
         if counts.sum() > MOST_CHORDS + len(counts):
             counts = np.minimum(counts, 4)
         counts[starts[np.diff(self.limits) < 3]] += 2  # a ring needs three corners
@@ -157,7 +155,7 @@ class _Rings:
 
     def _is_clipped(self) -> np.ndarray:
         clips = {fill.clip for fill in self.fills} - {None}
-        roomy = {clip: clip.area.buffer(OVERHANG, join_style="mitre") for clip in clips if clip}
+        roomy = {clip: clip.area.buffer(CLIP_OVERHANG, join_style="mitre") for clip in clips if clip}
         areas = np.array([roomy[fill.clip] if fill.clip else None for fill in self.fills], object)
         shapely.prepare(areas)
         return ~shapely.is_missing(areas) & ~shapely.covers(areas, np.where(self.simple, self.polygons, None))
@@ -189,7 +187,7 @@ class _Rings:
         edge = shapely.get_rings(shapely.get_parts(only_areas(shapely.union_all(areas))))
         both_ways = Segments.join([*arcs, *(own.reversed_where(np.ones(len(own), bool)) for own in arcs)])
         return with_arcs_restored(
-            shapely.simplify(edge, 1e-7), both_ways, np.zeros(len(both_ways)), 4 * FLATNESS
+            shapely.simplify(edge, 1e-7), both_ways, np.zeros(len(both_ways)), 4 * FILL_FLATNESS
         )
 
     def covered_lines(self, layout: Layout) -> Note | None:
