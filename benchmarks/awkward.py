@@ -78,16 +78,18 @@ def _measured(plan: cpdp.Plan, program: str, kerf: float, has_tabs: bool, tools:
     def other_than(*kinds: str) -> np.ndarray:
         return unharmed[~shapely.intersects(parts, round_lines(named(*kinds), kerf))]
 
+    fallen, _, cut_fallen = pieces.burn(program, kerf, other_than("weak_hold"))
     found = {
         "gouged": measured["gouged"],
         "uncut": uncut,
         "cut loose": measured["cut_loose"],
-        "cut on fallen parts": pieces.score(program, kerf, other_than("weak_hold"))["cut_fallen"],
+        "cut on fallen parts": round(cut_fallen, 3),
     }
     if has_tabs:
-        fallen = np.array(pieces.burn(program, kerf)[0], object)
         whole = shapely.union_all(other_than("no_tab"))
-        found["tabbed parts fallen"] = (shapely.area(shapely.intersection(fallen, whole)) > kerf**2).sum()
+        found["tabbed parts fallen"] = (
+            shapely.area(shapely.intersection(np.array(fallen, object), whole)) > kerf**2
+        ).sum()
     return ", ".join(f"{name}: {value:g}" for name, value in found.items() if value)
 
 

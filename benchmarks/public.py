@@ -1,6 +1,7 @@
 """Public drawings: each must get a program on both machines, with any seed, and however it lies."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from multiprocessing import Pool
@@ -12,9 +13,12 @@ import numpy as np
 import cpdp
 from benchmarks.table import print_table
 from cpdp.api import layout_for
+from cpdp.beam.lines import beam_lines
 from cpdp.core.layout import Layout
 from cpdp.core.segments import Segments
 from cpdp.errors import VerificationError
+from cpdp.planning import solve_sheet
+from cpdp.sheet.meaning import make_sheet
 from cpdp.writers.gcode import programs
 
 MACHINES: dict[str, dict[str, Any]] = {
@@ -48,32 +52,49 @@ def case(path: Path, machine: str, guess: bool, seed: int) -> tuple[Layout, dict
     return layout if seed < AS_DRAWN else disturbed(layout, seed), settings
 
 
-def refusal(run: tuple[Path, str, bool, int]) -> str:
-    """Why that case gets no program; empty if it gets one."""
+def refusals(run: tuple[Path, str, bool, Sequence[int]]) -> dict[int, str]:
+    """By seed, why a drawing gets no program. The seeds share its lines, so must leave it lying alike."""
+    path, machine, guess, seeds = run
     try:
-        layout, settings = case(*run)
-        programs(cpdp.solve(layout, **settings))
-    except (cpdp.InputError, VerificationError) as error:
-        return str(error)
-    return ""
+        layout, settings = case(path, machine, guess, seeds[0])
+        job = cpdp.Job.of(**settings)
+        sheet = make_sheet(layout, job.shaping)
+        beam = beam_lines(sheet, job.shaping)
+    except cpdp.InputError as error:
+        return dict.fromkeys(seeds, str(error))
+    refused = {}
+    for seed in seeds:
+        try:
+            programs(solve_sheet(layout, sheet, beam, cpdp.Job.of(**settings | {"seed": seed})))
+        except (cpdp.InputError, VerificationError) as error:
+            refused[seed] = str(error)
+    return refused
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+", help="of DXF, SVG and PDF files")
+    parser.add_argument(
+        "drawings", type=Path, nargs="+", help="DXF, SVG and PDF files; others are passed over"
+    )
     parser.add_argument("--seeds", type=int, nargs="+", default=range(AS_DRAWN + 2), metavar="N")
     parser.add_argument("--workers", type=int, default=2)
     args = parser.parse_args()
-    files = [file for folder in args.folders for file in sorted(folder.iterdir())]
-    drawings = [file for file in files if file.suffix in (".dxf", ".svg", ".pdf")]
-    runs = [(*rest, seed) for seed in args.seeds for rest in product(drawings, MACHINES, (True, False))]
+    drawings = [file for file in args.drawings if file.suffix in (".dxf", ".svg", ".pdf")]
+    groups = [[seed] for seed in args.seeds if seed >= AS_DRAWN] + [
+        [seed for seed in args.seeds if seed < AS_DRAWN]
+    ]
+    runs = [
+        (*rest, seeds) for seeds in groups if seeds for rest in product(drawings, MACHINES, (True, False))
+    ]
     with Pool(args.workers) as pool:
         refused = print_table(
             {"drawing": path.name, "machine": machine, "guess": guess, "seed": seed, "refusal": reason}
-            for (path, machine, guess, seed), reason in zip(runs, pool.imap(refusal, runs), strict=True)
-            if reason
+            for (path, machine, guess, _), reasons in zip(runs, pool.imap(refusals, runs), strict=True)
+            for seed, reason in reasons.items()
         )
-    print(f"{len(refused)} of {len(runs)} runs on {len(drawings)} drawings are refused")
+    print(
+        f"{len(refused)} of {sum(len(run[3]) for run in runs)} runs on {len(drawings)} drawings are refused"
+    )
 
 
 if __name__ == "__main__":

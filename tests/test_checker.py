@@ -18,7 +18,7 @@ from cpdp.job.profile import load_profile
 from cpdp.toolpath import Kind, toolpath_of
 from cpdp.toolpath.scanning import _zigzag as zigzag
 from cpdp.writers.gcode import programs
-from tests.samples import box, graph_of
+from tests.samples import DATA, box, graph_of
 
 OUTLINE, HOLE = box(10, 10, 50, 40), box(20, 20, 30, 30)
 GRBL = load_profile("grbl")
@@ -252,6 +252,22 @@ def test_beam_lines_that_lose_their_tabs(cut, monkeypatch):
     monkeypatch.setattr("cpdp.beam.tabs.choose_sites", lambda *_: ([], []))
     with pytest.raises(VerificationError, match="has no tab"):
         programs(cut(tabs=2))
+
+
+def test_beam_lines_that_close_a_drawn_gap(monkeypatch):
+    monkeypatch.setattr(
+        "cpdp.beam.lines.open_drawn_gaps", lambda graph, gaps, *_: (graph, gaps, gaps.start[:0])
+    )
+    with pytest.raises(VerificationError, match=r"the gap at .* is cut through"):
+        programs(cpdp.solve(DATA / "meant" / "drawn-gaps.svg", profile=GRBL, kerf=0.2, iterations=10))
+
+
+def test_beam_lines_that_call_half_a_side_a_tab(cut, monkeypatch):
+    monkeypatch.setattr(
+        "cpdp.beam.rims.Rims.across", lambda _, middles, widths: (middles.moved(-15), middles.moved(15))
+    )
+    with pytest.raises(VerificationError, match="neither drawn nor a tab"):
+        programs(cut(tabs=1))
 
 
 def test_beam_lines_that_let_an_outline_go_first(monkeypatch):

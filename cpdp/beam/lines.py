@@ -12,7 +12,7 @@ from cpdp.beam.openings import open_drawn_gaps, with_tab_gaps, with_whole_stretc
 from cpdp.beam.pieces import find_pieces, thin_web_notes, with_piece_sides
 from cpdp.beam.rims import Rims, chords, edges_at, without_edges
 from cpdp.beam.sides import material_within
-from cpdp.beam.tabs import place_tabs
+from cpdp.beam.tabs import Tabs, place_tabs
 from cpdp.core.cleaned import CleanLayout
 from cpdp.core.graph import CutGraph
 from cpdp.core.meant import Departures, Sheet, operation_of_part
@@ -128,17 +128,10 @@ def _with_gaps_and_holds(graph: CutGraph, sheet: Sheet, options: Preparation) ->
 
     tab_gaps = Segments.none()
     if any(process.by_layer("tabs")) or options.tab_at:
-        operation = graph.values_by_edge(operation_of_part(sheet.cuts, process))
-        counts, kerfs = (np.array(process.by_layer(name))[operation] for name in ("tabs", "kerf"))
-        rims = Rims(graph)
-        tabs = place_tabs(rims, counts, process.tab_width + kerfs, width, options.tab_at)
+        graph, tabs, gaps = _with_tabs(graph, sheet, options, width)
         notes += tabs.warnings
-        if tabs.placed:
-            gaps = chords(rims, tabs.starts, tabs.ends)
-            graph = with_tab_gaps(rims, tabs)
-            openings = Segments.join([openings, gaps])
-            tab_gaps = gaps[: tabs.placed]
-
+        openings = Segments.join([openings, gaps])
+        tab_gaps = gaps[: tabs.placed]
     if len(unbridged):  # only now, so that a part with such a gap has got its tabs
         graph = graph.subset(np.setdiff1d(np.arange(len(graph)), edges_at(graph, unbridged)))
 
@@ -150,6 +143,19 @@ def _with_gaps_and_holds(graph: CutGraph, sheet: Sheet, options: Preparation) ->
     if len(openings):
         graph = with_whole_stretches(graph, openings)
     return graph, Departures(tab_gaps, openings, options.retrace or 0.0, tuple(notes))
+
+
+def _with_tabs(
+    graph: CutGraph, sheet: Sheet, options: Preparation, width: float
+) -> tuple[CutGraph, Tabs, Segments]:
+    """The graph without the stretches that stay as tabs; the tabs; and a line across each such stretch."""
+    process = options.process
+    operation = graph.values_by_edge(operation_of_part(sheet.cuts, process))
+    counts, kerfs = (np.array(process.by_layer(name))[operation] for name in ("tabs", "kerf"))
+    rims = Rims(graph)
+    tabs = place_tabs(rims, counts, process.tab_width + kerfs, width, options.tab_at)
+    gaps = chords(rims, tabs.starts, tabs.ends)
+    return with_tab_gaps(rims, tabs) if tabs.placed else graph, tabs, gaps
 
 
 def _gaps_cut_through(drawn: Segments, openings: Segments, kerf: float) -> list[Note]:

@@ -22,6 +22,9 @@ KERF_FLATNESS = 0.02  # of chords, where the beam is given its width
 SPECK_OF_A_PART = 2.6  # across; no larger part may be given up
 EDGE = 0.6  # a cut so near to a point in a part has made its edge there
 
+# In gaps of a tab, which are its width and a kerf.
+TAB_ON_A_CURVE = 1.1  # a gap is measured along its line, and lengthened by up to this much where that bends
+
 # In square kerfs.
 NICK = 0.5  # is left of a common line too short to hold, once the cuts at its two ends are made
 

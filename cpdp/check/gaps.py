@@ -3,24 +3,28 @@
 import numpy as np
 import shapely
 
-from cpdp.check.allowances import LETTING_GO, slack
+from cpdp.check.allowances import LETTING_GO, TAB_ON_A_CURVE, slack
 from cpdp.check.burning import Burnt
 from cpdp.core.meant import Departures, Parts
 from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import VerificationError
+from cpdp.job.process import Process
 
 
-def check_gaps(parts: Parts, departures: Departures, kerf: float, tolerance: float) -> None:
-    """Raise if a declared gap is neither a tab's nor one that is drawn."""
+def check_gaps(parts: Parts, departures: Departures, process: Process, tolerance: float) -> None:
+    """Raise if a declared gap is neither one that is drawn, nor that of a tab as wide as was asked."""
     if not len(gaps := departures.openings):
         return
-    middles = gaps.at(0.5)
+    kerf = process.widest_kerf
+    widest_tab = TAB_ON_A_CURVE * (process.tab_width + kerf) + slack(kerf, tolerance)
     # The two lines of a tab across a narrow strip lie side by side.
-    is_meant = Lines(departures.tabs, 2 * kerf + gaps.lengths().max() / 2).reached(middles)
-    is_meant |= Lines(parts.gaps, kerf + gaps.lengths().max() / 2 + slack(kerf, tolerance)).reached(middles)
-    if not is_meant.all():
-        raise VerificationError(f"the gap at {point_text(middles[~is_meant][0])} is neither drawn nor a tab")
+    is_meant = Lines(departures.tabs, 2 * kerf + process.web + slack(kerf, tolerance)).reached(gaps.at(0.5))
+    is_meant &= gaps.lengths() <= widest_tab
+    beside = kerf + gaps.lengths().max() / 2 + slack(kerf, tolerance)
+    is_meant |= Lines(parts.gaps, beside).reached(gaps.at(0.5))
+    if len(unmeant := gaps.at(0.5)[~is_meant]):
+        raise VerificationError(f"the gap at {point_text(unmeant[0])} is neither drawn nor a tab")
 
 
 def check_tabs_hold(burnt: Burnt, tabs: Segments) -> None:

@@ -51,6 +51,7 @@ class OutlineCheck:
         self.offset = offsets[self.outline]
         self.widest = float(offsets.max())
         self.slack = slack(self.widest, tolerance)
+        self.spare = ROOM_TO_SPARE * tolerance + OFFSET_ERROR * self.widest
         self.beside = Lines(self.lines, MITRE * self.widest + self.slack)
         self.is_given_up = given_up(parts, departures, 2 * offsets, tolerance)
 
@@ -64,43 +65,56 @@ class OutlineCheck:
 
     def check_edges_are_cut(self, cuts: Segments) -> None:
         """Raise unless the beam passes half a kerf from every outline, wherever it has the room to."""
-        spare = ROOM_TO_SPARE * self.tolerance + OFFSET_ERROR * self.widest
-        reach = self.slack + spare
+        reach = self.slack + self.spare
         line, fraction = samples_against(self.lines, cuts, self.widest + reach, 2 * reach)
-        places = self.lines[line].at(fraction)
-        into_scrap = -1j * self.lines[line].headings(fraction)
+        sampled = self.lines[line]
+        places, into_scrap = sampled.at(fraction), -1j * sampled.headings(fraction)
         centres = places + self.offset[line] * into_scrap
         is_done = Lines(cuts, reach).reached(centres)
         for gaps in filter(len, (self.departures.openings, self.parts.gaps)):
             is_done |= is_in_a_gap(gaps, centres, reach) | is_in_a_gap(gaps, places, self.tolerance)
         is_approached = np.bincount(self.outline[line], is_done) > 0
         line, places, into_scrap = line[~is_done], places[~is_done], into_scrap[~is_done]
-        if not len(places):
-            return
 
-        # A beam that is a little wider must fit, if this one is to be sure of its way.
-        roomy_centres = places + (self.offset[line] + spare) * into_scrap
-        place, other = self.beside.near(roomy_centres)
-        is_in_the_way = self.lines[other].distances(roomy_centres[place]) < self.offset[other] + spare / 2
-        is_in_the_way &= self.outline[other] == self.outline[line[place]]
-        is_too_narrow = np.bincount(place[is_in_the_way], minlength=len(places)) > 0
-        # Across a crack, that beam would fit in the part beyond.
-        place, other = self.beside.near(places)
-        is_crack = self.lines[other].distances(places[place]) < spare
-        is_crack &= (self.lines[other].chord / into_scrap[place]).imag < 0
-        is_too_narrow[place[is_crack]] = True
-        # No Note is due for a corner. But an outline that the beam never comes near is more than corners.
         passes = Segments.join([cuts, self.departures.openings])
         apart = np.full(len(places), np.inf)
         place, move = Lines(passes, CORNER * self.widest + reach).nearest(places)
         apart[place] = passes[move].distances(places[place])
+        # No Note is due for a corner. But an outline that the beam never comes near is more than corners.
         is_approached[self.outline[line[apart <= MITRE * self.widest + reach]]] = True
         is_in_a_corner = np.isfinite(apart) & is_approached[self.outline[line]]
-        is_excused = is_too_narrow & (is_in_a_corner | self._is_declared(UNREACHABLE, places, 0))
+        is_excused = self._lacks_room(line, places, into_scrap)
+        is_excused &= is_in_a_corner | self._is_declared(UNREACHABLE, places, 0)
         is_excused |= self.is_given_up[self.outline[line]]
         is_excused |= (apart <= self.slack) & self._is_declared(("narrow_pocket",), places, 0)  # cut as drawn
         if len(missed := places[~is_excused]):
             raise VerificationError(f"the edge at {point_text(missed[0])} is never cut, or not at its size")
+
+    def _lacks_room(self, line: np.ndarray, places: np.ndarray, into_scrap: np.ndarray) -> np.ndarray:
+        """Whether its own outline is in the way of a slightly wider beam, at each place on these lines."""
+        centres = places + (self.offset[line] + self.spare) * into_scrap
+        place, other = self.beside.near(centres)
+        is_in_the_way = self.lines[other].distances(centres[place]) < self.offset[other] + self.spare / 2
+        is_in_the_way &= self.outline[other] == self.outline[line[place]]
+        lacks_room = np.bincount(place[is_in_the_way], minlength=len(places)) > 0
+        # Across a crack, that beam would fit in the part beyond.
+        place, other = self.beside.near(places)
+        is_crack = self.lines[other].distances(places[place]) < self.spare
+        is_crack &= (self.lines[other].chord / into_scrap[place]).imag < 0
+        lacks_room[place[is_crack]] = True
+        return lacks_room
+
+    def check_drawn_gaps_stay(self, cuts: Segments, web: float) -> None:
+        """Raise if the beam runs on beside a gap in an outline that is wide enough to leave a bridge."""
+        is_gap = self.parts.by_segment(self.parts.is_gap[self.parts.steps // 2])
+        is_wide = is_gap & (self.lines.lengths() > 2 * (self.widest + self.slack) + web)
+        gaps, offset = self.lines[is_wide], self.offset[is_wide]
+        on_a_cut = Lines(cuts, self.tolerance / 2)
+        beside = -1j * offset * gaps.headings(0.5)
+        is_closed = on_a_cut.reached(gaps.at(0.4) + beside) & on_a_cut.reached(gaps.at(0.6) + beside)
+        middles = gaps.at(0.5)[is_closed]
+        if len(closed := middles[~self._is_declared(("gap_cut_through",), middles, 0)]):
+            raise VerificationError(f"the gap at {point_text(closed[0])} is cut through")
 
     def check_no_bites(self, cuts: Segments) -> None:
         """Raise if a cut lies in a part or nearer to one than its offset, but along the part's own lines."""
@@ -131,11 +145,10 @@ class OutlineCheck:
 def _too_near(moves: Segments, chords: Segments, least: float) -> np.ndarray:
     """Places on the moves that are less than `least` from a chord: for each move, and for each chord."""
     of_moves, of_chords = as_linestrings(moves), as_linestrings(chords)
-    move, chord = shapely.STRtree(of_chords).query_nearest(of_moves, least, all_matches=False)
-    if not len(move):
-        return np.empty(0, complex)
-    # A long move may be excused at its nearest place, and bite elsewhere too.
-    along = points_along(moves[move])
-    bitten, biting = shapely.STRtree(of_moves[move]).query_nearest(of_chords, least, all_matches=False)
-    nearest = shapely.shortest_line(of_moves[np.r_[move, move[biting]]], of_chords[np.r_[chord, bitten]])
+    move, chord = shapely.STRtree(of_chords).query(of_moves, "dwithin", least)
+    biting, of_each_move = np.unique(move, return_index=True)
+    pairs = np.union1d(of_each_move, np.unique(chord, return_index=True)[1])
+    nearest = shapely.shortest_line(of_moves[move[pairs]], of_chords[chord[pairs]])
+    # A long move may be excused at one place, and bite elsewhere too.
+    along = points_along(moves[biting])
     return np.r_[as_points(nearest)[::2], along[Lines(chords, least).reached(along)]]

@@ -55,12 +55,13 @@ def _check_cuts(toolpath: Toolpath, cutting: np.ndarray) -> None:
     along_lines = toolpath.moves[on_line | (toolpath.kind == Kind.OVERCUT)]
     beside, stands_for = (outlines.beside, outlines.stands_for) if outlines else (None, None)
     check_on_lines(sheet.cuts, along_lines, tolerance, "cut", sheet.welded_cuts.bridges, beside)
-    check_gaps(sheet.parts, departures, process.widest_kerf + process.web, tolerance)
+    check_gaps(sheet.parts, departures, process, tolerance)
     check_followed(sheet.cuts, cuts, tolerance, "cut", departures.openings, stands_for)
     check_cut_once(cuts, tolerance, departures.retrace)
     if outlines:
         outlines.check_no_bites(toolpath.moves[cutting])
         outlines.check_edges_are_cut(cuts)
+        outlines.check_drawn_gaps_stay(cuts, process.web)
 
 
 def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments) -> None:

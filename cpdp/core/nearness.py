@@ -9,6 +9,8 @@ from scipy.spatial import cKDTree
 from cpdp.core.segments import Segments, as_xy
 from cpdp.support.arrays import distinct
 
+POINTS_AT_ONCE = 20_000  # which bounds the memory
+
 
 class Lines:
     """Segments, indexed for points within `reach`."""
@@ -61,7 +63,8 @@ class Lines:
             starts = cKDTree(as_xy(self.segments.start))
             is_reached = starts.query(as_xy(points), distance_upper_bound=self.reach)[0] <= self.reach
         others = np.flatnonzero(~is_reached)
-        is_reached[others[self.near(points[others])[0]]] = True
+        for batch in np.array_split(others, 1 + len(others) // POINTS_AT_ONCE):
+            is_reached[batch[self.near(points[batch])[0]]] = True
         return is_reached
 
 

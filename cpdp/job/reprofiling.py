@@ -58,7 +58,7 @@ def _refuse_what_needs_a_plan(job: Job, changes: dict[str, Any], process: Proces
     planned = job.values()
     changed = {name: changes[name] for name in _PLANNED if changes.get(name, planned[name]) != planned[name]}
     changed.pop("operations", None)  # only their kerf and their tabs shape the lines
-    if not any(process.by_layer("tabs")):
+    if not any(process.by_layer("tabs")) and not job.preparation.tab_at:
         changed.pop("tab_width", None)
     asked = [f"{name} = {value}" for name, value in changed.items()]
     if _shaping_by_layer(process) != _shaping_by_layer(job.process):

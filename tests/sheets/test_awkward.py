@@ -237,4 +237,4 @@ REFUSED_ONCE = {
     [(machine, name) for machine, names in REFUSED_ONCE.items() for name in names.split()],
 )
 def test_public_drawings_that_were_refused(shared, machine, name):
-    assert public.refusal((shared / "layouts" / name, machine, not name.startswith("shop"), 0)) == ""
+    assert not public.refusals((shared / "layouts" / name, machine, not name.startswith("shop"), [0]))
