@@ -39,16 +39,21 @@ def harmful_specks(outlines: Outlines) -> np.ndarray:
     small = np.flatnonzero(is_small)
     speck, chord = outlines.tree.query(outlines.rings[small], "dwithin", kerf[small] - outlines.tolerance)
     speck, other = small[speck], outlines.of_chord[chord]
-    scrap = _scrap_beside(outlines)
+    scrap = _scrap_beside(outlines, is_small)
     bites = ~is_small[other] & (scrap[chord] == scrap[np.searchsorted(outlines.of_chord, speck)])
     return np.bincount(speck[bites], minlength=len(kerf)) > 0
 
 
-def _scrap_beside(outlines: Outlines) -> np.ndarray:
-    """For each chord, a number for the scrap on its right. Lines that lie in the scrap do not divide it."""
+def _scrap_beside(outlines: Outlines, is_ignored: np.ndarray) -> np.ndarray:
+    """For each chord, a number for the scrap on its right.
+
+    Neither lines that lie in the scrap divide it, nor the outlines that are ignored.
+    """
     parts = outlines.parts
     regions = parts.graph.regions
-    scrap = components(regions.max() + 1, regions[~parts.material.any(axis=1)])
+    joins = ~parts.material.any(axis=1)
+    joins[parts.steps[is_ignored[parts.outline_of_step]] // 2] = True
+    scrap = components(regions.max() + 1, regions[joins])
     return scrap[regions.ravel()[outlines.step_of_chord ^ 1]]
 
 
@@ -93,7 +98,7 @@ def narrow_gaps(outlines: Outlines, is_cut: np.ndarray) -> list[Note]:
     one, other = shapely.STRtree(rings).query(rings, "dwithin", widest)
     crowded = np.unique(one[(one != other) & is_cut[one] & is_cut[other]])
     other, chord = outlines.tree.query(rings[crowded], "dwithin", widest)
-    other, scrap = crowded[other], _scrap_beside(outlines)
+    other, scrap = crowded[other], _scrap_beside(outlines, ~is_cut)
     faces = np.isin(other * len(scrap) + scrap[chord], outline * len(scrap) + scrap)
     faces &= (outline[chord] != other) & is_cut[outline[chord]]
     chord, other = chord[faces], other[faces]

@@ -29,14 +29,19 @@ BITING = ("narrow_gap", "narrow_wedge", "narrow_pocket")
 
 
 def given_up(parts: Parts, departures: Departures, kerfs: np.ndarray | float, tolerance: float) -> np.ndarray:
-    """Which outlines a Note declares to be specks, and are indeed no larger than one."""
+    """Which outlines a Note declares to be specks, and are indeed no larger than one; with their holes."""
     specks = departures.lines_of("speck")
     if not len(specks):
         return np.zeros(len(parts.areas), bool)
     is_named = Lines(specks, REACH * tolerance).reached(parts.outlines.at(0.5))
-    left, bottom, right, top = shapely.bounds(outline_rings(parts, tolerance)).T
+    rings = outline_rings(parts, tolerance)
+    left, bottom, right, top = shapely.bounds(rings).T
     is_small = np.maximum(right - left, top - bottom) <= SPECK_OF_A_PART * kerfs
-    return is_small & (np.bincount(parts.by_segment(parts.outline_of_step), ~is_named) == 0)
+    is_speck = is_small & (np.bincount(parts.by_segment(parts.outline_of_step), ~is_named) == 0)
+    holes = np.flatnonzero(is_small & (parts.areas < 0))
+    in_a_hole = as_points(shapely.point_on_surface(shapely.make_valid(shapely.polygons(rings[holes]))))
+    is_speck[holes] |= windings(rings[is_speck], in_a_hole) > 0
+    return is_speck
 
 
 class OutlineCheck:
@@ -128,7 +133,13 @@ class OutlineCheck:
         starts = cuts[np.r_[True, cuts.start[1:] != cuts.end[:-1]]].at(0.5)
         starts = starts[~Lines(self.lines, REACH * self.tolerance).reached(starts)]
         winding = windings(outline_rings(self.parts, flatness)[~self.is_given_up], starts)
-        places = np.concatenate([*bites, starts[winding + self.parts.fill_the_outside > 0]])
+        too_near = np.concatenate([np.empty(0, complex), *bites])
+        # Where kerfs differ, a cut has that of the nearest outline, and need keep no farther from the others.
+        kept = ~self.is_given_up[self.outline[source]]
+        place, chord = Lines(chords[kept], self.widest).nearest(too_near)
+        is_clear = np.zeros(len(too_near), bool)
+        is_clear[place] = chords[kept][chord].distances(too_near[place]) >= least[kept][chord]
+        places = np.r_[too_near[~is_clear], starts[winding + self.parts.fill_the_outside > 0]]
         places = places[~self._is_declared(BITING, places, self.widest)]
 
         inner = self.parts.inner_lines
