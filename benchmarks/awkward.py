@@ -68,9 +68,9 @@ def _measured(plan: cpdp.Plan, program: str, kerf: float, has_tabs: bool, tools:
 
     moves = [move for move in caliper.read(program) if isinstance(move, caliper.Move) and move.cutting]
     cuts = [shapely.LineString(as_xy(move.points(FLATNESS))) for move in moves]
-    left_uncut = Segments.join(
-        [named("narrow_hole", "narrow_slot", "narrow_neck", "speck"), plan.departures.openings]
-    )
+    bent = np.array([place for note in plan.notes if note.kind == "tab_near_corner" for place in note.places])
+    tabs = [plan.departures.openings, Segments.straight(bent + 0j, bent + FLATNESS + 0j)]
+    left_uncut = Segments.join([named("narrow_hole", "narrow_slot", "narrow_neck", "speck"), *tabs])
     uncut = caliper.uncut(
         parts, shapely.STRtree([*cuts, bitten, round_lines(left_uncut, kerf)]), kerf, TOLERANCE
     )

@@ -37,15 +37,16 @@ def check_tabs_hold(burnt: Burnt, tabs: Segments) -> None:
         raise VerificationError(f"the tab at {point_text(middles[piece > 0][0])} holds on to nothing")
 
 
-def check_parts_stay(burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departures: Departures) -> None:
+def check_parts_stay(
+    burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departures: Departures, widest_kerf: float
+) -> None:
     """Raise if a part falls though its outline `has_tabs`, unless a Note says that none fits it."""
     outline = parts.by_segment(parts.outline_of_step)
     lines = parts.outlines[(has_tabs & (parts.areas > 0))[outline]]
     places = lines.at(0.5) + 0.1j * burnt.kerf * lines.chord / np.abs(lines.chord)
     piece = burnt.pieces_at(places)
-    falls = np.unique(
-        piece[(piece > 0) & (shapely.area(burnt.pieces)[piece] > (LETTING_GO * burnt.kerf) ** 2)]
-    )
+    is_a_part = shapely.area(burnt.pieces) > (LETTING_GO * max(burnt.kerf, widest_kerf)) ** 2
+    falls = np.unique(piece[(piece > 0) & is_a_part[piece]])
     if not len(falls):
         return
     declared = shapely.points(as_xy(departures.lines_of("no_tab").at(0.5)))

@@ -78,7 +78,7 @@ def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments) -> None:
     burnt = Burnt(freeing, process.kerf or toolpath.tolerance)
     if not toolpath.job.preparation.tab_at:  # one by hand may join anything
         check_tabs_hold(burnt, departures.tabs)
-    check_parts_stay(burnt, parts, has_tabs, departures)
+    check_parts_stay(burnt, parts, has_tabs, departures, process.widest_kerf)
     if toolpath.held and process.kerf:
         rings = outline_rings(parts, KERF_FLATNESS * process.kerf)
         radius = process.lead_in if process.lead_style == "arc" else 0.0

@@ -21,6 +21,7 @@ LASER = {"profile": "grbl", "kerf": 0.2}
 PLASMA = {"profile": "plasma", "kerf": 1.5}
 WITH_TABS = PLASMA | {"tabs": 1, "tab_width": 3}
 PLATE = box(20, 20, 60, 56)
+HOOKED_SLOT = [(31.5, 30), (31.5, 25), (24, 25), (24, 27), (30, 27), (30, 30)]
 
 
 def drawn(polygons=(), lines=(), circles=()):
@@ -64,6 +65,11 @@ SMALL_CASES = {
         None,
     ),
     "a part too small for a tab": (drawn([PLATE], circles=[(80 + 30j, 1)]), WITH_TABS, "no_tab"),
+    "a speck with a hole, beside a part": (
+        drawn([PLATE, box(60.3, 30, 62.3, 32), box(60.6, 30.5, 61.6, 31.5)]),
+        PLASMA,
+        "speck",
+    ),
     "more tabs than fit": (drawn([box(20, 20, 30, 30)]), WITH_TABS | {"tabs": 8}, "fewer_tabs"),
     "outlines that cross": (
         drawn([PLATE, box(50, 50, 70, 70)], circles=[(20 + 30j, 6)]),
@@ -81,22 +87,7 @@ SMALL_CASES = {
         "narrow_wedge",
     ),
     "a slot just one kerf wide": (
-        drawn(
-            [
-                [
-                    (20, 20),
-                    (40, 20),
-                    (40, 30),
-                    (31.5, 30),
-                    (31.5, 25),
-                    (24, 25),
-                    (24, 27),
-                    (30, 27),
-                    (30, 30),
-                    (20, 30),
-                ]
-            ]
-        ),
+        drawn([[(20, 20), (40, 20), (40, 30), *HOOKED_SLOT, (20, 30)]]),
         PLASMA,
         None,
     ),
@@ -119,6 +110,21 @@ def test_a_small_case_gets_a_program_however_it_lies(name):
             public.disturbed(drawing, seed) if seed else drawing, settings | {"guess": False}
         )
         assert kind is None or kind in kinds
+
+
+def test_a_hole_of_a_narrower_kerf_may_lie_near_the_edge(tmp_path):
+    drawing = tmp_path / "plate.svg"
+    drawing.write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="80mm" height="80mm" viewBox="0 0 80 80" fill="none">'
+        '<rect x="20" y="20" width="40" height="40" stroke="red"/>'
+        '<circle cx="24.3" cy="40" r="4" stroke="blue"/></svg>'
+    )
+    kinds, _, _ = solved(drawing, PLASMA | {"guess": False, "operations": ["blue:kerf=0.2"]})
+    assert "narrow_gap" not in kinds
+
+
+def test_specks_between_two_parts_hide_no_narrow_gap(shared):
+    assert not public.refusals((shared / "layouts/wild/name-sign.svg", "plasma", True, [5]))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -212,7 +218,7 @@ def test_seeded_awkward_drawings_get_a_program(first):
 
 
 # These found faults in the holds, the links, the welding and the offset.
-@pytest.mark.parametrize("seed", [3, 5, 12, 91, 194, 258, 403, 578, 579, 1003, 1038, 1157, 1973, 2061])
+@pytest.mark.parametrize("seed", [3, 5, 12, 91, 194, 258, 403, 546, 578, 579, 1003, 1038, 1157, 1973, 2061])
 def test_outside_tools_find_nothing_that_no_note_names(shared, seed):
     assert awkward.faults(seed, shared / "tools") == ""
 
