@@ -39,8 +39,8 @@ def given_up(parts: Parts, departures: Departures, kerfs: np.ndarray | float, to
     is_small = np.maximum(right - left, top - bottom) <= SPECK_OF_A_PART * kerfs
     is_speck = is_small & (np.bincount(parts.by_segment(parts.outline_of_step), ~is_named) == 0)
     holes = np.flatnonzero(is_small & (parts.areas < 0))
-    in_a_hole = as_points(shapely.point_on_surface(shapely.make_valid(shapely.polygons(rings[holes]))))
-    is_speck[holes] |= windings(rings[is_speck], in_a_hole) > 0
+    on_a_hole = as_points(shapely.line_interpolate_point(rings[holes], tolerance))
+    is_speck[holes] |= windings(rings[is_speck], on_a_hole) > 0
     return is_speck
 
 

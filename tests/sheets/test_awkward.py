@@ -70,6 +70,11 @@ SMALL_CASES = {
         PLASMA,
         "speck",
     ),
+    "a speck in a hole as small": (
+        drawn([PLATE, box(30, 30, 33, 33), box(30.5, 30.5, 32.5, 32.5)]),
+        PLASMA,
+        "speck",
+    ),
     "more tabs than fit": (drawn([box(20, 20, 30, 30)]), WITH_TABS | {"tabs": 8}, "fewer_tabs"),
     "outlines that cross": (
         drawn([PLATE, box(50, 50, 70, 70)], circles=[(20 + 30j, 6)]),
