@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from functools import partial
+from functools import partial, reduce
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -32,7 +32,7 @@ def polygons_of(parts: Parts) -> np.ndarray:
         shapely.polygons(loops.rings(FLATNESS)), method="structure", keep_collapsed=False
     )
     return np.array(
-        [shapely.symmetric_difference_all(filled[region == own]) for own in np.unique(region)], object
+        [reduce(shapely.symmetric_difference, filled[region == own]) for own in np.unique(region)], object
     )
 
 

@@ -22,7 +22,7 @@ from cpdp.job.remedies import NO_GUESS
 from cpdp.job.roles import FILLED, named_purpose
 from cpdp.sheet.doubles import with_thin_fills_as_lines, without_doubles
 from cpdp.sheet.finding import find_parts
-from cpdp.sheet.outlining import with_outlines
+from cpdp.sheet.outlining import with_outlines, with_plain_tags
 from cpdp.sheet.roles import Roles, cut_alike, decide_roles
 from cpdp.support.collector import without_collecting
 
@@ -31,7 +31,7 @@ from cpdp.support.collector import without_collecting
 def make_sheet(layout: Layout, options: Preparation) -> Sheet:
     """Decide what a drawing means: the role of each line, and where the parts are."""
     layout.on_layers(options.mark_layers)
-    everything = layout.with_aside()
+    everything = with_plain_tags(layout.with_aside())
     roles = decide_roles(everything, options)
     everything = with_outlines(everything, np.array([own.role in ("cut", "mark") for own in roles.of_tag]))
     everything = _placed(everything, roles.rows(everything, "skip"), options)

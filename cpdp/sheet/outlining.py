@@ -9,6 +9,12 @@ from cpdp.geometry.fills import Fill, with_fills_outlined
 from cpdp.job.roles import AS_PAINTED, NONZERO, SEE_THROUGH, without_paint
 
 
+def with_plain_tags(layout: Layout) -> Layout:
+    """The layout with a tag for each painted fill once it is outlined. The others keep their numbers."""
+    missing = (plain for plain in map(without_paint, layout.tags) if plain not in layout.tags)
+    return replace(layout, tags=(*layout.tags, *dict.fromkeys(missing)))
+
+
 def with_outlines(layout: Layout, is_followed: np.ndarray) -> Layout:
     """The layout with what shows of each painted fill as its outline, for the tags that the beam follows.
 
