@@ -68,12 +68,14 @@ def with_holds(graph: CutGraph, width: float) -> tuple[CutGraph, list[Note]]:
 
     The graph's `holds` are its pieces. They become None if the faces are simply its regions.
     """
+    assert graph.holds is not None
     shortest = SHORTEST_HOLD * width
     runs = Runs.of(_with_bare_edges_adopted(graph))
     count = max(int(runs.sides.max()), 0) + 1
     group = components(count, runs.sides[runs.solid(shortest)])
     if (group[runs.sides[runs.sides != NARROW]] != 0).any():
-        runs = _with_whole_strips(with_strips(runs.graph, width, group != 0), count, shortest)
+        is_bare = (graph.holds == NARROW).all(axis=1)
+        runs = _with_whole_strips(with_strips(runs.graph, width, group != 0, is_bare), count, shortest)
     is_strip = runs.sides.max(axis=1) >= count
     solid = runs.solid(shortest) | is_strip
     faces, is_weakly_held = _faces_of_runs(runs, solid, shortest)

@@ -12,14 +12,15 @@ from cpdp.geometry.tolerances import OPPOSITE, SHORTEST_HOLD
 MOST_OF_A_RIM = 0.9  # that one strip may take, so that a contour has a place to begin
 
 
-def with_strips(graph: CutGraph, width: float, needs_a_hold: np.ndarray) -> CutGraph:
+def with_strips(graph: CutGraph, width: float, needs_a_hold: np.ndarray, is_bare: np.ndarray) -> CutGraph:
     """The graph with a face of its own for the longest strip between each two pieces, if one needs a hold.
 
     The strips are numbered after the pieces. Each lies between two stretches that face each other.
+    An edge that `is_bare` only goes with its piece, and has none of it beside it to hold.
     """
     assert graph.holds is not None
     rims = Rims(graph)
-    starts, ends = _longest_strips(rims, width, needs_a_hold)
+    starts, ends = _longest_strips(rims, width, needs_a_hold, is_bare)
     count = len(starts.loop) // 2
     if not count:
         return graph
@@ -32,9 +33,11 @@ def with_strips(graph: CutGraph, width: float, needs_a_hold: np.ndarray) -> CutG
     return graph.with_sides(holds=holds)
 
 
-def _longest_strips(rims: Rims, width: float, needs_a_hold: np.ndarray) -> tuple[Places, Places]:
+def _longest_strips(
+    rims: Rims, width: float, needs_a_hold: np.ndarray, is_bare: np.ndarray
+) -> tuple[Places, Places]:
     """The starts and the ends of one side of each strip, and then those of the other sides."""
-    one, other, shares = _facing_rows(rims, width, needs_a_hold)
+    one, other, shares = _facing_rows(rims, width, needs_a_hold, is_bare)
     lines, holds = rims.segments, rims.graph.holds
     assert holds is not None
     begin, end = (rims.places_of(one, share).along for share in shares)
@@ -67,14 +70,14 @@ def _longest_strips(rims: Rims, width: float, needs_a_hold: np.ndarray) -> tuple
 
 
 def _facing_rows(
-    rims: Rims, width: float, needs_a_hold: np.ndarray
+    rims: Rims, width: float, needs_a_hold: np.ndarray, is_bare: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The pairs of rows with a narrow strip between them; and from where to where along the first."""
     graph = rims.graph
     assert graph.holds is not None
     piece, beyond = graph.holds.ravel()[rims.step], graph.holds.ravel()[rims.step ^ 1]
     strip = graph.regions.ravel()[rims.step ^ 1]
-    rows = np.flatnonzero((piece != NARROW) & (beyond == NARROW))
+    rows = np.flatnonzero((piece != NARROW) & (beyond == NARROW) & ~is_bare[rims.step // 2])
     lines = rims.segments
     one, other = rows[shapely.STRtree(boxes_round(lines[rows], width)).query(boxes_round(lines[rows], 0))]
     is_pair = (piece[one] < piece[other]) & (strip[one] == strip[other])

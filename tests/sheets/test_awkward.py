@@ -128,8 +128,9 @@ def test_a_hole_of_a_narrower_kerf_may_lie_near_the_edge(tmp_path):
     assert "narrow_gap" not in kinds
 
 
-def test_specks_between_two_parts_hide_no_narrow_gap(shared):
-    assert not public.refusals((shared / "layouts/wild/name-sign.svg", "plasma", True, [5]))
+@pytest.mark.parametrize("seed", [5, 6], ids=["specks hide a narrow gap", "three lines side by side"])
+def test_a_crowded_sign_when_turned(shared, seed):
+    assert not public.refusals((shared / "layouts/wild/name-sign.svg", "plasma", True, [seed]))
 
 
 @pytest.mark.parametrize("seed", range(6))
