@@ -151,7 +151,7 @@ def vanished(
 
 
 def narrow_slots(outlines: Outlines, paths: np.ndarray) -> list[Note]:
-    """A Note for each outline that the beam cannot follow everywhere, which names the deepest place first."""
+    """Notes for each outline that the beam cannot follow everywhere. The deepest slot is named first."""
     chords, outline, tolerance = outlines.chords, outlines.of_chord, outlines.tolerance
     reach = 2 * UNREACHED * outlines.offsets + tolerance
     # No round beam reaches into a corner, and that is worth a word only if the corner is very sharp.
@@ -166,17 +166,22 @@ def narrow_slots(outlines: Outlines, paths: np.ndarray) -> list[Note]:
         path, rows = paths[own], outlines.rows_of(own)
         lines = chords_of(np.array([outlines.rings[own] - path.buffer(reach[own])]))[0]
         if len(far := corners[rows][is_far[rows]]):
-            kind, sentence = (
-                "narrow_slot",
-                f"the slot or corner at {HERE} is narrower than the kerf, and stays uncut",
-            )
-            place = complex(*far[shapely.distance(path, far).argmax()].coords[0])
-        else:
-            kind, sentence = (
-                "narrow_neck",
-                f"the neck at {HERE} is narrower than the kerf: each side is cut by itself",
-            )
-            first, *others = shapely.get_parts(path)
-            place = as_points(shapely.shortest_line(first, shapely.multilinestrings(others))).mean()
-        notes.append(Note(kind, sentence, places_along(lines, place), lines=lines))
+            sentence = f"the slot or corner at {HERE} is narrower than the kerf, and stays uncut"
+            deepest = complex(*far[shapely.distance(path, far).argmax()].coords[0])
+            notes.append(Note("narrow_slot", sentence, places_along(lines, deepest), lines=lines))
+            lines = Segments.none()
+        # A short neck lies all within reach of the beam, and only a line through it can stand for it.
+        lines = Segments.join([_short_necks(path, outlines.rings[own], 2 * reach[own]), lines])
+        if len(lines):
+            sentence = f"the neck at {HERE} is narrower than the kerf: each side is cut by itself"
+            notes.append(Note("narrow_neck", sentence, places_along(lines), lines=lines))
     return notes
+
+
+def _short_necks(path: shapely.Geometry, outline: shapely.LinearRing, longest: float) -> Segments:
+    """The shortest lines through the scrap, between the rings that the beam follows round one outline."""
+    rings = shapely.get_parts(path)
+    one, other = shapely.STRtree(rings).query(rings, "dwithin", longest)
+    across = shapely.shortest_line(rings[one[one < other]], rings[other[one < other]])
+    shapely.prepare(outline)
+    return chords_of(across[~shapely.intersects(outline, across)])[0]
