@@ -5,7 +5,7 @@ import shapely
 
 from cpdp.core.graph import CutGraph
 from cpdp.core.segments import Segments, as_xy
-from cpdp.geometry.tolerances import OFF_A_LINE
+from cpdp.geometry.tolerances import DEEPEST_PROBE, OFF_A_LINE
 
 
 def material_within(graph: CutGraph, grown: np.ndarray, outside_is_part: bool = False) -> np.ndarray:
@@ -17,12 +17,23 @@ def material_within(graph: CutGraph, grown: np.ndarray, outside_is_part: bool = 
     longest = np.zeros(graph.regions.max() + 1, np.int64)
     longest[graph.regions[edge].ravel()] = np.arange(2 * len(edge))
     pieces = graph.pieces[by_length[longest // 2]].reversed_where(longest % 2 == 1)
-    probes = shapely.points(as_xy(_to_the_left(pieces, OFF_A_LINE * graph.tolerance)))
+    # Welds add up, so a probe goes farther in wherever the region is wide enough.
+    least = OFF_A_LINE * graph.tolerance
+    depths = np.clip(_half_widths(graph), least, DEEPEST_PROBE * graph.tolerance)
+    probes = shapely.points(as_xy(_to_the_left(pieces, depths)))
     ring, probe = shapely.STRtree(probes).query(shapely.polygons(grown), "contains")
     is_part = np.bincount(probe, np.where(shapely.is_ccw(grown), 1, -1)[ring], len(probes)) > -outside_is_part
     is_part[0] = outside_is_part
     return is_part[graph.regions]
 
 
-def _to_the_left(pieces: Segments, distance: float) -> np.ndarray:
+def _half_widths(graph: CutGraph) -> np.ndarray:
+    """Each region's area over its perimeter."""
+    regions = np.repeat(graph.regions, np.diff(graph.offsets), axis=0).ravel()
+    swept = graph.pieces.swept_areas(graph.pieces.start[:1])
+    areas = np.bincount(regions, np.outer(swept, [1, -1]).ravel())
+    return areas / np.bincount(regions, np.repeat(graph.pieces.lengths(), 2))
+
+
+def _to_the_left(pieces: Segments, distance: np.ndarray) -> np.ndarray:
     return pieces.at(0.5) + 1j * distance * pieces.chord / np.abs(pieces.chord)

@@ -18,6 +18,7 @@ CUSP_WIDTH = 0.8  # tangent curves are one line until they are this far apart; u
 FINE_FLATNESS = 0.2  # of chords that stand for arcs where a part's size depends on them
 COARSE_FLATNESS = 2.0  # of chords that only tell what lies inside what
 OFF_A_LINE = 1.5  # a point this far from a line is not on it, whatever welding has moved
+DEEPEST_PROBE = 5.0  # and one this far is clear even of a line that was welded at the motor's step
 SAME_END = 2.0  # two points that were welded separately may be this far apart and mean the same place
 SPECK = 5.0  # a lone shape with less length is dust, and is dropped
 NARROWEST_BEAM = 10.0  # no beam is narrower, so a narrower gap in an outline holds nothing
