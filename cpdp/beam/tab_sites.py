@@ -7,6 +7,8 @@ import numpy as np
 
 from cpdp.beam.pieces import NARROW
 from cpdp.beam.rims import Places, Rims
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments
 from cpdp.errors import InputError
 from cpdp.support.arrays import ranges
 
@@ -84,6 +86,8 @@ def sites_at(rims: Rims, places: Places, gap_of_edge: np.ndarray, width: float) 
     corners = rims.places_of(_corners(rims), 0.0)
     spare = np.minimum(*(_to_the_next(rims, corners, places, way) for way in (1, -1))) - gap / 2
     spare[rims.is_near_a_slit(places, gap.max(initial=0) / 2 + width)] = 0  # it would cut a tab through
+    tips = rims.points_at(corners)  # and so would the corner of a neighbour
+    spare[Lines(Segments.straight(tips, tips), width / 2).reached(rims.points_at(places))] = 0
     straightness = np.abs(rims.points_at(places.moved(gap)) - rims.points_at(places.moved(-gap))) / (2 * gap)
     straightest = np.zeros(len(rims.perimeter))
     np.maximum.at(straightest, places.loop, straightness)

@@ -225,7 +225,7 @@ def test_seeded_awkward_drawings_get_a_program(first):
 
 # These found faults in the holds, the links, the welding and the offset.
 @pytest.mark.parametrize(
-    "seed", [3, 5, 12, 91, 194, 258, 403, 546, 578, 579, 1003, 1038, 1157, 1973, 2061, 2077, 3028]
+    "seed", [3, 5, 12, 91, 194, 258, 403, 546, 578, 579, 1003, 1038, 1157, 1973, 2061, 2077, 3028, 3606]
 )
 def test_outside_tools_find_nothing_that_no_note_names(shared, seed):
     assert awkward.faults(seed, shared / "tools") == ""
