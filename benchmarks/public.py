@@ -83,9 +83,7 @@ def main() -> None:
     groups = [[seed] for seed in args.seeds if seed >= AS_DRAWN] + [
         [seed for seed in args.seeds if seed < AS_DRAWN]
     ]
-    runs = [
-        (*rest, seeds) for seeds in groups if seeds for rest in product(drawings, MACHINES, (True, False))
-    ]
+    runs = list(product(drawings, MACHINES, (True, False), filter(None, groups)))
     with Pool(args.workers) as pool:
         refused = print_table(
             {"drawing": path.name, "machine": machine, "guess": guess, "seed": seed, "refusal": reason}

@@ -51,7 +51,7 @@ def _scrap_beside(outlines: Outlines, is_ignored: np.ndarray) -> np.ndarray:
     """
     parts = outlines.parts
     regions = parts.graph.regions
-    joins = ~parts.material.any(axis=1)
+    joins = np.count_nonzero(parts.material, axis=1) == 0
     joins[parts.steps[is_ignored[parts.outline_of_step]] // 2] = True
     scrap = components(regions.max() + 1, regions[joins])
     return scrap[regions.ravel()[outlines.step_of_chord ^ 1]]
