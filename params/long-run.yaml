@@ -1,11 +1,11 @@
-# All ten of the paper's nests, with no start and 600 s each. About two and a half hours on two cores.
+# All ten of the paper's nests, with no start and 900 s for every solve. About six hours on one core.
 solve:
   models: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, engine]
   instances: ["rco?", "blaz?"]
   start: none
-  time_limit: 600
-  limit_factors: {tsp-integer: 0.25}
+  time_limit: 900
   most_model_edges: {tsp-integer: 100}
-  files: {blaz3: {time_limit: 3600}}  # the nest that is nearest to a proof in 600 s gets the paper's limit
+  files: {rco1: {repeats: 3}, blaz1: {repeats: 3}}
 run:
-  memory_gb: 5
+  workers: 1
+  memory_gb: 20

@@ -14,15 +14,17 @@ from cpdp.job.machine import Machine
 from cpdp.job.settings import Settings
 from cpdp.models.backends import Backend, solver_version
 from cpdp.models.formulation import Formulation, chosen, follow
+from cpdp.models.watching import WATCHES
 from cpdp.support.clock import Clock
 from cpdp.support.collector import without_collecting
 from cpdp.support.worker import Overdue, run_isolated
 
 __all__ = ["Formulation", "chosen", "follow", "run"]
 
-# Solvers stop late, and must then pass their answer back. So they are asked to stop a little early,
-# and are ended this long after the limit.
+# Solvers stop late. One whose progress is watched has told all by then, and is ended this long after the
+# limit. Any other must still pass its answer back, and also gets a share of the limit for that.
 GRACE_SECONDS = 1.0
+SHARE_FOR_THE_ANSWER = 0.1
 STARTUP_SECONDS = 120.0
 SECONDS_BETWEEN_BOUNDS = 0.05
 SECONDS_BETWEEN_MESSAGES = 2.0
@@ -43,7 +45,7 @@ def run(
     def receive(plan: Plan | None) -> None:
         nonlocal best
         if plan is None:
-            deadline.restart(settings.time_limit + GRACE_SECONDS)
+            deadline.restart(settings.time_limit + _grace(settings))
             return
         best = plan
         moments.append(plan.moment(deadline.elapsed))
@@ -59,6 +61,10 @@ def run(
     seconds = deadline.elapsed
     trace = thinned([*moments, best.moment(seconds)])
     return replace(best, graph=graph, seconds=seconds, stop=stop, reason=reason, trace=trace)
+
+
+def _grace(settings: Settings) -> float:
+    return GRACE_SECONDS + (0 if settings.solver in WATCHES else SHARE_FOR_THE_ANSWER * settings.time_limit)
 
 
 def without_solving(kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings) -> Plan:
@@ -123,18 +129,15 @@ def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
     gc.collect()  # the last solve's model, in a worker that is used again
     with without_collecting():
         report(None)
-        clock = Clock(max(0.97 * settings.time_limit - 1, 0.8 * settings.time_limit))
+        clock = Clock(settings.time_limit)
         plan = _with_start(kind, plan)
         report(plan)
         formulation = kind(graph, machine, settings)
         best = _Best(plan, formulation, report)
         best.raise_bound(formulation.tighten(clock), 0)
         best.count_rows()
-        before = clock.elapsed
         options = kind.highs_options if settings.solver == "highs" else None
         backend = Backend(settings.solver, formulation.model, settings.seed, best, options)
-    # Passing a start in and the answer out takes about half as long as the hand-over did.
-    clock.limit -= min((clock.elapsed - before) / 2, max(clock.left, 0) / 2)
     return _solve_in_rounds(best, backend, clock, warm=bool(plan.routes))
 
 
