@@ -52,7 +52,7 @@ def beam_lines(sheet: Sheet, options: Preparation) -> BeamLines:
     if offsets.any():
         offset = offset_lines(parts, offsets, sheet.cuts, room_for(options.bed, parts.graph.pieces.bounds()))
         # Offsets come arbitrarily near each other. What a motor cannot tell apart must be one line.
-        resolution = max(sheet.tolerance, 2**0.5 * (options.motor_step or 0))
+        resolution = max(sheet.tolerance, options.motor_step or 0)
         lines = replace(welded(offset.lines, resolution, True, None), tolerance=sheet.tolerance)
         graph, changes, notes = _with_entries(lines, sheet, options)
         material = material_within(graph, offset.rings, parts.fill_the_outside)

@@ -15,6 +15,7 @@ from cpdp.geometry.tolerances import (
     SIMPLIFYING,
     SMALLEST_PART,
     UNREACHED,
+    offset_error,
 )
 from cpdp.support.arrays import by_owner, components
 
@@ -42,6 +43,14 @@ def harmful_specks(outlines: Outlines) -> np.ndarray:
     scrap = _scrap_beside(outlines, is_small)
     bites = ~is_small[other] & (scrap[chord] == scrap[np.searchsorted(outlines.of_chord, speck)])
     return np.bincount(speck[bites], minlength=len(kerf)) > 0
+
+
+def in_vanished_holes(outlines: Outlines, areas: np.ndarray) -> np.ndarray:
+    """Which outlines are of parts that lie in a hole which the beam cannot enter. `areas` are the offsets."""
+    holes = shapely.polygons(outlines.rings[outlines.is_hole & shapely.is_empty(areas)])
+    is_within = np.zeros(len(areas), bool)
+    is_within[shapely.STRtree(outlines.rings).query(holes, "contains")[1]] = True
+    return is_within & ~outlines.is_hole
 
 
 def _scrap_beside(outlines: Outlines, is_ignored: np.ndarray) -> np.ndarray:
@@ -164,7 +173,7 @@ def narrow_slots(outlines: Outlines, paths: np.ndarray) -> list[Note]:
     notes = []
     for own in np.union1d(outline[is_far], np.flatnonzero(shapely.get_num_geometries(paths) > 1)).tolist():
         path, rows = paths[own], outlines.rows_of(own)
-        lines = chords_of(np.array([outlines.rings[own] - path.buffer(reach[own])]))[0]
+        lines = _out_of_reach(outlines, own, path, reach[own])
         if len(far := corners[rows][is_far[rows]]):
             sentence = f"the slot or corner at {HERE} is narrower than the kerf, and stays uncut"
             deepest = complex(*far[shapely.distance(path, far).argmax()].coords[0])
@@ -176,6 +185,16 @@ def narrow_slots(outlines: Outlines, paths: np.ndarray) -> list[Note]:
             sentence = f"the neck at {HERE} is narrower than the kerf: each side is cut by itself"
             notes.append(Note("narrow_neck", sentence, places_along(lines), lines=lines))
     return notes
+
+
+def _out_of_reach(outlines: Outlines, outline: int, path: shapely.Geometry, reach: float) -> Segments:
+    """The stretches of an outline that the beam does not touch, and that lead beyond its `reach`."""
+    offset = outlines.offsets[outline]
+    touched = path.buffer(offset + offset_error(offset, outlines.tolerance))
+    stretches = shapely.get_parts(shapely.line_merge(outlines.rings[outline] - touched))
+    within_reach = path.buffer(reach)
+    shapely.prepare(within_reach)
+    return chords_of(stretches[~shapely.covers(within_reach, stretches)])[0]
 
 
 def _short_necks(path: shapely.Geometry, outline: shapely.LinearRing, longest: float) -> Segments:

@@ -37,8 +37,8 @@ class OffsetLines:
 def offset_lines(parts: Parts, offsets: np.ndarray, drawn: Layout, room: Bounds | None) -> OffsetLines:
     """Move each outline into the scrap by its offset. No mitre leaves the `room`."""
     graph, outlines = parts.graph, Outlines(parts, offsets)
-    is_speck = losses.harmful_specks(outlines)
     areas, corners = offset_areas(outlines, room)
+    is_speck = losses.harmful_specks(outlines) | losses.in_vanished_holes(outlines, areas)
     areas[is_speck] = shapely.Polygon()
     rings, outline_of_ring = _rings_round(areas, outlines)
     paths = np.full(len(offsets), None)  # for each outline, all the rings that the beam follows for it

@@ -28,20 +28,26 @@ UNREACHABLE = ("narrow_hole", "narrow_pocket", "narrow_slot", "narrow_neck")
 BITING = ("narrow_gap", "narrow_wedge", "narrow_pocket")
 
 
-def given_up(parts: Parts, departures: Departures, kerfs: np.ndarray | float, tolerance: float) -> np.ndarray:
-    """Which outlines a Note declares to be specks, and are indeed no larger than one; with their holes."""
-    specks = departures.lines_of("speck")
-    if not len(specks):
+def given_up(parts: Parts, departures: Departures, offsets: np.ndarray, tolerance: float) -> np.ndarray:
+    """Which outlines a Note declares to be specks, and are indeed; with their holes.
+
+    A speck is very small, or lies in a hole that is narrower than the kerf.
+    """
+    if not len(departures.lines_of("speck")):
         return np.zeros(len(parts.areas), bool)
-    is_named = Lines(specks, REACH * tolerance).reached(parts.outlines.at(0.5))
+
+    def is_named(*kinds: str) -> np.ndarray:
+        is_declared = Lines(departures.lines_of(*kinds), REACH * tolerance).reached(parts.outlines.at(0.5))
+        return np.bincount(parts.by_segment(parts.outline_of_step), ~is_declared) == 0
+
     rings = outline_rings(parts, tolerance)
+    on_each = as_points(shapely.line_interpolate_point(rings, 0.5, normalized=True))
     left, bottom, right, top = shapely.bounds(rings).T
-    is_small = np.maximum(right - left, top - bottom) <= SPECK_OF_A_PART * kerfs
-    is_speck = is_small & (np.bincount(parts.by_segment(parts.outline_of_step), ~is_named) == 0)
-    holes = np.flatnonzero(is_small & (parts.areas < 0))
-    on_a_hole = as_points(shapely.line_interpolate_point(rings[holes], tolerance))
-    is_speck[holes] |= windings(rings[is_speck], on_a_hole) > 0
-    return is_speck
+    is_small = np.maximum(right - left, top - bottom) <= SPECK_OF_A_PART * 2 * offsets
+    is_hole = parts.areas < 0
+    is_small |= windings(rings[is_hole & is_named("narrow_hole", "narrow_pocket")], on_each) < 0
+    is_speck = is_small & is_named("speck")
+    return is_speck | (is_small & is_hole & (windings(rings[is_speck], on_each) > 0))
 
 
 class OutlineCheck:
@@ -58,7 +64,7 @@ class OutlineCheck:
         self.slack = slack(self.widest, tolerance)
         self.spare = ROOM_TO_SPARE * tolerance + OFFSET_ERROR * self.widest
         self.beside = Lines(self.lines, MITRE * self.widest + self.slack)
-        self.is_given_up = given_up(parts, departures, 2 * offsets, tolerance)
+        self.is_given_up = given_up(parts, departures, offsets, tolerance)
 
     def stands_for(self, places: np.ndarray) -> np.ndarray:
         """Whether an outline's cut stands for each drawn place: it is on one, or in the scrap beside one."""

@@ -9,7 +9,7 @@ from cpdp.check.burning import Burnt, check_none_is_cut_fallen, outline_rings, w
 from cpdp.check.coverage import check_coverage, check_cut_once, check_followed, check_on_lines
 from cpdp.check.gaps import check_gaps, check_parts_stay, check_tabs_hold
 from cpdp.check.holding import check_holding
-from cpdp.check.outlines import OutlineCheck, given_up
+from cpdp.check.outlines import OutlineCheck
 from cpdp.check.scans import check_fills
 from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
@@ -32,16 +32,26 @@ def check_toolpath(toolpath: Toolpath) -> None:
     _check_continuity(toolpath)
     check_fills(toolpath)
     _check_marks(toolpath)
-    _check_cuts(toolpath, cutting)
+    outlines = _outline_check(toolpath)
+    _check_cuts(toolpath, cutting, outlines)
     _check_leads(toolpath, cutting)
     freeing = _freeing_cuts(toolpath, cutting)
     if toolpath.held:
         check_holding(freeing, toolpath.tolerance, toolpath.job.process.kerf)
-    _check_at_the_beams_width(toolpath, freeing)
+    _check_at_the_beams_width(toolpath, freeing, outlines)
     _passed.add(toolpath)
 
 
-def _check_cuts(toolpath: Toolpath, cutting: np.ndarray) -> None:
+def _outline_check(toolpath: Toolpath) -> OutlineCheck | None:
+    """None if no outline is offset."""
+    sheet = toolpath.sheet
+    offsets = sheet.offsets(toolpath.job.process)
+    return (
+        OutlineCheck(sheet.parts, offsets, toolpath.departures, toolpath.tolerance) if offsets.any() else None
+    )
+
+
+def _check_cuts(toolpath: Toolpath, cutting: np.ndarray, outlines: OutlineCheck | None) -> None:
     """Every drawn line is cut once, at its offset if it is an outline, and nothing else is."""
     sheet, departures, tolerance = toolpath.sheet, toolpath.departures, toolpath.tolerance
     process = toolpath.job.process
@@ -49,8 +59,6 @@ def _check_cuts(toolpath: Toolpath, cutting: np.ndarray) -> None:
     cuts = toolpath.moves[on_line & toolpath.last_pass]
     if not len(cuts):
         raise VerificationError("nothing is cut")
-    offsets = sheet.offsets(process)
-    outlines = OutlineCheck(sheet.parts, offsets, departures, tolerance) if offsets.any() else None
     # Earlier passes and overcuts follow the drawing too.
     along_lines = toolpath.moves[on_line | (toolpath.kind == Kind.OVERCUT)]
     beside, stands_for = (outlines.beside, outlines.stands_for) if outlines else (None, None)
@@ -64,14 +72,15 @@ def _check_cuts(toolpath: Toolpath, cutting: np.ndarray) -> None:
         outlines.check_drawn_gaps_stay(cuts, process.web)
 
 
-def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments) -> None:
+def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments, outlines: OutlineCheck | None) -> None:
     """Where parts lie far apart and have no tabs, the check of the lines has said it all."""
     sheet, departures, process = toolpath.sheet, toolpath.departures, toolpath.job.process
     parts = sheet.parts
     if sheet.kerf_included or not len(parts.outlines):
         return
     has_tabs = parts.greatest_by_outline(sheet.by_edge(process, "tabs")) > 0
-    has_tabs &= ~given_up(parts, departures, process.widest_kerf, toolpath.tolerance)
+    if outlines:
+        has_tabs &= ~outlines.is_given_up
     may_fall_early = toolpath.held and process.kerf > 0 and width_may_matter(parts, process.kerf)
     if not (may_fall_early or has_tabs.any() or len(departures.tabs)):
         return

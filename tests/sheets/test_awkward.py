@@ -75,6 +75,11 @@ SMALL_CASES = {
         PLASMA,
         "speck",
     ),
+    "a sliver in a hole narrower than the kerf": (
+        drawn([PLATE, box(30, 30, 50, 31.2), box(30.3, 30.3, 49.7, 30.9)]),
+        WITH_TABS,
+        "speck",
+    ),
     "more tabs than fit": (drawn([box(20, 20, 30, 30)]), WITH_TABS | {"tabs": 8}, "fewer_tabs"),
     "outlines that cross": (
         drawn([PLATE, box(50, 50, 70, 70)], circles=[(20 + 30j, 6)]),
