@@ -11,13 +11,12 @@ import shapely
 
 import cpdp
 from benchmarks.awkward_drawings import case
+from benchmarks.outside import solved
 from benchmarks.table import print_table
 from cpdp.core.meant import Parts
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import Segments, as_xy
-from cpdp.errors import VerificationError
 from cpdp.geometry.loops import loops_along
-from cpdp.writers.gcode import programs
 
 FLATNESS = 0.001
 TOLERANCE = 0.02  # mm: the caliper's own
@@ -44,11 +43,9 @@ def round_lines(lines: Segments, reach: float) -> shapely.Geometry:
 def faults(seed: int, tools: Path | None) -> str:
     """What is wrong with that case's program; empty if nothing is. Without `tools`, only a refusal is."""
     layout, settings = case(seed)
-    try:
-        plan = cpdp.solve(layout, **settings)
-        (program,) = programs(plan)
-    except (cpdp.InputError, VerificationError) as error:
-        return f"refused: {error}"
+    plan, program = solved(layout, settings)
+    if plan is None:
+        return program
     return _measured(plan, program, settings["kerf"], "tabs" in settings, tools) if tools else ""
 
 

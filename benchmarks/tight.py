@@ -9,10 +9,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-import cpdp
+from benchmarks.outside import solved
 from benchmarks.table import print_table
-from cpdp.errors import VerificationError
-from cpdp.writers.gcode import programs
 
 SHAPES = (
     [(0, 0), (30, 0), (30, 20), (0, 20)],
@@ -91,11 +89,9 @@ def faults(seed: int, tools: Path) -> str:
     import pieces
 
     parts, settings = case(seed)
-    try:
-        plan = cpdp.solve(parts, **settings)
-        (program,) = programs(plan)
-    except (cpdp.InputError, VerificationError) as error:
-        return f"refused: {error}"
+    plan, program = solved(parts, settings)
+    if plan is None:
+        return program
     measured = caliper.caliper(program, np.array(parts), settings["kerf"])
     burnt = pieces.score(program, settings["kerf"], np.array(parts))
     gaps = plan.departures.openings if plan.departures else None

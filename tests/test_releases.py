@@ -130,4 +130,11 @@ def test_a_job_of_today_loads_no_retired_code():
         "print(*sorted(name for name in sys.modules if name.startswith('cpdp.compat.')))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert loaded == ["cpdp.compat.attributes", "cpdp.compat.forwarding", "cpdp.compat.moved"]
+    assert loaded == [f"cpdp.compat.{name}" for name in ("attributes", "forwarding", "moved", "plan_sheet")]
+
+
+def test_a_plans_sheet_still_has_its_tabs():
+    layout = cpdp.Layout.from_shapes([box(10, 10, 70, 50)])
+    plan = cpdp.solve(layout, profile="grbl", tabs=2, retrace=1, iterations=10)
+    assert (len(plan.sheet.tabs), len(plan.sheet.openings), plan.sheet.retrace) == (2, 2, 1)
+    assert cpdp.solve(layout, iterations=10).sheet.tabs is None

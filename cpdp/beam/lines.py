@@ -51,9 +51,8 @@ def beam_lines(sheet: Sheet, options: Preparation) -> BeamLines:
     offsets = sheet.offsets(process)
     if offsets.any():
         offset = offset_lines(parts, offsets, sheet.cuts, room_for(options.bed, parts.graph.pieces.bounds()))
-        # Offsets come arbitrarily near each other. What a motor cannot tell apart must be one line.
-        resolution = max(sheet.tolerance, options.motor_step or 0)
-        lines = replace(welded(offset.lines, resolution, True, None), tolerance=sheet.tolerance)
+        # Offsets come arbitrarily near each other. Two vertices that a motor cannot tell apart must be one.
+        lines = welded(offset.lines, sheet.tolerance, True, None, spacing=2**0.5 * (options.motor_step or 0))
         graph, changes, notes = _with_entries(lines, sheet, options)
         material = material_within(graph, offset.rings, parts.fill_the_outside)
         notes += offset.notes

@@ -38,15 +38,19 @@ def check_tabs_hold(burnt: Burnt, tabs: Segments) -> None:
 
 
 def check_parts_stay(
-    burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departures: Departures, widest_kerf: float
+    burnt: Burnt, parts: Parts, has_tabs: np.ndarray, departures: Departures, kerfs: np.ndarray
 ) -> None:
-    """Raise if a part falls though its outline `has_tabs`, unless a Note says that none fits it."""
+    """Raise if a part falls though its outline `has_tabs`, unless a Note says that none fits it.
+
+    `has_tabs` and `kerfs` have a value for each outline.
+    """
     outline = parts.by_segment(parts.outline_of_step)
-    lines = parts.outlines[(has_tabs & (parts.areas > 0))[outline]]
+    is_probed = (has_tabs & (parts.areas > 0))[outline]
+    lines, kerf = parts.outlines[is_probed], np.maximum(burnt.kerf, kerfs[outline[is_probed]])
     places = lines.at(0.5) + 0.1j * burnt.kerf * lines.chord / np.abs(lines.chord)
     piece = burnt.pieces_at(places)
-    is_a_part = shapely.area(burnt.pieces) > (LETTING_GO * max(burnt.kerf, widest_kerf)) ** 2
-    falls = np.unique(piece[(piece > 0) & is_a_part[piece]])
+    is_a_part = shapely.area(burnt.pieces)[piece] > (LETTING_GO * kerf) ** 2
+    falls = np.unique(piece[(piece > 0) & is_a_part])
     if not len(falls):
         return
     declared = shapely.points(as_xy(departures.lines_of("no_tab").at(0.5)))

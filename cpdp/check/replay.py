@@ -87,7 +87,7 @@ def _check_at_the_beams_width(toolpath: Toolpath, freeing: Segments, outlines: O
     burnt = Burnt(freeing, process.kerf or toolpath.tolerance)
     if not toolpath.job.preparation.tab_at:  # one by hand may join anything
         check_tabs_hold(burnt, departures.tabs)
-    check_parts_stay(burnt, parts, has_tabs, departures, process.widest_kerf)
+    check_parts_stay(burnt, parts, has_tabs, departures, 2 * sheet.offsets(process))
     if toolpath.held and process.kerf:
         rings = outline_rings(parts, KERF_FLATNESS * process.kerf)
         radius = process.lead_in if process.lead_style == "arc" else 0.0

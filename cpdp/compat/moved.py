@@ -107,4 +107,7 @@ _NAMES = {
 # By module, the names that it has lost, each with its place as `module:name`.
 NAMES = {f"cpdp.{module}": places for module, places in _NAMES.items()}
 # By module, the one that gives its classes their old attributes back.
-WITH_OLD_ATTRIBUTES = {"cpdp.core.meant": "cpdp.compat.attributes"}
+WITH_OLD_ATTRIBUTES = {
+    "cpdp.core.meant": "cpdp.compat.attributes",
+    "cpdp.core.plan": "cpdp.compat.plan_sheet",
+}

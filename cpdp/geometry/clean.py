@@ -40,8 +40,13 @@ def clean(
     return with_entries(replace(lines, warnings=(*lines.warnings, *loose_end_notes(lines))), entry_spacing)
 
 
-def welded(layout: Layout, tolerance: float | None, split_crossings: bool, beam: float | None) -> CleanLayout:
-    """The lines of `clean`, without its Notes of loose ends, which depend on what the lines mean."""
+def welded(
+    layout: Layout, tolerance: float | None, split_crossings: bool, beam: float | None, spacing: float = 0.0
+) -> CleanLayout:
+    """The lines of `clean`, without its Notes of loose ends, which depend on what the lines mean.
+
+    No two vertices are left nearer than the `spacing`.
+    """
     if layout.segments.extent() == 0:
         raise InputError("there is nothing to cut: every line has zero length")
     tolerance = layout.default_tolerance if tolerance is None else tolerance
@@ -49,12 +54,14 @@ def welded(layout: Layout, tolerance: float | None, split_crossings: bool, beam:
     layout, repairs = repair_rings(layout)
     overlaps = find_overlaps(layout, tolerance)
 
-    arrangement, may_enter = _arrange(layout, tolerance, split_crossings)
+    arrangement, may_enter = _arrange(layout, tolerance, split_crossings, spacing)
     bridges = None
     if beam is not None:
         bridges, parts = _narrow_gaps(arrangement, max(beam, NARROWEST_BEAM * layout.default_tolerance))
         if len(bridges):
-            arrangement, may_enter = _arrange(layout.with_lines(bridges, parts), tolerance, split_crossings)
+            arrangement, may_enter = _arrange(
+                layout.with_lines(bridges, parts), tolerance, split_crossings, spacing
+            )
             arrangement.changes["gaps narrower than a beam"] = len(bridges)
 
     shape_length = _shape_lengths(arrangement)
@@ -92,12 +99,14 @@ def with_lines_added(lines: CleanLayout, added: Segments, parts: np.ndarray) -> 
     return replace(lines, segments=arrangement.segments, entry=may_enter[arrangement.ends], owners=owners)
 
 
-def _arrange(layout: Layout, tolerance: float, split_crossings: bool) -> tuple[Arrangement, np.ndarray]:
-    """And whether a cut may begin at each of its vertices."""
+def _arrange(
+    layout: Layout, tolerance: float, split_crossings: bool, spacing: float
+) -> tuple[Arrangement, np.ndarray]:
+    """The arrangement of a layout's lines, and whether a cut may begin at each of its vertices."""
     # Quarter circles at most: they give arcs their entry points, and no arc's ends can weld together.
     quarters = np.maximum(1, np.ceil(np.abs(layout.segments.sweep) / (np.pi / 2) - 1e-6)).astype(int)
     drawn, source = layout.segments.divide(quarters)
-    arrangement = Arrangement(drawn, layout.part[source], tolerance, split_crossings)
+    arrangement = Arrangement(drawn, layout.part[source], tolerance, split_crossings, spacing=spacing)
     may_enter = np.zeros(len(arrangement.points), bool)
     may_enter[arrangement.drawn_vertex[layout.entry[source].ravel()]] = True
     return arrangement, may_enter

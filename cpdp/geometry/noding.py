@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
-from cpdp.geometry.tolerances import NARROW_WEDGE, NO_ARC, ON_A_BENT_LINE, ROUNDING, SAME_END, STRAYING
+from cpdp.geometry.tolerances import NARROW_WEDGE, NO_ARC, ON_A_BENT_LINE, ROUNDING, SAME_END
 from cpdp.job import limits
 from cpdp.support.arrays import distinct, inherit, renumber
 
@@ -46,17 +46,25 @@ def _batches(count: int) -> list[slice]:
 class Arrangement:
     """The planar arrangement of some segments, none sweeping more than a half circle.
 
-    The first `settled` of them are an arrangement already, to which the others are added.
+    The first `settled` of them are an arrangement already, to which the others are added. Vertices are
+    welded within the tolerance, or within the `spacing` if that is more.
     """
 
     def __init__(
-        self, segments: Segments, part: np.ndarray, tolerance: float, split_crossings: bool, settled: int = 0
+        self,
+        segments: Segments,
+        part: np.ndarray,
+        tolerance: float,
+        split_crossings: bool,
+        settled: int = 0,
+        spacing: float = 0.0,
     ) -> None:
         self.tolerance, self.split_crossings = tolerance, split_crossings
+        self.spacing = max(spacing, tolerance)
         self.changes: Counter[str] = Counter()
         self.crossed: list[complex] = []
         drawn = np.column_stack([segments.start, segments.end]).ravel()
-        self.points, self.drawn_vertex = weld(drawn, tolerance)
+        self.points, self.drawn_vertex = weld(drawn, self.spacing)
         self.changes["welded vertices"] = len(np.unique(drawn)) - len(self.points)
         self.ends, self.bulge = self.drawn_vertex.reshape(-1, 2), segments.bulge
         self.owners = np.column_stack([np.arange(len(segments)), part])
@@ -100,7 +108,7 @@ class Arrangement:
         found = [self._touching(first[batch], second[batch]) for batch in _batches(len(first))]
         segment, vertex = self._foreign(*map(np.concatenate, zip(*found, strict=True)))
         # Split at two vertices, the diagonal of a tiny square would become its other diagonal, and so on.
-        is_tiny = np.abs(self.segments.chord[segment]) < SAME_END * self.tolerance
+        is_tiny = np.abs(self.segments.chord[segment]) < SAME_END * self.spacing
         waits = is_tiny & (np.diff(segment, prepend=-1) == 0)
         segment, vertex = segment[~waits], vertex[~waits]
         self.changes["T-junctions"] += len(segment)
@@ -121,7 +129,7 @@ class Arrangement:
         touches = (distance <= self.tolerance) & (np.abs(fraction - 0.5) < 0.5) & shorter
         segment, vertex, distance = segment[touches], vertex[touches], distance[touches]
         # A line that was bent to one vertex is not bent farther and farther to the next.
-        strays = self._drawn[self._source[segment]].distances(self.points[vertex]) > STRAYING * self.tolerance
+        strays = self._drawn[self._source[segment]].distances(self.points[vertex]) > self.tolerance
         strays &= distance > ON_A_BENT_LINE * self.tolerance
         return segment[~strays], vertex[~strays]
 
@@ -150,9 +158,9 @@ class Arrangement:
         if not len(row):
             return row, row
         distance, vertex = cKDTree(as_xy(self.points)).query(as_xy(place))
-        new = distance > self.tolerance
+        new = distance > self.spacing
         if new.any():
-            added, number = weld(place[new], self.tolerance)
+            added, number = weld(place[new], self.spacing)
             vertex[new] = len(self.points) + number
             self.points = np.r_[self.points, added]
             self.crossed += added.tolist()
@@ -173,7 +181,7 @@ class Arrangement:
         )
         row, place = partings(*outward, self.tolerance)
         if len(row):
-            added, vertex = weld(place, self.tolerance)
+            added, vertex = weld(place, self.spacing)
             vertex, self.points = vertex + len(self.points), np.r_[self.points, added]
             self._split(*self._foreign(np.r_[first[row], second[row]], np.r_[vertex, vertex]))
             self._merge()
