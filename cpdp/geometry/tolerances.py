@@ -15,7 +15,6 @@ EXACT_MEETING = 0.01  # a line that passes a corner this near goes through it
 ROUNDING = 1e-6  # points drawn exactly a weld distance apart are one, whichever way the arithmetic rounds
 NO_ARC = 0.001  # an arc that leaves its chord by less is a line, whose centre would be at infinity
 CUSP_WIDTH = 0.8  # tangent curves are one line until they are this far apart; under 1, so they stay welded
-ON_A_BENT_LINE = 0.3  # only so near a vertex bends a line more than a weld distance from where it was drawn
 FINE_FLATNESS = 0.2  # of chords that stand for arcs where a part's size depends on them
 COARSE_FLATNESS = 2.0  # of chords that only tell what lies inside what
 OFF_A_LINE = 1.5  # a point this far from a line is not on it, whatever welding has moved
