@@ -4,6 +4,8 @@ Burning all the cuts leaves the pieces. A probe across a cut joins the pieces on
 first moment at which the beam touches that probe. A piece falls once no chain of probes leads to the sheet.
 """
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -15,6 +17,7 @@ from cpdp.errors import VerificationError
 
 PROBE_LENGTHS = (0.53, 0.65, 0.8, 1.0, 1.25, 1.5, 1.6)  # kerfs, to each side, until a piece is met
 PROBES_FROM_AN_END = (0.6, 1.2, 2.0, 2.8)  # kerfs; then one every two, as far as a lead may reach
+MARGIN = 4.0  # kerfs of sheet round all the cuts, and round a piece that is burnt again
 NEAR = 2.1  # kerfs between two parts, up to which their two cuts may leave nothing
 
 
@@ -58,15 +61,35 @@ class Burnt:
         self.kerf = kerf
         self.pieces = _pieces_left(self.chords, kerf)
 
-    def taken_after_falling(self, piece: int, moment: float) -> float:
-        """The area that later cuts take from a piece, if it is off the sheet once that length is cut."""
+    def taken_after_falling(self, piece: int, moment: float, is_held: np.ndarray) -> float:
+        """The area that later cuts take from a piece, if it is off the sheet once that length is cut.
+
+        `is_held` are the pieces that are known to be on the sheet then. Only as large a window round the
+        piece is burnt again as it takes to tell.
+        """
         lengths = self.chords.lengths()
         share = np.clip((moment - np.cumsum(lengths) + lengths) / lengths, 0, 1)
         done = Segments.straight(self.chords.start, self.chords.at(share))[share > 0]
-        loose = _pieces_left(done, self.kerf)[1:] if len(done) else self.pieces[:0]
-        inside = shapely.point_on_surface(self.pieces)
-        fallen = shapely.union_all(loose[shapely.contains(loose, inside[piece])])
-        return float(fallen.area - shapely.area(self.pieces[shapely.contains(fallen, inside)]).sum())
+        inside = shapely.point_on_surface(self.pieces[piece])
+        margin = MARGIN * self.kerf
+        while True:
+            window = self.pieces[piece].envelope.buffer(margin, join_style="mitre")
+            left = shapely.get_parts(window - _burn(_reaching(done, window, self.kerf), self.kerf))
+            joined = shapely.union_all(left[shapely.contains(left, inside)])
+            near = self._tree.query(window)
+            bits, of_near = shapely.get_parts(
+                shapely.clip_by_rect(self.pieces[near], *window.bounds), return_index=True
+            )
+            members = np.unique(near[of_near[shapely.contains(joined, shapely.point_on_surface(bits))]])
+            if is_held[members].any():
+                return 0.0
+            if not joined.intersects(window.exterior):
+                return float(joined.area - shapely.area(self.pieces[members]).sum())
+            margin *= 4
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.pieces)
 
     def pieces_at(self, points: np.ndarray) -> np.ndarray:
         """The piece that each point lies in; -1 for one that is burnt."""
@@ -101,7 +124,10 @@ def check_none_is_cut_fallen(
         # The probes may have missed a short hold, so each suspect is burnt again, up to its last late cut.
         for suspect in np.unique(piece[late]).tolist():
             last = np.flatnonzero(late & (piece == suspect))[moments[late & (piece == suspect)].argmax()]
-            if burnt.taken_after_falling(suspect, moments[last] - slack) > NICK * kerf**2:
+            moment = moments[last] - slack
+            is_held = np.isfinite(falls) & (falls > moment + slack)
+            is_held[0] = True
+            if burnt.taken_after_falling(suspect, moment, is_held) > NICK * kerf**2:
                 raise VerificationError(
                     f"the line at {point_text(places[last])} is cut on a part that has fallen"
                 )
@@ -109,15 +135,32 @@ def check_none_is_cut_fallen(
 
 def _pieces_left(chords: Segments, kerf: float) -> np.ndarray:
     """The rest of the sheet comes first."""
+    burnt = _burn(chords, kerf)
+    pieces = shapely.get_parts(burnt.envelope.buffer(MARGIN * kerf, join_style="mitre") - burnt)
+    return pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")]
+
+
+def _reaching(chords: Segments, window: shapely.Polygon, kerf: float) -> Segments:
+    """The chords whose cut may reach into the window."""
+    left, bottom, right, top = window.bounds
+    start, end = as_xy(chords.start), as_xy(chords.end)
+    overlaps = (np.maximum(start, end) + kerf > (left, bottom)) & (
+        np.minimum(start, end) - kerf < (right, top)
+    )
+    return chords[overlaps.all(axis=1)]
+
+
+def _burn(chords: Segments, kerf: float) -> shapely.Geometry:
+    """All that the beam takes along them."""
+    if not len(chords):
+        return shapely.Polygon()
     firsts = np.flatnonzero(np.r_[True, chords.start[1:] != chords.end[:-1]])
     run = np.searchsorted(firsts, np.arange(len(chords)), "right") - 1
     runs = shapely.linestrings(
         as_xy(np.insert(chords.end, firsts, chords.start[firsts])),
         indices=np.insert(run, firsts, run[firsts]),
     )
-    burnt = shapely.union_all(shapely.buffer(runs, kerf / 2, quad_segs=6))
-    pieces = shapely.get_parts(burnt.envelope.buffer(4 * kerf, join_style="mitre") - burnt)
-    return pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")]
+    return shapely.union_all(shapely.buffer(runs, kerf / 2, quad_segs=6))
 
 
 def _probes(chords: Segments, kerf: float, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -73,6 +73,14 @@ def crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.n
     return np.concatenate(rows), np.concatenate(points)
 
 
+def grazes_or_crossings(first: Segments, second: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `crossings`. Where two curves would graze beyond the end of one, their true crossing counts."""
+    rows, points = crossings(first, second, tolerance)
+    others = np.setdiff1d(np.flatnonzero((first.bulge != 0) | (second.bulge != 0)), rows)
+    other, crossing = crossings(first[others], second[others], 0)
+    return np.r_[rows, others[other]], np.r_[points, crossing]
+
+
 def meetings(first: Segments, second: Segments, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """As `crossings`, and where the first passes within reach of the second's ends, as through a corner."""
     rows, points = crossings(first, second, 0)

@@ -8,8 +8,15 @@ from scipy.spatial import cKDTree
 
 from cpdp.core.segments import Segments, as_xy, point_text
 from cpdp.errors import InputError
-from cpdp.geometry.intersect import PAIRS_AT_ONCE, check_crossings, crossings, near_pairs, partings
-from cpdp.geometry.tolerances import NARROW_WEDGE, NO_ARC, ROUNDING, SAME_END
+from cpdp.geometry.intersect import (
+    PAIRS_AT_ONCE,
+    check_crossings,
+    crossings,
+    grazes_or_crossings,
+    near_pairs,
+    partings,
+)
+from cpdp.geometry.tolerances import NARROW_WEDGE, NO_ARC, ON_A_BENT_LINE, ROUNDING, SAME_END, STRAYING
 from cpdp.job import limits
 from cpdp.support.arrays import distinct, inherit, renumber
 
@@ -68,6 +75,7 @@ class Arrangement:
         self.changes["welded vertices"] = len(np.unique(drawn)) - len(self.points)
         self.ends, self.bulge = self.drawn_vertex.reshape(-1, 2), segments.bulge
         self.owners = np.column_stack([np.arange(len(segments)), part])
+        self._drawn, self._source = segments, np.arange(len(segments))  # what each segment is a piece of
         self._changed = np.arange(len(segments)) >= settled
         self._merge()
         self._settle()
@@ -126,7 +134,12 @@ class Arrangement:
             < np.abs(on.chord) - ROUNDING * self.tolerance
         )
         touches = (distance <= self.tolerance) & (np.abs(fraction - 0.5) < 0.5) & shorter
-        return segment[touches], vertex[touches]
+        segment, vertex, distance = segment[touches], vertex[touches], distance[touches]
+        # A line that was bent to one vertex is not bent farther and farther to the next.
+        from_the_drawn = self._drawn[self._source[segment]].distances(self.points[vertex])
+        strays = from_the_drawn > STRAYING * self.tolerance
+        strays &= distance > ON_A_BENT_LINE * self.tolerance
+        return segment[~strays], vertex[~strays]
 
     def _crossings(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         joined = (self.ends[first][:, :, None] == self.ends[second][:, None, :]).any(axis=(1, 2))
@@ -134,7 +147,7 @@ class Arrangement:
         first, second, segments = first[possible], second[possible], self.segments
         found = []
         for batch in _batches(len(first)):
-            row, place = crossings(segments[first[batch]], segments[second[batch]], self.tolerance)
+            row, place = grazes_or_crossings(segments[first[batch]], segments[second[batch]], self.tolerance)
             found.append((row + batch.start, place))
             limits.check(
                 "crossings", self.changes["crossings"] + sum(len(own) for own, _ in found), limits.CROSSINGS
@@ -203,6 +216,7 @@ class Arrangement:
         self.bulge = np.where(self._changed, share, self.bulge[source])
         self.ends = np.column_stack([stops[order][piece], stops[order][piece + 1]])
         self.owners = inherit(self.owners, pieces)
+        self._source = self._source[source]
 
     def _merge(self) -> None:
         """Drop what has no length, and keep one of the segments that run together."""
@@ -221,3 +235,4 @@ class Arrangement:
         number[order] = np.searchsorted(kept, first_drawn)[np.cumsum(opens) - 1]
         self.ends, self.bulge, self._changed = self.ends[kept], self.bulge[kept], self._changed[kept]
         self.owners = renumber(self.owners, number)
+        self._source = self._source[kept]
