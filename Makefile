@@ -19,7 +19,8 @@ repro: install
 	$(BIN)/cpdp repro $(if $(FRESH),--fresh)
 
 long-run: install
-	$(BIN)/cpdp experiment long-run --keep
+	PATH="$(CURDIR)/$(BIN):$$PATH" dvc repro benchmarks/dvc.yaml
+	PATH="$(CURDIR)/$(BIN):$$PATH" dvc repro --force --single-item evaluate
 
 paper: install
 	$(BIN)/cpdp experiment paper

@@ -4,16 +4,10 @@
 stages:
   version:
     cmd: python -m cpdp.study.running.versions
+    deps: [cpdp/version.py, constraints.txt]
     outs:
       - cpdp-version.txt: {cache: false}
       - solver-versions.txt: {cache: false}
-      # Links into the environment, by which DVC sees that another release has been installed.
-      - .cpdp/installed/highspy/INSTALLER: {cache: false, persist: true}
-      - .cpdp/installed/pyomo/INSTALLER: {cache: false, persist: true}
-      - .cpdp/installed/pyscipopt/INSTALLER: {cache: false, persist: true}
-      - .cpdp/installed/cplex/INSTALLER: {cache: false, persist: true}
-      - .cpdp/installed/gurobipy/INSTALLER: {cache: false, persist: true}
-      - .cpdp/installed/version.py: {cache: false}
 
   nest:
     cmd: python -m flows.nest
@@ -49,7 +43,7 @@ stages:
 
   solve:
     cmd: python -m flows.solve
-    deps: [cpdp-version.txt, solver-versions.txt, data/graphs, machines, flows/solve.py, cpdp/study/solving.py,
+    deps: [cpdp-version.txt, solver-versions.txt, data/graphs, machines, models, flows/solve.py, cpdp/study/solving.py,
            cpdp/study/tasks.py, cpdp/study/shaping.py, cpdp/study/params.py, cpdp/planning.py, cpdp/engine, cpdp/models,
            cpdp/toolpath, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [machine, solve]

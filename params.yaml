@@ -86,12 +86,15 @@ machine:
   files: {}
 
 solve:
-  models: [tsp, gtsp, gtsp-rounds, tsp-cuts, engine]  # also tsp-integer, ecvrp and auto
+  models: [tsp, gtsp, gtsp-rounds, tsp-cuts, engine]  # also tsp-integer, ecvrp, auto, and those in models/
   instances: ["*"]        # names or patterns
   order: free             # free, or held, which never cuts loose material
   time_limit: 15          # seconds for each instance and model, building included
   limit_factors: {}       # for some models, that many times the time limit
-  solver: highs           # or scip, cplex, gurobi
+  solver: highs           # or scip, cplex, gurobi, or any MIP solver that Pyomo finds, such as cbc
+  solver_options: {}      # passed on to it, such as {threads: 2}
+  write_model: null       # keep each Pyomo model in data/plans, as lp or mps
+  solver_log: false       # and the solver's log
   start: none             # as in the paper; or greedy
   seed: 0
   repeats: 1              # solve with this many seeds, counting up from seed
@@ -111,6 +114,7 @@ solve:
     rco2: {time_limit: 120}
     blaz2: {time_limit: 240}
     "*parts": {time_limit: 12}
+    "*-[23]parts": {repeats: 3}
     "holes-*": {time_limit: 2}
     "nested-*": {time_limit: 2}
     "spaced-*": {time_limit: 2}

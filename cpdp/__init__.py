@@ -58,6 +58,7 @@ def __dir__() -> list[str]:
 
 
 provide(
+    path_frame="cpdp.storage.frames:path_frame",
     plan_as_svg="cpdp.writers.picture:as_svg",
     write_gcode="cpdp.writers.gcode:write_gcode",
     write_preview="cpdp.writers:write_preview",

@@ -126,6 +126,6 @@ def _show_settings(function: Callable[..., Any], names: list[str]) -> None:
     function.__signature__ = signature.replace(parameters=[*named, *shown])  # type: ignore[attr-defined]
 
 
-_show_settings(solve, ["model", *(option.name for option in OPTIONS)])
+_show_settings(solve, ["model", *(option.name for option in OPTIONS), "write_model", "solver_log"])
 _show_settings(nest, list({**NEST_OPTIONS, **BY_NAME}))
 _show_settings(read, [option.name for option in options_of("ingest")])

@@ -15,7 +15,7 @@ from cpdp.job.job import Job, check_fit
 from cpdp.job.machine import Machine
 from cpdp.job.preparation import Preparation
 from cpdp.job.profile import Profile
-from cpdp.job.settings import MODELS, Settings
+from cpdp.job.settings import Settings
 from cpdp.sheet.inspection import as_drawn, facts_of
 from cpdp.support.ticking import ticking
 from cpdp.toolpath import toolpath_of
@@ -109,7 +109,7 @@ def solve_graph(
     """
     if settings.direction != "any" and graph.material is None:
         raise InputError("a direction needs a graph that knows where the parts are: use cpdp.solve")
-    model = importlib.import_module(MODELS[settings.model])
+    model = importlib.import_module(settings.module)
     plan: Plan = model.solve(graph, machine, settings, progress or (lambda message: None))
     verify(plan)
     return plan

@@ -16,8 +16,8 @@ PAGE = Path(__file__).with_name("api.md")
 SECTIONS = {
     "Solving": {
         "cpdp.solve": "",
-        "cpdp.Plan": "write_gcode write_preview write_paths summary status objective gap air_gap cut_length "
-        "air_length pierces trails notes",
+        "cpdp.Plan": "write_gcode write_preview write_paths to_geodataframe summary status objective "
+        "gap air_gap cut_length air_length pierces trails notes",
         "cpdp.Note": "summary",
         "cpdp.InputError": "",
     },
@@ -31,6 +31,10 @@ SECTIONS = {
         "cpdp.Job": "of values",
         "cpdp.load_profile": "",
         "cpdp.writers.gcode.programs": "",
+    },
+    "A model of your own": {
+        "cpdp.models.formulation.Formulation": "assign routes add_broken_rows",
+        "cpdp.models.tsp.Tsp": "order_row",
     },
     "A study's files": {
         "cpdp.study.params.load_params": "",
@@ -48,7 +52,7 @@ _VALUES = {
     Kind.SPEED: "speed",
     Kind.TEXT: "text",
     Kind.NAMES: "names",
-    Kind.TABLE: "table by layer",
+    Kind.TABLE: "table",
     Kind.PLACE: "two lengths",
     Kind.PLACES: "points",
     Kind.ANGLES: "degrees",
@@ -109,7 +113,8 @@ def reference() -> str:
         "Each is an argument of `cpdp.solve`, a flag of `cpdp solve` and a key of `params.yaml`. "
         "A length is in mm and a speed in mm a second, unless it is text with a unit, such as `0.1in` or "
         "`1200mm/min`. A profile's value comes before the default. "
-        "The argument `model` takes one of the [models](models.md).",
+        "The argument `model` takes one of the [models](models.md), or the file of your own. "
+        "`write_model` and `solver_log` take [a file to write](models.md#the-model-and-the-log).",
         _HEADER + "\n".join(map(_setting, OPTIONS)),
         "## Settings for nesting",
         "These are for `cpdp.nest` and `cpdp nest`, beside those above.",

@@ -11,6 +11,8 @@ from cpdp.errors import InputError, unknown
 from cpdp.job.options import OPTIONS, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind, Option
 from cpdp.job.process import operation_text
 from cpdp.job.settings import MODELS
+from cpdp.job.solvers import parse_solver_options
+from cpdp.study import folders
 from cpdp.study.params import Params, load_set, named_sets
 
 _OF_THE_STUDY = (
@@ -53,6 +55,7 @@ def current_values(params: Params) -> dict[str, Any]:
     job = params.job("auto")
     values |= {name: job.values()[name] for name in (*SPEEDS, *PROFILE_ONLY, *PROCESS, *RULES)}
     values["operations"] = list(map(operation_text, job.process.operations))
+    values["solver_options"] = list(map("=".join, parse_solver_options(params.solve.solver_options)))
     values["roles"] = [f"{name}={role}" for name, role in job.reading.roles]
     for name, value in values.items():
         if FIELDS[name].kind is Kind.PLACES:
@@ -109,15 +112,25 @@ def _in_order(fields: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
 
 
 def _field(option: Option, value: Any, sets: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    others = [f"{_shown(own[option.key])} in {name}" for name, own in sets.items() if option.key in own]
+    meaning = f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}"
     field: dict[str, Any] = {
         "type": _JSON_TYPES[option.kind],
-        "description": f"If left empty: {'; '.join([_shown(value), *others])}. "
-        f"{option.help[0].upper()}{option.help[1:]}.{_UNITS.get(option.kind, '')}",
+        "description": " ".join([meaning, *_if_left_empty(option, _shown(value), sets)]),
     }
     words = list(_WORDS.values() if option.kind is Kind.SWITCH else option.choices)
+    words += folders.own_models() if option.name == "models" else []
     choices = {"enum": words} if words else {}
     return field | ({"items": {"type": "string", **choices}} if field["type"] == "array" else choices)
+
+
+def _if_left_empty(option: Option, usual: str, sets: dict[str, dict[str, Any]]) -> list[str]:
+    """A sentence for the value that the field then has, and one for each other value that a set gives it."""
+    names_by_value: dict[str, list[str]] = {}
+    for name, own in sets.items():
+        if option.key in own and _shown(own[option.key]) != usual:
+            names_by_value.setdefault(_shown(own[option.key]), []).append(name)
+    others = [f"With the set {' or '.join(names)}, it is {value}." for value, names in names_by_value.items()]
+    return [f"If left empty, it is {usual}.", *others]
 
 
 def _shown(value: Any) -> str:

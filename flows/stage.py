@@ -25,6 +25,7 @@ from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.study.index import Entry, write_index, write_notes
 from cpdp.study.params import Params, load_params, matches_file
 from cpdp.study.running.server import DVC_PROCESS, any_server, dvc_process
+from cpdp.study.running.versions import notice_other_versions
 from cpdp.support import worker
 from cpdp.support.files import printable
 from cpdp.support.host import usable_cores
@@ -46,6 +47,8 @@ def run_stage(stage: Flow[..., Any], runner: Any = None) -> None:
     quieten_console()
     try:
         params = load_params()
+        if notice_other_versions():
+            say("warning: another release of cpdp or of a solver is installed: run dvc repro once more")
         experiment = filter(None, [os.environ.get("CPDP_EXPERIMENT")])
         with any_server() as url, temporary_settings({PREFECT_API_URL: url}), tags(*experiment):
             try:

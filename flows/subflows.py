@@ -10,7 +10,7 @@ import httpx
 from prefect import Flow, Task
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas import FlowRun
-from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.client.schemas.filters import DeploymentFilter, FlowFilter, FlowRunFilter, TaskRunFilter
 from prefect.context import TagsContext
 from prefect.settings import PREFECT_API_URL
 from prefect.states import Cancelled, Completed, Crashed, Pending, Running, State
@@ -104,12 +104,21 @@ def cancel_stages_of_parent() -> None:
         _close(client, unfinished, Cancelled(message="The run was stopped."))
 
 
-def close_dead_runs() -> None:
-    """A run whose process was killed could not say so itself."""
+def close_dead_runs(deployment: str | None = None) -> None:
+    """A run whose process was killed could not say so itself.
+
+    On a server that others use too, only the runs of that `deployment` and their stages are this study's.
+    """
+    own = DeploymentFilter.model_validate({"name": {"any_": [deployment]}}) if deployment else None
+    flow = FlowFilter.model_validate({"name": {"any_": ["study"]}}) if deployment else None
     with get_client(sync_client=True) as client:
-        unfinished = client.read_flow_runs(
-            flow_run_filter=FlowRunFilter.model_validate({"state": _UNFINISHED})
-        )
+        unfinished = FlowRunFilter.model_validate({"state": _UNFINISHED})
+        runs = client.read_flow_runs(flow_filter=flow, deployment_filter=own, flow_run_filter=unfinished)
         living = clear_dead_runs()
-        dead = [run.id for run in unfinished if str(run.id) not in living]
+        dead = [run.id for run in runs if str(run.id) not in living]
+        if deployment and dead:
+            stages = FlowRunFilter.model_validate(
+                {"state": _UNFINISHED, "parent_flow_run_id": {"any_": dead}}
+            )
+            dead += [run.id for run in client.read_flow_runs(flow_run_filter=stages)]
         _close(client, dead, Crashed(message="Its process was killed. What it had solved is kept."))

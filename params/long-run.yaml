@@ -1,4 +1,4 @@
-# All ten of the paper's nests, with no start and 900 s for every solve. About six hours on one core.
+# All ten of the paper's nests, with no start and 900 s for every solve. It can take six hours.
 solve:
   models: [tsp, gtsp, gtsp-rounds, tsp-integer, tsp-cuts, engine]
   instances: ["rco?", "blaz?"]

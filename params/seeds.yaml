@@ -1,4 +1,5 @@
-# The ladder with five seeds, for medians and ranges. About 10 minutes on two cores.
+# The nests of up to 50 edges with five seeds, for medians and ranges.
 solve:
-  instances: ["*parts"]
+  instances: ["*parts", rco1, blaz1]
   repeats: 5
+  files: {}

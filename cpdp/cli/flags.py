@@ -52,7 +52,8 @@ def values_of(args: argparse.Namespace, *sections: str) -> dict[str, Any]:
 
 def job_of(args: argparse.Namespace) -> Job:
     """From whichever settings the command has flags for."""
-    return Job.of(**{name: value for name, value in vars(args).items() if name in (*BY_NAME, "model")})
+    names = (*BY_NAME, "model", "write_model", "solver_log")
+    return Job.of(**{name: value for name, value in vars(args).items() if name in names})
 
 
 def add_command(commands: Any, run: Callable[[argparse.Namespace], int], text: str) -> Any:

@@ -50,7 +50,13 @@ def register(commands: Any) -> None:
         "--paths", type=Path, metavar="FILE", help="write the ordered, merged paths: .dxf or .svg"
     )
     solving = add_flags(parser, "solving", "solve", "graph")
-    solving.add_argument("--model", choices=MODELS, help="what solves it (default: auto)")
+    solving.add_argument(
+        "--model", metavar="NAME|FILE.py", help=f"{', '.join(MODELS)}, or your own (default: auto)"
+    )
+    solving.add_argument(
+        "--write-model", type=Path, metavar="FILE", help="write the Pyomo model: .lp or .mps"
+    )
+    solving.add_argument("--solver-log", type=Path, metavar="FILE", help="keep the MIP solver's log")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -65,6 +71,7 @@ def run(args: argparse.Namespace) -> int:
             files = _write_files(toolpath_of(plan), args)
     else:
         print(f"cpdp: {plan.status.replace('_', ' ')}: {plan.reason}", file=sys.stderr)
+    files += [file for file in (args.write_model, args.solver_log) if file and plan.effort.variables]
     summary = {**plan.summary(), "files": [str(file) for file in files]}
     if args.json:
         print(json.dumps(summary))
@@ -105,9 +112,11 @@ def _check_outputs(args: argparse.Namespace, job: Job) -> None:
     for path, formats in ((args.preview, PREVIEWS), (args.paths, PATHS)):
         if path:
             check_ending(path, formats)
-    inputs = [args.layout, *([Path(args.profile)] if str(args.profile).lower().endswith(".toml") else [])]
-    taken = {path.resolve() for path in inputs}
-    for path in filter(None, (args.preview, args.paths, args.gcode)):
+    named = [
+        Path(name) for name in (args.profile, args.model) if str(name).lower().endswith((".toml", ".py"))
+    ]
+    taken = {path.resolve() for path in (args.layout, *named)}
+    for path in filter(None, (args.preview, args.paths, args.gcode, args.write_model, args.solver_log)):
         if path.resolve() in taken or path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder, an input or another output")
         taken.add(path.resolve())

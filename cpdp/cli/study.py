@@ -62,7 +62,12 @@ def register(commands: Any) -> None:
     add("--json", action="store_true", help="print one object for each setting, instance and model")
 
     add = add_command(commands, serve, "start the Prefect UI, and run the study on its schedule").add_argument
-    add("--port", type=int, default=4200, help="on 127.0.0.1 (default: 4200)")
+    add(
+        "--port",
+        type=int,
+        default=4200,
+        help="on 127.0.0.1 (default: 4200); not used if PREFECT_API_URL is set",
+    )
 
 
 def init(args: argparse.Namespace) -> int:

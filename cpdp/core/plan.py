@@ -93,6 +93,13 @@ class Plan:
         """
         provided("write_paths")(self, path)
 
+    def to_geodataframe(self) -> Any:
+        """The path, with a row for each move in its order. Leads and detours are no part of it.
+
+        The columns are `head`, `kind` (`cut` or `air`), `edge`, `length` and `geometry`. Arcs are flattened.
+        """
+        return provided("path_frame")(self)
+
     @cached_property
     def _totals(self) -> tuple[float, float, int]:
         return measure(self.graph, self.machine, self.routes)
@@ -205,6 +212,7 @@ class Plan:
             "shared_length": self.shared_length,
             "solver": self.solver,
             "solver_version": self.solver_version,
+            "solver_options": dict(self.settings.solver_options),
             "start": "none" if self.start_objective is None else self.settings.start,
             "start_objective": self.start_objective,
             "start_only": self.start_only,

@@ -22,7 +22,7 @@ class Kind(Enum):
     SPEED = auto()
     TEXT = auto()
     NAMES = auto()  # a list; its flag is repeated
-    TABLE = auto()  # settings by layer; its flag is repeated
+    TABLE = auto()  # settings by layer, or values by key; its flag is repeated
     PLACE = auto()  # text, or a list of lengths
     ANGLES = auto()  # text, or a list of degrees
     PLACES = auto()  # a list of points; its flag is repeated

@@ -11,11 +11,12 @@ from cpdp.job.process import Process
 from cpdp.job.profile import Profile, as_profile, load_profile
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import parse_roles
-from cpdp.job.settings import ENGINE_MODELS, Settings
+from cpdp.job.settings import ENGINE_MODELS, ModelFile, Settings
+from cpdp.job.solvers import parse_solver_options
 from cpdp.job.units import parse_length
 
 # Settings that are no option of a study, which has its own keys for them.
-_OTHER_NAMES = ("model", "memory_gb")
+_OTHER_NAMES = ("model", "memory_gb", "write_model", "solver_log")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,9 @@ class Job:
         for name in settings.keys() - {*BY_NAME, *_OTHER_NAMES}:
             raise unknown("setting", name, [*BY_NAME, *_OTHER_NAMES])
         given = {name: _parsed(name, value) for name, value in settings.items() if value is not None}
+        if str(given.get("model")).lower().endswith(".py"):
+            file = ModelFile.read(given["model"])
+            given |= {"model": file.name, "model_file": file}
         base = _base_profile(given)
         values = _offered_by(base, given) | given
         origin = values.pop("origin", 0j)
@@ -133,6 +137,10 @@ class Job:
 def _parsed(name: str, value: Any) -> Any:
     if name == "capacity":  # text, since in a study it may be a share
         return parse_length(value, "the capacity")
+    if name == "solver_options":
+        return parse_solver_options(value)
+    if name == "solver":
+        return BY_NAME[name].parsed(value).strip().lower()
     if name == "roles":
         return parse_roles(value)
     if name in BY_NAME and BY_NAME[name].kind is Kind.PLACES:

@@ -1,23 +1,27 @@
 """MIP solvers by name, behind one call."""
 
+import io
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, TextIO
 
+import highspy
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from cpdp.errors import InputError, SolverError
 from cpdp.job.settings import solver_version
+from cpdp.models.answers import Answer
+from cpdp.models.other_solvers import solve_with
 from cpdp.models.watching import WATCHES, Watcher, finite_bound
 from cpdp.support.clock import Clock
+from cpdp.support.files import FilePath
 
-# The Python package that brings each solver, and Pyomo's name for it.
-__all__ = ["solver_version"]
+__all__ = ["Answer", "solver_version"]
 
+# Pyomo's name for each solver that keeps the model between solves.
 BACKENDS = {
     "highs": "highs",
     "scip": "scip_persistent",
@@ -35,22 +39,38 @@ _FREE_LICENCES = {"cplex": (1016, 1000), "gurobi": (10010, 2000)}
 _CPLEX_TIME_LIMIT_WITHOUT_SOLUTION = 108  # Pyomo takes this status for an error
 
 
-@dataclass(frozen=True)
-class Answer:
-    state: str  # optimal, stopped or infeasible
-    loaded: bool  # whether the model's variables now hold a solution
-    bound: float | None
-    nodes: int = 0
-
-
 def _error_codes(error: Exception) -> tuple[Any, ...]:
     """Gurobi's is an attribute, and CPLEX's the third argument."""
     return getattr(error, "errno", None), *error.args[2:3]
 
 
-class Backend:
-    """One model in one solver, on one thread. Rows may be added between solves.
+def _check_options(solver: str, options: dict[str, Any]) -> None:
+    """HiGHS would pass over a wrong option in silence, and SCIP would not name it."""
+    for key, value in options.items():
+        if solver == "highs":
+            trial = highspy.Highs()
+            trial.silent()
+            is_taken = trial.setOptionValue(key, value) == highspy.HighsStatus.kOk
+        else:
+            is_taken = solver != "scip" or _scip_takes(key, value)
+        if not is_taken:
+            raise InputError(f"{solver} has no option {key}, or that cannot be {value}")
 
+
+def _scip_takes(key: str, value: Any) -> bool:
+    from pyscipopt import Model
+
+    try:
+        Model().setParam(key, value)
+    except (LookupError, ValueError, TypeError):
+        return False
+    return True
+
+
+class Backend:
+    """One model in one solver, on one thread unless the `options` say otherwise.
+
+    Rows may be added between solves. What the solver prints is added to the file `log`.
     HiGHS and SCIP tell the `watcher` of their progress. The others are only seen when a solve ends.
     """
 
@@ -61,12 +81,17 @@ class Backend:
         seed: int,
         watcher: Watcher | None = None,
         options: dict[str, Any] | None = None,
+        log: FilePath | None = None,
     ) -> None:
         self.name = solver
         self.model = model
         self.seed = seed % 2_000_000_000
         self.options = options or {}
+        self.log = log
         self.solves = 0
+        if solver not in BACKENDS:
+            return
+        _check_options(solver, self.options)
         # CPLEX has only Pyomo's older interface.
         self.solver = (pyo.SolverFactory if solver == "cplex" else SolverFactory)(BACKENDS[solver])
         if solver != "cplex":
@@ -78,8 +103,19 @@ class Backend:
     def solve(self, clock: Clock, warm: bool) -> Answer:
         """The model is handed over first, so that the solver gets only the time that is then left."""
         self.solves += 1
-        with self._explaining_a_refusal():
-            return self._solve_cplex(clock, warm) if self.name == "cplex" else self._solve(clock, warm)
+        # By lines, so that the log is there even if the solver must be ended.
+        with (
+            open(self.log, "a", 1, "utf-8") if self.log else io.StringIO() as log,
+            self._explaining_a_refusal(),
+        ):
+            if self.name not in BACKENDS:
+                answer, printed = solve_with(self.name, self.model, clock, warm, self.seed, self.options)
+                log.write(printed)
+                return answer
+            if self.name == "cplex":
+                with redirect_stdout(log):
+                    return self._solve_cplex(clock, warm)
+            return self._solve(clock, warm, log)
 
     @contextmanager
     def _explaining_a_refusal(self) -> Iterator[None]:
@@ -95,13 +131,16 @@ class Backend:
                 "get a full licence, or use --solver highs"
             ) from None
 
-    def _solve(self, clock: Clock, warm: bool) -> Answer:
+    def _solve(self, clock: Clock, warm: bool, log: TextIO) -> Answer:
         if self.solves > 1:
             self.solver.update()
         # SCIP keeps its start from one solve to the next, and has room for only a few.
         warm = warm and (self.name != "scip" or self.solves == 1)
+        if self.name == "highs":  # its threads belong to the process, and the last solve may have had more
+            highspy.Highs.resetGlobalScheduler(True)
         results = self.solver.solve(
             self.model,
+            tee=[log] if self.log else [],
             time_limit=max(clock.left, LEAST_SECONDS),
             threads=1,
             rel_gap=0.0,
@@ -113,6 +152,8 @@ class Backend:
         states = {
             TerminationCondition.convergenceCriteriaSatisfied: "optimal",
             TerminationCondition.maxTimeLimit: "stopped",
+            TerminationCondition.iterationLimit: "stopped",
+            TerminationCondition.objectiveLimit: "stopped",
             TerminationCondition.provenInfeasible: "infeasible",
             TerminationCondition.infeasibleOrUnbounded: "infeasible",
         }
@@ -127,8 +168,10 @@ class Backend:
         if self.solves > 1:
             self.solver.set_instance(self.model)
         options = {"timelimit": max(clock.left, LEAST_SECONDS), "threads": 1, "randomseed": self.seed}
-        self.solver.options.update({**options, "mip_tolerances_mipgap": 0.0})
-        results = self.solver.solve(warmstart=warm, load_solutions=False, save_results=False)
+        self.solver.options.update({**options, "mip_tolerances_mipgap": 0.0, **self.options})
+        results = self.solver.solve(
+            tee=bool(self.log), warmstart=warm, load_solutions=False, save_results=False
+        )
         solution = self.solver._solver_model.solution
         nodes = solution.progress.get_num_nodes_processed()
         if solution.get_status() == _CPLEX_TIME_LIMIT_WITHOUT_SOLUTION:

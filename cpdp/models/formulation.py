@@ -19,7 +19,8 @@ VIOLATION = 1e-5  # a row counts as broken beyond this
 class Formulation(ABC):
     """A Pyomo model whose objective is the plan's.
 
-    One that is built `for_relaxation` leaves its largest family of rows to `add_rows_for_relaxation`.
+    A subclass builds `self.model` in its `__init__`, from `self.graph`, `self.machine` and `self.settings`.
+    Ours, if built `for_relaxation`, leave their largest family of rows to `add_rows_for_relaxation`.
     """
 
     highs_options: ClassVar[dict[str, Any]] = {}  # see benchmarks/solver_settings.py
@@ -39,7 +40,11 @@ class Formulation(ABC):
 
     @abstractmethod
     def assign(self, routes: Routes) -> None:
-        """Set the variables to these routes."""
+        """Set the variables to these routes, as a start for the solver.
+
+        Args:
+            routes: as in a `Plan`.
+        """
 
     @abstractmethod
     def routes(self) -> Routes:

@@ -9,10 +9,10 @@ from dataclasses import replace
 import pyomo.environ as pyo
 
 from cpdp.core.plan import Plan
-from cpdp.errors import SolverError
-from cpdp.job.settings import MODELS
+from cpdp.errors import InputError, SolverError
 from cpdp.models.backends import Answer, Backend
 from cpdp.models.formulation import Formulation
+from cpdp.models.own import load
 from cpdp.models.runner import STARTUP_SECONDS
 from cpdp.support.clock import Clock
 from cpdp.support.collector import without_collecting
@@ -32,11 +32,10 @@ def with_lp_bound(plan: Plan) -> Plan:
     """
     if plan.effort.variables is None:
         return plan
-    kind = importlib.import_module(MODELS[plan.settings.model]).FORMULATION
     deadline = Clock(STARTUP_SECONDS)
     seconds = max(SHARE_OF_LIMIT * plan.settings.time_limit, LEAST_SECONDS)
-    with suppress(SolverError):  # the solve has its result, and must not be lost for this figure
-        bound = run_isolated(_relaxed_optimum, (kind, plan, seconds), deadline, deadline.restart)
+    with suppress(SolverError, InputError):  # the solve has its result, and must not be lost for this figure
+        bound = run_isolated(_relaxed_optimum, (plan, seconds), deadline, deadline.restart)
         plan = replace(plan, effort=replace(plan.effort, lp_bound=bound))
         if bound is not None and plan.bound is not None and plan.status in ("feasible", "no_solution"):
             return _at_least(plan, bound, deadline.elapsed)
@@ -52,13 +51,20 @@ def _at_least(plan: Plan, bound: float, seconds: float) -> Plan:
     return replace(plan, trace=(*plan.trace, plan.moment(plan.seconds)))
 
 
-def _relaxed_optimum(
-    kind: type[Formulation], plan: Plan, seconds: float, start_deadline: Callable[[float], None]
-) -> float | None:
+def _for_relaxation(plan: Plan) -> Formulation:
+    """A user's model is built whole: rows that cannot tighten one of ours may well tighten that."""
+    settings = plan.settings
+    if settings.model_file:
+        return load(settings.model_file)(plan.graph, plan.machine, settings)
+    kind: type[Formulation] = importlib.import_module(settings.module).FORMULATION
+    return kind(plan.graph, plan.machine, settings, for_relaxation=True)
+
+
+def _relaxed_optimum(plan: Plan, seconds: float, start_deadline: Callable[[float], None]) -> float | None:
     gc.collect()
     with without_collecting():
         start_deadline(seconds)
-        formulation = kind(plan.graph, plan.machine, plan.settings, for_relaxation=True)
+        formulation = _for_relaxation(plan)
         for variable in formulation.model.component_data_objects(pyo.Var):
             bounds = variable.bounds
             variable.domain = pyo.Reals

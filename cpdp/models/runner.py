@@ -4,19 +4,24 @@ import gc
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from pyomo.common.log import LoggingIntercept
 
 from cpdp.core.effort import Effort, thinned
 from cpdp.core.graph import CutGraph
 from cpdp.core.plan import Plan, Progress
 from cpdp.job.machine import Machine
 from cpdp.job.settings import Settings
+from cpdp.job.solvers import typed_options
 from cpdp.models.backends import Backend, solver_version
 from cpdp.models.formulation import Formulation, chosen, follow
+from cpdp.models.own import load, mistakes_explained
 from cpdp.models.watching import WATCHES
 from cpdp.support.clock import Clock
 from cpdp.support.collector import without_collecting
+from cpdp.support.files import atomic, write_file
 from cpdp.support.worker import Overdue, run_isolated
 
 __all__ = ["Formulation", "chosen", "follow", "run"]
@@ -33,11 +38,23 @@ SECONDS_BETWEEN_MESSAGES = 2.0
 Report = Callable[[Plan | None], None]
 
 
+def solve(graph: CutGraph, machine: Machine, settings: Settings, progress: Progress) -> Plan:
+    """Solve with the model in `settings.model_file`."""
+    assert settings.model_file
+    return run(load(settings.model_file), graph, machine, settings, progress)
+
+
 def run(
     kind: type[Formulation], graph: CutGraph, machine: Machine, settings: Settings, progress: Progress
 ) -> Plan:
     """No solver's own limit covers building and hand-over, so all runs in a process that can be ended."""
     best = _before_solving(graph, machine, settings)
+    if settings.write_model:
+        _write_model(kind, best, Path(settings.write_model))
+    if settings.solver_log:
+        write_file(Path(settings.solver_log), "")
+        # The worker may have begun in another folder.
+        best = replace(best, settings=replace(settings, solver_log=Path(settings.solver_log).absolute()))
     deadline = Clock(STARTUP_SECONDS)
     quiet = Clock(SECONDS_BETWEEN_MESSAGES)
     moments = [best.moment(0.0)]
@@ -55,12 +72,25 @@ def run(
             progress(f"{deadline.elapsed:.0f} s: {found}, bound {plan.bound:.6g}")
 
     with deadline.stopping_on_interrupt(), suppress(Overdue):
-        best = run_isolated(_rounds, (kind, best), deadline, receive)
+        if settings.model_file:
+            best = run_isolated(_own_rounds, (best,), deadline, receive)
+        else:
+            best = run_isolated(_rounds, (kind, best), deadline, receive)
     stop = "interrupted" if deadline.stopped else best.stop
     reason = "" if best.routes else best.reason or f"no path was found ({stop}); allow more time or a start"
     seconds = deadline.elapsed
     trace = thinned([*moments, best.moment(seconds)])
-    return replace(best, graph=graph, seconds=seconds, stop=stop, reason=reason, trace=trace)
+    return replace(
+        best, graph=graph, settings=settings, seconds=seconds, stop=stop, reason=reason, trace=trace
+    )
+
+
+def _write_model(kind: type[Formulation], plan: Plan, path: Path) -> None:
+    """It is built apart from the one that is solved, so that writing takes nothing from the time limit."""
+    with mistakes_explained(plan.settings.model_file), without_collecting():
+        model = kind(plan.graph, plan.machine, plan.settings).model
+        with atomic(path) as scratch, LoggingIntercept(module="pyomo"):
+            model.write(str(scratch), path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})
 
 
 def _grace(settings: Settings) -> float:
@@ -124,6 +154,13 @@ class _Best:
         self.report(self.plan)
 
 
+def _own_rounds(plan: Plan, report: Report) -> Plan:
+    """A user's class cannot be sent to the worker, so it is loaded there."""
+    assert plan.settings.model_file
+    with mistakes_explained(plan.settings.model_file):
+        return _rounds(load(plan.settings.model_file), plan, report)
+
+
 def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
     graph, machine, settings = plan.graph, plan.machine, plan.settings
     gc.collect()  # the last solve's model, in a worker that is used again
@@ -136,9 +173,14 @@ def _rounds(kind: type[Formulation], plan: Plan, report: Report) -> Plan:
         best = _Best(plan, formulation, report)
         best.raise_bound(formulation.tighten(clock), 0)
         best.count_rows()
-        options = kind.highs_options if settings.solver == "highs" else None
-        backend = Backend(settings.solver, formulation.model, settings.seed, best, options)
-    return _solve_in_rounds(best, backend, clock, warm=bool(plan.routes))
+        options = kind.highs_options if settings.solver == "highs" else {}
+        options = options | typed_options(settings.solver_options)
+        backend = Backend(
+            settings.solver, formulation.model, settings.seed, best, options, settings.solver_log
+        )
+    plan = _solve_in_rounds(best, backend, clock, warm=bool(plan.routes))
+    has_stopped_short = plan.stop in ("time limit", "no improvement") and clock.left > GRACE_SECONDS
+    return replace(plan, stop="solver option") if settings.solver_options and has_stopped_short else plan
 
 
 def _solve_in_rounds(best: _Best, backend: Backend, clock: Clock, warm: bool) -> Plan:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import pairwise, permutations
+from typing import Any
 
 import pyomo.environ as pyo
 
@@ -40,14 +41,20 @@ class Tsp(Formulation):
         m.eq24_enter = pyo.Constraint(nodes, rule=lambda _, i: sum(x[j, i] for j in nodes if j != i) == 1)
         m.eq25_order = pyo.Constraint(pyo.Any)
         for i, j in () if for_relaxation else permutations(customers, 2):
-            self._add_order_row(i, j)
+            m.eq25_order[i, j] = self.order_row(i, j)
         m.eq27_cut = pyo.Constraint(required_pairs(graph), rule=lambda _, i, j: x[i, j] + x[j, i] == 1)
         if settings.held:
             add_holding_rows(m, graph, lambda d, e, on: u[2 * d + 1] - u[2 * e + 1] + n * on <= n - 1)
 
-    def _add_order_row(self, i: int, j: int) -> None:
-        m, n = self.model, 2 * len(self.graph)
-        m.eq25_order[i, j] = m.u[i] - m.u[j] + n * m.x[i, j] <= n - 1
+    def order_row(self, i: int, j: int) -> Any:
+        """Row (25): if node j comes right after node i, its u is greater.
+
+        Args:
+            i: a node, from 1 to 2R. Edge e has the nodes 2e + 1 and 2e + 2.
+            j: another.
+        """
+        x, u, n = self.model.x, self.model.u, 2 * len(self.graph)
+        return u[i] - u[j] + n * x[i, j] <= n - 1
 
     @property
     def relaxes_in_rounds(self) -> bool:
@@ -64,7 +71,7 @@ class Tsp(Formulation):
             if i and j and u[i] - u[j] + n * x.value > n - 1 + VIOLATION * n
         ]
         for i, j in broken:
-            self._add_order_row(i, j)
+            self.model.eq25_order[i, j] = self.order_row(i, j)
         return len(broken)
 
     def assign(self, routes: Routes) -> None:

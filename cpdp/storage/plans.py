@@ -2,6 +2,7 @@
 
 import base64
 import json
+import zlib
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from cpdp.core.notes import for_a_study, note_details, notes_in
 from cpdp.core.plan import Plan
 from cpdp.job.machine import METRICS, Machine
 from cpdp.job.process import LayerSettings, Process
-from cpdp.job.settings import Settings
+from cpdp.job.settings import ModelFile, Settings
 from cpdp.sheet.meaning import bare_sheet
 from cpdp.storage.geofiles import decode_graph, encode_graph
 from cpdp.storage.parquet import decode, encode
@@ -48,6 +49,7 @@ def encode_plan(plan: Plan, with_graph: bool = False, **keys: str) -> bytes:
         trace=plan.trace,
         graph=base64.b64encode(encode_graph(plan.graph)).decode() if with_graph else None,
         rules={name: getattr(plan.settings, name) for name in ("visits", "entry", "direction")},
+        model_file=plan.settings.model_file and asdict(plan.settings.model_file),
         marks=plan.marks.routes[0].tolist() if plan.marks else None,
         **_of_program(plan),
         **keys,
@@ -66,6 +68,19 @@ def with_new_program(data: bytes, plan: Plan, **keys: str) -> bytes:
     table, details = decode(data, "plan")
     details["outcome"]["job_seconds"] = plan.drawing["job_seconds"]
     return encode(table, "plan", **details | _of_program(plan) | keys)
+
+
+def with_files(data: bytes, files: dict[str, bytes]) -> bytes:
+    """A stored plan that also carries these files, by their endings."""
+    table, details = decode(data, "plan")
+    packed = {ending: base64.b64encode(zlib.compress(content)).decode() for ending, content in files.items()}
+    return encode(table, "plan", **details | {"files": packed})
+
+
+def files_in(data: bytes) -> dict[str, bytes]:
+    """Those that a stored plan carries, by their endings."""
+    packed = decode(data, "plan")[1].get("files", {})
+    return {ending: zlib.decompress(base64.b64decode(text)) for ending, text in packed.items()}
 
 
 def keys_of(data: bytes) -> tuple[str, str]:
@@ -142,7 +157,8 @@ def decode_plan(data: bytes, graph: CutGraph, row: dict[str, Any], marks: CutGra
     """The plan behind a result row. Its marks come with it if their graph is given."""
     details = decode(data, "plan")[1]
     limits = {name: row[name] for name in ("model", "order", "time_limit", "seed", "iterations", "capacity")}
-    settings = Settings(**limits, heads=row["heads"] or None, **details.get("rules", {}))
+    own = ModelFile(**details["model_file"]) if details.get("model_file") else None
+    settings = Settings(**limits, heads=row["heads"] or None, model_file=own, **details.get("rules", {}))
     if details.get("graph"):
         graph = decode_graph(base64.b64decode(details["graph"]))
     plan = Plan(graph, machine_of(row), settings, (), row["bound"], row["seconds"], row["stop"])

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from cpdp.job.machine import Machine
 from cpdp.job.settings import Settings
+from cpdp.job.solvers import options_text
 from cpdp.storage.parquet import decode, encode
 from cpdp.storage.plans import OUTCOME
 
@@ -18,6 +19,7 @@ _ASKED = {
         ("time_limit", "capacity", "cut_speed", "air_speed", "pierce_time", "origin_x", "origin_y"), _REAL
     ),
     **dict.fromkeys(("seed", "iterations", "repeat"), _WHOLE),
+    **dict.fromkeys(("solver_options", "model_file"), _TEXT),
 }
 SCHEMA = pa.schema({"instance": _TEXT, "model": _TEXT, **OUTCOME, **_ASKED})
 TRACE_SCHEMA = pa.schema(
@@ -67,4 +69,6 @@ def asked(machine: Machine, settings: Settings) -> Row:
         **{name: getattr(machine, name) for name in ("metric", "cut_speed", "air_speed", "pierce_time")},
         "origin_x": machine.origin.real,
         "origin_y": machine.origin.imag,
+        "solver_options": options_text(settings.solver_options) or None,
+        "model_file": settings.model_file and settings.model_file.version,
     }

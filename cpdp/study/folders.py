@@ -9,6 +9,7 @@ PARAMS = Path("params.yaml")
 STAGES = Path("dvc.yaml")
 SETS = Path("params")
 MACHINES = Path("machines")
+MODELS = Path("models")
 LAYOUTS = Path("data/layouts")
 JOBS = Path("data/jobs")
 NESTED = Path("data/nested")
@@ -24,6 +25,7 @@ REPORT = RESULTS / "report.html"
 FIGURES = RESULTS / "figures"
 PROGRAMS = RESULTS / "programs"
 KEPT = RESULTS / "kept"
+LONG_RUN = KEPT / "long-run"
 RUNS = Path("runs")
 # Each stage's folder lists its instances in this file, with the reason where one has failed.
 INDEX = "index.json"
@@ -39,9 +41,14 @@ def home() -> Path:
     return Path(os.environ.get("CPDP_HOME") or Path(os.environ.get("DVC_ROOT", "."), ".cpdp")).absolute()
 
 
+def own_models() -> dict[str, Path]:
+    """The study's own models, by name."""
+    return {file.stem.lower(): file for file in sorted(MODELS.glob("[!._]*.py"))}
+
+
 def file_name(instance: str, model: str = "", repeat: int | None = 0) -> str:
     """A name that any file system takes, and that differs for any two instances."""
     safe = quote(instance, safe="", errors="replace")
     if safe != instance.lower() or len(safe) > 80:
         safe = f"{safe[:80].replace('%', '_')}-{hashlib.sha256(os.fsencode(instance)).hexdigest()[:10]}"
-    return ".".join(filter(None, [safe, model, str(repeat or ""), "parquet"]))
+    return ".".join(filter(None, [safe, quote(model, safe=""), str(repeat or ""), "parquet"]))

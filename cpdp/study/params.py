@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -32,6 +32,7 @@ from cpdp.job.options import (
 from cpdp.job.preparation import Preparation
 from cpdp.job.profile import Profile, built_in_profiles
 from cpdp.job.settings import ENGINE_MODELS, MODELS, Settings, usual_name
+from cpdp.job.solvers import parse_solver_options
 from cpdp.job.units import check_number, parse_length, parse_speed
 from cpdp.study import folders
 from cpdp.support.files import read_text
@@ -60,9 +61,11 @@ def _edge_limits(value: Any) -> Any:
     return value
 
 
-Word = Annotated[
-    str, BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
-]
+def _small(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Word = Annotated[str, BeforeValidator(_small)]
 Names = Annotated[list[str], BeforeValidator(_listed)]
 Number = Annotated[float, BeforeValidator(_no_flag)]
 Whole = Annotated[int, BeforeValidator(_no_flag)]
@@ -77,7 +80,7 @@ _TYPES: dict[Kind, Any] = {
     Kind.NUMBER: Number,
     Kind.LENGTH: Length,
     Kind.WIDTH: Annotated[float, BeforeValidator(parse_length)],
-    Kind.TABLE: dict[str, dict[str, Any] | str] | list[str],
+    Kind.TABLE: dict[str, dict[str, Any] | str | bool] | list[str],
     Kind.SPEED: Speed,
     Kind.TEXT: str,
     Kind.NAMES: Names,
@@ -102,7 +105,7 @@ class Section(BaseModel):
 
 
 def _field(option: Option) -> tuple[Any, Any]:
-    kind: Any = Word if option.choices else _TYPES[option.kind]
+    kind: Any = Word if option.choices or option.name == "solver" else _TYPES[option.kind]
     if "off" in option.choices:  # which older YAML reads as false
         kind = Annotated[kind, BeforeValidator(lambda value: "off" if value is False else value)]
     if "none" in option.choices:  # which YAML also spells null
@@ -202,15 +205,24 @@ def _of_model(values: Mapping[str, Any], model: str, default: Any = None) -> Any
     return {usual_name(name): value for name, value in values.items()}.get(usual_name(model), default)
 
 
-class Solve(SolveOptions):
+class Solving(SolveOptions):
+    """How an instance is solved, how often, and what is kept of that."""
+
+    repeats: Whole = Field(1, gt=0, description="solve with this many seeds, counting up from seed")
+    write_model: Annotated[Literal["lp", "mps"] | None, BeforeValidator(_small)] = Field(
+        None, description="keep each Pyomo model in data/plans, as lp or mps"
+    )
+    solver_log: bool = Field(False, description="and the solver's log")
+
+
+class Solve(Solving):
     """Which models solve which instances, and within what limits."""
 
-    files: ByFile[SolveOptions] = {}
+    files: ByFile[Solving] = {}
     models: Annotated[list[Word], BeforeValidator(_listed), Field(min_length=1)] = Field(
-        ["tsp", "gtsp", "parity"], description=f"any of {', '.join(MODELS)}"
+        ["tsp", "gtsp", "parity"], description=f"any of {', '.join(MODELS)}, or one in models/"
     )
     instances: Names = Field(["*"], description="names or patterns")
-    repeats: Whole = Field(1, gt=0, description="solve with this many seeds, counting up from seed")
     limit_factors: Annotated[dict[Word, Number], _OrEmpty] = Field(
         {}, description="for some models, that many times the time limit"
     )
@@ -232,13 +244,18 @@ class Solve(SolveOptions):
             values["capacity"] = share * parse_length(self.capacity.strip().removesuffix("%"), "the capacity")
         values["seed"] += repeat
         values["time_limit"] *= _of_model(self.limit_factors, model, 1)
-        Settings(model, **values)
-        unused = ("solver", "start") if model in ENGINE_MODELS else ("iterations",)
-        return {"model": model, **{name: value for name, value in values.items() if name not in unused}}
+        own = folders.own_models()
+        if model not in (*MODELS, *own):
+            raise unknown("model", model, [*MODELS, *own])
+        values["solver_options"] = parse_solver_options(self.solver_options)
+        Settings("ecvrp", **values)  # that model takes them all, so those that are left out are checked too
+        unused = ("solver", "solver_options", "start") if model in ENGINE_MODELS else ("iterations",)
+        used = {name: value for name, value in values.items() if name not in unused}
+        return {"model": own.get(model, model), **used}
 
     def settings(self, model: str, cut_length: float, repeat: int = 0) -> Settings:
         """With this section's values alone."""
-        return Settings(**self.values_for(model, cut_length, repeat))
+        return Job.of(**self.values_for(model, cut_length, repeat)).settings
 
 
 class Evaluate(Section):
@@ -306,8 +323,10 @@ class Params(Section):
             raise InputError(f"it is in format {self.format}, from a newer cpdp: upgrade to read it")
         for key in ("limit_factors", "most_model_edges"):
             by_model = getattr(self.solve, key)
-            for model in by_model.keys() - MODELS.keys() if isinstance(by_model, dict) else ():
-                raise unknown(f"model in solve.{key}", model, MODELS)
+            for model in (
+                by_model.keys() - {*MODELS, *folders.own_models()} if isinstance(by_model, dict) else ()
+            ):
+                raise unknown(f"model in solve.{key}", model, [*MODELS, *folders.own_models()])
         models = list(map(usual_name, self.solve.models))
         for model in models:
             if models.count(model) > 1:

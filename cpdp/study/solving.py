@@ -11,7 +11,7 @@ from cpdp.core.graph import CutGraph
 from cpdp.errors import InputError
 from cpdp.job.machine import Bounds
 from cpdp.job.options import in_study_words
-from cpdp.job.settings import ENGINE_MODELS
+from cpdp.job.settings import ENGINE_MODELS, MODEL_FORMATS, MODELS, ModelFile
 from cpdp.storage import plans, results
 from cpdp.storage.geofiles import decode_graph
 from cpdp.storage.results import Row
@@ -28,10 +28,15 @@ NOT_RUN = f"not run: more edges than solve.most_model_edges. To run it: {RUN_ALL
 
 
 def check_solvers(params: Params) -> None:
-    """Raises if one that is asked for is not installed."""
+    """Raises if one that is asked for is not installed, or one of the study's own models does not load."""
     for file in ("", *params.solve.files):
         for model in params.solve.models:
             solver_code(model, params.for_file(file).solve.solver)
+    for model in params.solve.models:
+        if model not in MODELS:
+            from cpdp.models.own import load  # Pyomo is slow to import
+
+            load(ModelFile.read(folders.own_models()[model]))
 
 
 def list_jobs(params: Params) -> Iterator[tuple[Row, Task | None]]:
@@ -87,6 +92,8 @@ def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:
             "preparation": preparation,
             "profile": job.profile,
         }
+        if settings.model not in ENGINE_MODELS:
+            parts["kept"] = tuple(filter(None, [params.solve.write_model, params.solve.solver_log and "log"]))
         yield row, Task(**files, **parts, code=code, memory_gb=params.run.memory_gb)
 
 
@@ -142,6 +149,9 @@ def cache_stored_plans() -> None:
             if path_key.isalnum():
                 write_file(cached_plan(path_key), plan)
         file.unlink()
+    for ending in (*MODEL_FORMATS, "log"):
+        for file in folders.PLANS.glob(f"*.{ending}"):
+            file.unlink()
 
 
 def with_cached_plan(job: Task) -> Task:
@@ -157,18 +167,24 @@ def from_cache(row: Row, job: Task) -> bool:
     plan = job.solved or with_cached_plan(job).solved
     if not plan or plans.keys_of(plan)[1] != job.program_key:
         return False
-    write_file(plan_file(row), plan)
-    row |= _outcome(plan)
+    _keep(row, job, plan)
     return True
 
 
 def record(row: Row, job: Task, plan: bytes) -> None:
     """Complete the row from a new solve, and cache that."""
     write_file(job.cached, plan)
+    _keep(row, job, plan)
+
+
+def _keep(row: Row, job: Task, plan: bytes) -> None:
     write_file(plan_file(row), plan)
-    row |= _outcome(plan)
+    for ending, content in plans.files_in(plan).items() if job.kept else ():
+        write_file(plan_file(row).with_suffix(f".{ending}"), content)
+    row |= outcome_columns(plan)
 
 
-def _outcome(plan: bytes) -> Row:
+def outcome_columns(plan: bytes) -> Row:
+    """The columns of a row that a stored plan fills."""
     outcome = plans.outcome_of(plan)
     return outcome | {"reason": in_study_words(outcome["reason"])}

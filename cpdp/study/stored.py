@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from cpdp.core.graph import CutGraph
 from cpdp.core.notes import for_a_study
 from cpdp.core.plan import Plan
 from cpdp.core.verify import verify
@@ -35,19 +36,22 @@ def rows_with_paths(rows: list[Row]) -> dict[str, list[Row]]:
     return paths
 
 
+def verified_plan(data: bytes, row: Row, graph: CutGraph, marks: CutGraph | None = None) -> Plan:
+    """A stored plan. Raises unless it is a path of that graph, and costs what its row says."""
+    plan = decode_plan(data, graph, row, marks)
+    verify(plan)
+    if not math.isclose(plan.objective or 0, row["objective"], rel_tol=1e-9):
+        raise VerificationError(
+            f"{row['instance']}: the stored {row['model']} plan does not cost what its row says"
+        )
+    return plan
+
+
 def best_plan(entry: Entry, paths: list[Row]) -> tuple[Row, Plan]:
     """Of one instance's rows that have a path."""
     graph, marks = (decode_graph(data) if data else None for data in stored_graphs(entry))
     assert graph is not None
-    found = []
-    for row in paths:
-        plan = decode_plan(plan_file(row).read_bytes(), graph, row, marks)
-        verify(plan)
-        if not math.isclose(plan.objective or 0, row["objective"], rel_tol=1e-9):
-            raise VerificationError(
-                f"{entry.instance}: the stored {row['model']} plan does not cost what its row says"
-            )
-        found.append((row, plan))
+    found = [(row, verified_plan(plan_file(row).read_bytes(), row, graph, marks)) for row in paths]
     # Proofs differ only by rounding, so of those the first model's is taken.
     row, plan = min(found, key=lambda pair: 0 if pair[0]["status"] == "optimal" else pair[0]["objective"])
     if plan.sheet and plan.graph is graph and (sheet := stored_sheet(entry)):

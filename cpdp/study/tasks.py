@@ -3,6 +3,7 @@
 import hashlib
 import importlib.metadata
 import os
+import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
@@ -39,7 +40,7 @@ SOLVER_CODE = (
 PROGRAM_CODE = ("geometry", "sheet", "beam", "toolpath")
 # A solve is taken for hung this long after its limit, which leaves room for starting and compiling.
 HUNG_AFTER = float(os.environ.get("CPDP_HUNG_AFTER", 120))
-LIMITS_A_MODEL_JOB = 1.55  # the solve, and then the linear relaxation
+LIMITS_A_MODEL_JOB = 1.65  # the solve, its answer and the linear relaxation; one more for writing the model
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Task:
     drawing: bytes = b""  # where the stored graph is not current, the solve starts from this
     sheet: bytes = b""
     solved: bytes = b""  # an earlier plan, which needs only the time of its program anew
+    kept: tuple[str, ...] = ()  # the endings of the model's file and the solver's log, if they are wanted
 
     @property
     def job(self) -> Job:
@@ -69,7 +71,7 @@ class Task:
         """Of all that the path depends on."""
         graphs = [_graph_digest(graph) for graph in (self.graph, self.marks) if graph]
         shaping = [self.drawing, self.program_key] if self.drawing else []
-        return _digest([*graphs, *shaping, self.machine, self.settings, self.code])
+        return _digest([*graphs, *shaping, self.machine, self.settings, self.code, *self.kept])
 
     @cached_property
     def program_key(self) -> str:
@@ -133,15 +135,29 @@ def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:
     """The verified plan, as Parquet. The solve is ended once it is `abandoned`."""
     if job.code != solver_code(job.settings.model, job.settings.solver):
         raise SolverError("the worker has another version of cpdp or of the solver: install the same on all")
-    limits = 1.05 if job.settings.model in ENGINE_MODELS else LIMITS_A_MODEL_JOB
+    limits = 1.05 if job.settings.model in ENGINE_MODELS else LIMITS_A_MODEL_JOB + bool(job.kept)
     clock = Clock(job.settings.time_limit * limits + HUNG_AFTER)
     return bytes(run_isolated(_run, (job,), clock, memory_bytes=job.memory_gb * 2**30, abandoned=abandoned))
 
 
 def _run(task: Task, _report: Any) -> bytes:
+    """The model's file and the log travel in the plan, since the worker may share no disk."""
+    if task.solved or not task.kept:
+        return _solved(task)
+    with tempfile.TemporaryDirectory() as scratch:
+        files = {ending: Path(scratch, f"solve.{ending}") for ending in task.kept}
+        model = files.get("lp") or files.get("mps")
+        plan = _solved(task, write_model=model, solver_log=files.get("log"))
+        return plans.with_files(
+            plan, {ending: file.read_bytes() for ending, file in files.items() if file.is_file()}
+        )
+
+
+def _solved(task: Task, **files: Any) -> bytes:
     from cpdp.planning import solve_job, solve_with_marks, with_job_figures
 
     keys: dict[str, Any] = {"path_key": task.path_key, "program_key": task.program_key}
+    task = replace(task, settings=replace(task.settings, **files))
     if task.drawing:
         plan = solve_job(decode_layout(task.drawing), task.job)
         return plans.encode_plan(_with_lp_bound(plan), with_graph=True, **keys)

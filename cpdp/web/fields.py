@@ -28,7 +28,7 @@ _GROUPS = {
     "nest": "More about nesting",
 }
 _BY_CLICKING = ("roles", "operations", "part_at", "scrap_at", "tab_at")
-_FOR_OTHER_MODELS = ("solver", "start")
+_FOR_OTHER_MODELS = ("solver", "solver_options", "start")
 _LISTS = (Kind.NAMES, Kind.TABLE, Kind.PLACES)
 _UNITS = {Kind.LENGTH: "mm", Kind.WIDTH: "mm", Kind.SPEED: "mm/s"}
 

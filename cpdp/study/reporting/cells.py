@@ -7,6 +7,7 @@ from cpdp.study.reporting.markup import figure
 from cpdp.study.reporting.outcomes import Outcome, start_only, trivial_bound
 
 START_MARK, BOUND_MARK = "*", "\N{DAGGER}"
+KEPT_MARK = "\N{DOUBLE DAGGER}"
 NOT_RUN, TOO_LARGE = "not run", "too large"
 _START_LEGEND = f"{START_MARK} The path is only the start, handed back unchanged."
 _BOUND_LEGEND = f"{BOUND_MARK} The bound is only the cutting itself."
@@ -20,7 +21,7 @@ LEGEND = (
 _SIGNS = {
     "TL": "TL: stopped by the time limit.",
     "none": "None: no path was found.",
-    TOO_LARGE: "Too large: the whole model would not fit in run.memory_gb, so it was not built.",
+    TOO_LARGE: "Too large: the model would not fit in run.memory_gb, so it was not built, and has not lost.",
     START_MARK: _START_LEGEND,
     BOUND_MARK: _BOUND_LEGEND,
 }

@@ -40,7 +40,7 @@ def draw_charts(rows: list[Row], traces: list[Row]) -> list[Chart]:
     with styled():
         charts = [
             by_size("time_to_proof", "seconds", f"Time to proof against size. {HOLLOW}", _seconds, log=True),
-            _profile(outcomes, "time", "time to proof", lambda outcome: outcome.proof_seconds),
+            profile_of_proofs(outcomes),
             _profile(outcomes, "path", "path's cost", lambda outcome: outcome.own("objective").median),
             by_size("gap", "gap, %", "The gap between each model's own path and its own bound."),
             by_size("air_gap", "air gap, %", "The same, over the part of the cost that an order can change."),
@@ -54,6 +54,11 @@ def draw_charts(rows: list[Row], traces: list[Row]) -> list[Chart]:
             _progress(outcomes, traces),
         ]
     return list(filter(None, charts))
+
+
+def profile_of_proofs(outcomes: Outcomes) -> Chart | None:
+    """The performance profile of the time to proof."""
+    return _profile(outcomes, "time", "time to proof", lambda outcome: outcome.proof_seconds)
 
 
 def _seconds(row: Row) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import fmean, geometric_mean
 
+from cpdp.core.plan import PROOF_TOLERANCE
 from cpdp.storage.results import Row
 from cpdp.study.reporting.duels import Pair, duel
 from cpdp.study.reporting.outcomes import (
@@ -14,19 +15,20 @@ from cpdp.study.reporting.outcomes import (
     limits_text,
     models_of,
     outcomes_of,
+    own_models_of,
     pyomo_models_of,
     start_only,
     trivial_bound,
 )
-from cpdp.study.reporting.paper import PAPER, PAPER_MODELS
+from cpdp.study.reporting.paper import PAPER, PAPER_MODELS, has_continuous_u
 
 SIGNIFICANT = 0.05
-SAME_RELAXATION = 1e-4  # relative; the relaxations are solved to about a tenth of this
+SAME_BOUND = 1e-4  # relative; the relaxations are solved to about a tenth of this
 
 
 def findings(rows: list[Row]) -> list[str]:
     """The conclusion and all the rest, from rows that `with_true_gaps` has completed."""
-    return list(filter(None, [conclusion(rows), *further_findings(rows)]))
+    return list(filter(None, [conclusion(rows), domain_of_u(rows), *further_findings(rows)]))
 
 
 def further_findings(rows: list[Row]) -> list[str]:
@@ -40,7 +42,8 @@ def further_findings(rows: list[Row]) -> list[str]:
         _too_large(main),
         _score(main, "tsp", "gtsp-rounds", "With rows (7) in rounds, "),
         _score(main, "gtsp-rounds", "gtsp", "Of the two forms of GTSP, "),
-        _proofs_in_equal_time(main, "tsp-integer", "They differ only in the domain of u."),
+        *(_bounds(main, other) for other in ("gtsp", "gtsp-rounds")),
+        *(_score(outcomes, own, "tsp", "Of the study's own models, ") for own in own_models_of(outcomes)),
         _proofs_in_equal_time(main, "tsp-cuts"),
         _score(others, *PAPER_MODELS, "Apart from the paper's nests, "),
         _proofs(others, "Proven optimal apart from the paper's nests"),
@@ -56,7 +59,7 @@ def further_findings(rows: list[Row]) -> list[str]:
 def _main_nests(outcomes: Outcomes) -> Outcomes:
     """The paper's nests, if its models were run on any: smaller ones must not outvote them."""
     nests = {instance: own for instance, own in outcomes.items() if instance in PAPER}
-    return nests if attempts(nests, *PAPER_MODELS) else outcomes
+    return nests if attempts(nests, *PAPER_MODELS) or _unbuilt(nests) else outcomes
 
 
 def _count(number: int, noun: str = "nest") -> str:
@@ -75,10 +78,12 @@ def _sizes(found: Sequence[Outcome]) -> str:
 def conclusion(rows: list[Row]) -> str:
     """The verdict on the paper's claim, in one sentence; empty unless both its models were run."""
     nests = _main_nests(outcomes_of(rows))
+    claim, unbuilt = "paper's conclusion, that TSP beats GTSP,", len(_unbuilt(nests))
     if not attempts(nests, *PAPER_MODELS):
-        return ""
+        return f"This run cannot test the {claim} since the whole GTSP model is too large to build." * bool(
+            unbuilt
+        )
     result = duel(nests, *PAPER_MODELS)
-    claim = "paper's conclusion, that TSP beats GTSP,"
     if not result.pairs:
         return f"This run cannot test the {claim} since their time limits differ."
     if not result.wins and not result.losses:
@@ -92,9 +97,19 @@ def conclusion(rows: list[Row]) -> str:
         verdict = "is not settled here"
     else:
         verdict = f"is {'supported' if agrees else 'contradicted'} here, but not settled"
-    unbuilt = sum(gtsp.too_large for _, gtsp in result.pairs)
-    remark = f", and on {unbuilt} the whole GTSP model is too large to build" if unbuilt else ""
-    return f"The {claim} {verdict}: {_score(nests, *PAPER_MODELS).removesuffix('.')}{remark}."
+    apart = f" On {unbuilt} more, GTSP is too large to build, which counts for neither." if unbuilt else ""
+    return f"The {claim} {verdict}: {_score(nests, *PAPER_MODELS)}{apart}"
+
+
+def domain_of_u(rows: list[Row], kept: Sequence[Row] = ()) -> str:
+    """How our TSP model differs from the printed one, and what that does here, or else in the `kept` run."""
+    if not any(has_continuous_u(row) for row in rows if row["model"] == "tsp" and row["status"] != "skipped"):
+        return ""
+    opening = "Our TSP has u continuous, which allows the same paths as the printed model, TSP-integer."
+    if here := _proofs_in_equal_time(_main_nests(outcomes_of(rows)), "tsp-integer"):
+        return f"{opening} {here}"
+    there = _proofs_in_equal_time(outcomes_of(list(kept)), "tsp-integer")
+    return f"{opening} {there.replace('Within', 'In the kept long run, within', 1)}".strip()
 
 
 def _score(outcomes: Outcomes, first: str, second: str, opening: str = "") -> str:
@@ -118,8 +133,34 @@ def _proofs(outcomes: Outcomes, opening: str) -> str:
     return f"{opening}: {_listing(parts)}." if parts else ""
 
 
+def _unbuilt(outcomes: Outcomes) -> list[Outcome]:
+    """Those of the whole GTSP model that was too large; the smallest first."""
+    found = [own["gtsp"] for own in outcomes.values() if "gtsp" in own and own["gtsp"].too_large]
+    return sorted(found, key=lambda outcome: outcome.edges)
+
+
+def _bounds(outcomes: Outcomes, other: str) -> str:
+    """A model's bounds against those of TSP, where TSP has no proof."""
+    pairs = [pair for pair in duel(outcomes, "tsp", other).pairs if not pair[0].proven]
+    if not pairs:
+        return ""
+    bounds = [[side.spread(lambda row: row["bound"] or 0).median for side in pair] for pair in pairs]
+    is_tighter = [
+        theirs > ours for ours, theirs in bounds if not math.isclose(ours, theirs, rel_tol=SAME_BOUND)
+    ]
+    exact = sum(
+        math.isclose(theirs, pair[0].typical["optimum"] or 0, rel_tol=PROOF_TOLERANCE)
+        for pair, (_, theirs) in zip(pairs, bounds, strict=True)
+    )
+    return (
+        f"Of the {_count(len(pairs))} that TSP leaves open and both ran on, {label(other)} has the tighter "
+        f"bound on {sum(is_tighter)} and TSP on {is_tighter.count(False)}"
+        + (f"; on {exact} that of {label(other)} equals the optimum." if exact else ".")
+    )
+
+
 def _too_large(outcomes: Outcomes) -> str:
-    unbuilt = [outcome for (outcome,) in attempts(outcomes, "gtsp") if outcome.too_large]
+    unbuilt = _unbuilt(outcomes)
     if not unbuilt:
         return ""
     least, most = (f"{math.perm(outcome.edges, 3):,}" for outcome in (unbuilt[0], unbuilt[-1]))
@@ -129,7 +170,7 @@ def _too_large(outcomes: Outcomes) -> str:
     )
 
 
-def _proofs_in_equal_time(outcomes: Outcomes, variant: str, remark: str = "") -> str:
+def _proofs_in_equal_time(outcomes: Outcomes, variant: str) -> str:
     """A variant of TSP against TSP, within the shorter of their limits."""
     pairs = attempts(outcomes, "tsp", variant)
     if not pairs:
@@ -140,7 +181,7 @@ def _proofs_in_equal_time(outcomes: Outcomes, variant: str, remark: str = "") ->
         for side in zip(*pairs, strict=True)
     )
     sentence = f"Within the same {limits_text(shorter)}, TSP proves {plain} of {_count(len(pairs))}"
-    return f"{sentence} and {label(variant)} {varied}. {remark}".strip()
+    return f"{sentence} and {label(variant)} {varied}."
 
 
 def _speed(pairs: list[Pair]) -> str:
@@ -161,7 +202,9 @@ def _speed(pairs: list[Pair]) -> str:
 
 
 def _relaxations(outcomes: Outcomes) -> str:
-    sentences = [_relaxation(outcomes, "tsp", other) for other in ("gtsp", "tsp-cuts")]
+    sentences = [
+        _relaxation(outcomes, "tsp", other) for other in ("gtsp", "tsp-cuts", *own_models_of(outcomes))
+    ]
     return " ".join(filter(None, sentences))
 
 
@@ -173,7 +216,7 @@ def _relaxation(outcomes: Outcomes, first: str, second: str) -> str:
     measured = [(a, b, optimum) for a, b, optimum in measured if math.isfinite(a + b)]
     if not measured:
         return ""
-    tighter = [a > b for a, b, _ in measured if not math.isclose(a, b, rel_tol=SAME_RELAXATION)]
+    tighter = [a > b for a, b, _ in measured if not math.isclose(a, b, rel_tol=SAME_BOUND)]
     names = label(first), label(second)
     nests = f"{_count(len(measured))} where both were measured"
     if not tighter:
@@ -190,28 +233,30 @@ def _relaxation(outcomes: Outcomes, first: str, second: str) -> str:
 
 
 def _reach(outcomes: Outcomes) -> str:
-    sentences = []
-    for model in pyomo_models_of(outcomes):
-        tried = [outcome for (outcome,) in attempts(outcomes, model)]
-        if len({outcome.limit for outcome in tried}) > 1:  # then size is not all that differs
-            continue
-        proven = [outcome.edges for outcome in tried if outcome.proven]
-        open_ones = [outcome.edges for outcome in tried if not outcome.proven]
-        paths = [outcome.edges for outcome in tried if outcome.own("objective").median < math.inf]
-        if tried and not open_ones:
-            sentences.append(f"{label(model)} proves all, up to {max(proven)} edges.")
-        elif tried:
-            proofs = f"proves nothing above {max(proven)} edges" if proven else "proves nothing"
-            last_path = f"no path of its own above {max(paths)}" if paths else "no path of its own"
-            sentences.append(
-                f"{label(model)} first fails at {min(open_ones)} edges, {proofs}, and finds {last_path}."
-            )
-    return " ".join(sentences)
+    """Where each model gives out, if all its nests had one limit: then size is all that differs."""
+    tried = ([outcome for (outcome,) in attempts(outcomes, model)] for model in pyomo_models_of(outcomes))
+    return " ".join(_reach_of(own) for own in tried if len({outcome.limit for outcome in own}) == 1)
+
+
+def _reach_of(tried: list[Outcome]) -> str:
+    """A size is named as a ceiling only if a larger nest was tried."""
+    name, largest = label(tried[0].typical["model"]), tried[-1].edges
+    open_ones = [outcome.edges for outcome in tried if not outcome.proven]
+    if not open_ones:
+        return f"{name} proves all, up to {largest} edges."
+    proven = [outcome.edges for outcome in tried if outcome.proven]
+    paths = [outcome.edges for outcome in tried if outcome.own("objective").median < math.inf]
+    clauses = [f"first fails at {min(open_ones)} edges"]
+    for sizes, failure in ((proven, "proves nothing"), (paths, "finds no path of its own")):
+        if not sizes:
+            clauses.append(failure)
+        elif max(sizes) < largest:
+            clauses.append(f"{failure} above {max(sizes)} edges")
+    return f"{name} {_listing(clauses)}."
 
 
 def _too_short(pairs: list[Pair]) -> str:
-    built = [pair for pair in pairs if not pair[1].too_large]
-    empty = [pair[0] for pair in built if all(side.own("objective").median == math.inf for side in pair)]
+    empty = [pair[0] for pair in pairs if all(side.own("objective").median == math.inf for side in pair)]
     if not empty:
         return ""
     return (

@@ -10,10 +10,12 @@ from typing import Any
 
 from cpdp.support.files import printable
 
+ROWS_A_PAGE = 32
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     "\N{DAGGER}": r"\dag{}",
+    "\N{DOUBLE DAGGER}": r"\ddag{}",
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
 }
 
@@ -25,6 +27,11 @@ class Table:
     rows: list[list[str]]
     note: str = ""
     paired: bool = False  # every second row is there for comparison with the row above it
+    method: str = ""  # how its own rows were solved, where the note serves several tables
+
+    @property
+    def caption(self) -> str:
+        return f"{self.method} {self.note}".strip()
 
     @property
     def header(self) -> list[str]:
@@ -45,7 +52,7 @@ def markdown_text(text: str) -> str:
 def as_markdown(table: Table) -> str:
     lines = ["| " + " | ".join(map(markdown_text, cells)) + " |" for cells in (table.header, *table.rows)]
     lines.insert(1, "|---" + "|--:" * (len(table.columns) - 1) + "|")
-    parts = (f"## {markdown_text(table.title)}", "\n".join(lines), markdown_text(table.note))
+    parts = (f"## {markdown_text(table.title)}", "\n".join(lines), markdown_text(table.caption))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -65,27 +72,35 @@ def as_text(table: Table) -> str:
     lines = [[printable(cell) for cell in cells] for cells in (table.header, *table.rows)]
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     body = ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for name, *cells in lines]
-    return "\n".join(filter(None, [printable(table.title), *body, table.note])) + "\n"
+    return "\n".join(filter(None, [printable(table.title), *body, table.caption])) + "\n"
 
 
 def as_latex(table: Table) -> str:
-    """It needs the booktabs and graphicx packages. Long tables are cut into pages."""
+    """It needs the booktabs and graphicx packages. A long table is cut into pages, each with its label."""
 
     def text(cell: str) -> str:
         return "".join(_LATEX.get(character, character) for character in printable(cell))
 
-    pages = []
-    for start in range(0, len(table.rows), 40):
-        pages += [
-            rf"\begin{{table}}\centering\caption{{{text(table.title)}. {text(table.note)}}}",
-            rf"\resizebox{{\linewidth}}{{!}}{{\begin{{tabular}}{{l{'r' * (len(table.columns) - 1)}}}\toprule",
-            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{text(group)}}}" for group, span in table.groups)
-            + r" \\",
-            " & ".join(text(label) for _, label in table.columns) + r" \\ \midrule",
-            *(" & ".join(map(text, cells)) + r" \\" for cells in table.rows[start : start + 40]),
+    name = re.sub(r"[^a-z0-9]+", "-", table.title.lower()).strip("-")
+    title = re.sub(r"^Table \d: ", "", table.title)  # LaTeX numbers it
+    groups = (rf"\multicolumn{{{span}}}{{c}}{{{text(group)}}}" for group, span in table.groups)
+    header = [
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{l{'r' * (len(table.columns) - 1)}}}\toprule",
+        " & ".join(groups) + r" \\",
+        " & ".join(text(label) for _, label in table.columns) + r" \\ \midrule",
+    ]
+    lines = []
+    for page, start in enumerate(range(0, len(table.rows), ROWS_A_PAGE), start=1):
+        lines += [
+            *([r"\clearpage"] if page > 1 else []),  # LaTeX holds only so many tables back
+            rf"\begin{{table}}\centering\caption{{{text(title)}. {text(table.caption)}}}",
+            rf"\label{{tab:{name}{f'-{page}' if page > 1 else ''}}}",
+            *header,
+            *(" & ".join(map(text, cells)) + r" \\" for cells in table.rows[start : start + ROWS_A_PAGE]),
             r"\bottomrule\end{tabular}}\end{table}",
         ]
-    return "\n".join(pages) + "\n"
+    return "\n".join(lines) + "\n"
 
 
 def as_csv(records: list[dict[str, Any]]) -> str:

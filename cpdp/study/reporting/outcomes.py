@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from cpdp.core.plan import is_only_the_cutting, is_only_the_start
-from cpdp.job.settings import ENGINE_MODELS
+from cpdp.job.settings import ENGINE_MODELS, MODELS
 from cpdp.storage.results import Row
 
 _FROM_THE_PATH = ("objective", "above_optimum", "pierces", "gap", "air_gap")
@@ -20,7 +20,7 @@ _FROM_THE_BOUND = ("bound", "gap", "air_gap")
 def label(model: str) -> str:
     """A model's name in tables and sentences: the one that it was run by, with the paper's capitals."""
     formulation, dash, variant = model.partition("-")
-    return model if model in ENGINE_MODELS else formulation.upper() + dash + variant
+    return model if model in ENGINE_MODELS or model not in MODELS else formulation.upper() + dash + variant
 
 
 def start_only(row: Row) -> bool:
@@ -77,7 +77,8 @@ class Outcome:
 
     @property
     def attempted(self) -> bool:
-        return self.typical["status"] not in ("skipped", "error")
+        """Whether the model ran. One that did not has neither won nor lost."""
+        return self.typical["status"] not in ("skipped", "error") and not self.too_large
 
     @property
     def too_large(self) -> bool:
@@ -137,6 +138,11 @@ def models_of(outcomes: Outcomes) -> list[str]:
 def pyomo_models_of(outcomes: Outcomes) -> list[str]:
     """All but the engine."""
     return [model for model in models_of(outcomes) if model not in ENGINE_MODELS]
+
+
+def own_models_of(outcomes: Outcomes) -> list[str]:
+    """Those that the study has added."""
+    return [model for model in models_of(outcomes) if model not in MODELS]
 
 
 def attempts(outcomes: Outcomes, *models: str) -> list[tuple[Outcome, ...]]:

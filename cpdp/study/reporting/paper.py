@@ -1,5 +1,7 @@
 """What the paper of Silva, Oliveira and Toledo reports, and which instances stand in for its nests."""
 
+from cpdp.storage.results import Row
+
 # Best, gap and seconds, for TSP and then GTSP. None is the limit of 3600 s.
 PAPER = {
     "rco1": ((99.7, 0.0, 3.0), (99.7, 2.6, None)),
@@ -25,6 +27,11 @@ CAVEAT = (
     "These nests are stand-ins for the paper's: comparable with its figures, not equal to them. "
     "The paper's are lengths in the free order, by CPLEX 12.6 with no start and 3600 s."
 )
+
+
+def has_continuous_u(row: Row) -> bool:
+    """Up to release 0.2, `tsp` was the model as the paper prints it."""
+    return not row["cpdp_version"].startswith(("0.1.", "0.2."))
 
 
 def family(instance: str) -> str:

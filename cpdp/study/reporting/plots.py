@@ -39,11 +39,12 @@ TEMPLATE = {
 def plot_points(rows: list[Row], measure: str) -> str:
     """A point for each instance, as JSON. DVC draws nothing unless all have the keys of every model."""
     points = []
+    models = dict.fromkeys([*MODELS, *(row["model"] for row in rows)])
     for instance, runs in by_instance(rows).items():
         point: dict[str, Any] = {"instance": instance, "edges": next(iter(runs.values()))["edges"]}
-        point |= {model: own(runs[model], measure) if model in runs else None for model in MODELS}
+        point |= {model: own(runs[model], measure) if model in runs else None for model in models}
         point |= {
-            f"{model} timed out": model in runs and runs[model]["stop"] == "time limit" for model in MODELS
+            f"{model} timed out": model in runs and runs[model]["stop"] == "time limit" for model in models
         }
         if point["edges"]:
             points.append(point)

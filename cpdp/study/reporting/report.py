@@ -17,7 +17,7 @@ from cpdp.study.failures import failures as failures_in
 from cpdp.study.failures import failures_of_study
 from cpdp.study.index import Entry, read_index, read_notes
 from cpdp.study.reporting import gaps, markup, plots, shop, tables
-from cpdp.study.reporting.findings import conclusion, findings, further_findings
+from cpdp.study.reporting.findings import conclusion, domain_of_u, findings, further_findings
 from cpdp.study.reporting.material import nests_tables, read_nests
 from cpdp.study.reporting.outcomes import label, start_only
 from cpdp.study.reporting.paper import PAPER
@@ -33,7 +33,8 @@ def write_evaluation(tolerance: float) -> list[Row]:
     failures, notes = failures_of_study(rows), notes_of_study()
     best = list(best_plans(rows))
     records = tables.table_records(rows)
-    latex = map(markup.as_latex, tables.all_tables(rows) if rows else ())
+    kept = kept_rows()
+    latex = map(markup.as_latex, tables.all_tables(rows, kept) if rows else ())
     files: dict[str, str | bytes] = {
         "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(latex),
         "tables.csv": markup.as_csv(records),
@@ -51,7 +52,7 @@ def write_evaluation(tolerance: float) -> list[Row]:
             "tables.md": shop.shop_markdown(failures, notes),
         }
     else:
-        files |= _researchers_files(rows, best, failures, notes, material)
+        files |= _researchers_files(rows, best, failures, notes, material, kept)
     files["tables.md"] = "\n".join([str(files["tables.md"]), *map(markup.as_markdown, material)])
     write_file(folders.FIGURES / ".gitkeep", "")  # DVC warns of an empty folder
     for name, content in files.items():
@@ -65,6 +66,7 @@ def _researchers_files(
     failures: list[str],
     notes: list[str],
     material: list[markup.Table],
+    kept: list[Row],
 ) -> dict[str, str | bytes]:
     from cpdp.study.reporting.charts import draw_charts
 
@@ -73,14 +75,20 @@ def _researchers_files(
     charts = draw_charts(rows, decode_traces(folders.TRACES.read_bytes()) if folders.TRACES.is_file() else [])
     files: dict[str, str | bytes] = {
         folders.REPORT.name: report_page(
-            rows, charts, failures, notes, _layouts(best, entries), nests, shop.sheet_rows(), material
+            rows, charts, failures, notes, _layouts(best, entries), nests, shop.sheet_rows(), material, kept
         ),
-        "tables.md": tables_markdown(rows, failures, notes),
+        "tables.md": tables_markdown(rows, failures, notes, kept),
     }
     for chart in filter(None, [nests, *charts]):
         files[f"{folders.FIGURES.name}/{chart.name}.svg"] = chart.svg
         files[f"{folders.FIGURES.name}/{chart.name}.pdf"] = chart.pdf
     return files
+
+
+def kept_rows() -> list[Row]:
+    """Those of the study's long run, if it has kept one."""
+    file = folders.LONG_RUN / folders.ROWS.name
+    return decode_rows(file.read_bytes()) if file.is_file() else []
 
 
 def notes_of_study() -> list[str]:
@@ -97,17 +105,22 @@ def opening_markdown(rows: list[Row], failures: Sequence[str], notes: Sequence[s
     ]
 
 
-def tables_markdown(rows: list[Row], failures: Sequence[str] | None = None, notes: Sequence[str] = ()) -> str:
+def tables_markdown(
+    rows: list[Row],
+    failures: Sequence[str] | None = None,
+    notes: Sequence[str] = (),
+    kept: Sequence[Row] = (),
+) -> str:
     """The content of `tables.md`, from rows that `with_true_gaps` has completed."""
     if not rows:
         return "# Results\n\nThe run had no layouts.\n"
-    verdict = markup.markdown_text(conclusion(rows))
+    verdict = markup.markdown_text(f"{conclusion(rows)} {domain_of_u(rows, kept)}".strip())
     method = markup.markdown_text(f"{tables.settings_line(rows)} {tables.LEGEND}")
     sections = [
         "# Results\n",
         *markup.failed_section(failures_in(rows) if failures is None else failures),
         verdict and f"## Verdict\n\n{verdict}\n",
-        *map(markup.as_markdown, tables.leading_tables(rows)),
+        *map(markup.as_markdown, tables.leading_tables(rows, kept)),
         *markup.list_section("Findings", further_findings(rows)),
         *map(markup.as_markdown, [*tables.further_tables(rows), tables.sizes_table(rows)]),
         f"## Settings\n\n{method}\n",
@@ -154,12 +167,14 @@ def report_page(
     nests: Any = None,
     sheets: Sequence[dict[str, Any]] = (),
     material: Sequence[markup.Table] = (),
+    kept: Sequence[Row] = (),
 ) -> str:
     """The report, as one file that needs nothing else."""
     return PAGES.get_template("report.html").render(
         failures=failures,
         verdict=conclusion(rows),
-        leading_tables=tables.leading_tables(rows),
+        domain_of_u=domain_of_u(rows, kept),
+        leading_tables=tables.leading_tables(rows, kept),
         nests=nests,
         findings=further_findings(rows),
         further_tables=[*material, *tables.further_tables(rows)],

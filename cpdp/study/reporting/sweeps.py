@@ -4,7 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from cpdp.job.options import Step, options_shaping
+from cpdp.job.settings import ENGINE_MODELS
 from cpdp.storage.results import Row
+from cpdp.study.reporting.charts import profile_of_proofs
 from cpdp.study.reporting.drawing import Chart, finish, look, new_figure, styled
 from cpdp.study.reporting.markup import Table
 from cpdp.study.reporting.material import Nests, nests_tables
@@ -75,13 +78,35 @@ def sweep_table(points: list[Point]) -> Table:
     return Table("Sweep", [("", name) for name in header], rows, MARKS_LEGEND * marked)
 
 
+def sweep_profile(points: list[Point]) -> Chart | None:
+    """One performance profile, with a line for each Pyomo model under each setting.
+
+    There is none unless the settings differ only in how one problem is solved, as by its solver.
+    """
+    varying = [key for key in _varying(points) if key != "solve.models"]
+    if not set(varying) <= {option.key for option in options_shaping(Step.SEARCH)}:
+        return None
+    rows = [
+        row | {"model": ", ".join([label(row["model"]), *(str(point.setting[key]) for key in varying)])}
+        for point in points
+        for row in point.rows
+        if row["model"] not in ENGINE_MODELS
+    ]
+    with styled():
+        return profile_of_proofs(outcomes_of(rows))
+
+
+def _varying(points: list[Point]) -> list[str]:
+    first = points[0].setting
+    return [key for key in first if any(point.setting[key] != first[key] for point in points)]
+
+
 def sweep_chart(points: list[Point]) -> Chart:
     """The total objective against the first key that varies, with a line for each model and other key."""
     records = [record for record in sweep_records(points) if record["objective"] and not record["start_only"]]
     solved = Counter((record["instance"], record["model"]) for record in records)
     settings_of = Counter(model for _, model in {(record["run"], record["model"]) for record in records})
-    keys = list(points[0].setting)
-    varying = [key for key in keys if any(point.setting[key] != points[0].setting[key] for point in points)]
+    keys, varying = list(points[0].setting), _varying(points)
     # A sweep over the models already has a line for each.
     first, *others = [key for key in varying if key != "solve.models"] or varying or keys[:1]
     totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))

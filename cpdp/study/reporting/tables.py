@@ -9,6 +9,7 @@ from cpdp.job.settings import ENGINE_MODELS
 from cpdp.storage.results import Row
 from cpdp.study.reporting.cells import (
     BOUND_MARK,
+    KEPT_MARK,
     LEGEND,
     MARKS_LEGEND,
     NOT_RUN,
@@ -26,10 +27,12 @@ from cpdp.study.reporting.outcomes import (
     limits_text,
     models_of,
     outcomes_of,
+    own_models_of,
     start_only,
     trivial_bound,
 )
-from cpdp.study.reporting.paper import CAVEAT, FAMILIES, PAPER, PAPER_MODELS, family
+from cpdp.study.reporting.paper import CAVEAT, FAMILIES, PAPER, PAPER_MODELS, family, has_continuous_u
+from cpdp.study.reporting.verdicts import is_the_same_problem
 from cpdp.study.solving import RUN_ALL
 
 __all__ = ["BOUND_MARK", "LEGEND", "MARKS_LEGEND", "START_MARK", "marks_on"]
@@ -76,7 +79,7 @@ def settings_line(rows: list[Row]) -> str:
     problem += "pierce {pierce_time:g} s"
     problems = dict.fromkeys(problem.format(**row) for row in solved)
     seeds = len({row["repeat"] for row in solved})
-    repeats = f" Each with {seeds} seeds." if seeds > 1 else ""
+    repeats = f" A solve has up to {seeds} seeds." if seeds > 1 else ""
     return f"Objective: {'; or, by file, '.join(problems)}.{repeats}"
 
 
@@ -93,28 +96,79 @@ def _cells(own: dict[str, Outcome], models: Sequence[str], measures: Sequence[st
     return [cell(own[model], measure) if model in own else "" for measure in measures for model in models]
 
 
-def leading_tables(rows: list[Row]) -> list[Table]:
-    """Tables 1 and 2 in the paper's seven columns, with its own line under each of ours."""
+def leading_tables(rows: list[Row], kept: Sequence[Row] = ()) -> list[Table]:
+    """Tables 1 and 2 in the paper's seven columns, with its own line under each of ours.
+
+    A nest that neither model was run on gets the figures of the `kept` long run, if that solved the same.
+    """
     outcomes = _of_papers_nests(rows)
     if not set(PAPER_MODELS) & set(models_of(outcomes)):
         return []
+    borrowed = {
+        nest: own for nest, own in _of_papers_nests(list(kept)).items() if _stands_in(own, outcomes.get(nest))
+    }
     lines: dict[str, list[list[str]]] = {}
-    for nest, own in outcomes.items():
+    for nest, own in (outcomes | borrowed).items():
         reported = [figure(side[column]) or "TL" for column in range(3) for side in PAPER[nest]]
+        name = nest + KEPT_MARK * (nest in borrowed)
         lines.setdefault(family(nest), []).extend(
-            [[nest, *_cells(own, PAPER_MODELS, PAPER_MEASURES)], ["paper", *reported]]
+            [[name, *_cells(own, PAPER_MODELS, PAPER_MEASURES)], ["paper", *reported]]
         )
     columns = [("", "Instance"), *_columns(PAPER_MODELS, PAPER_MEASURES)]
     # One note serves both, since they are read together.
-    note = _leading_note(outcomes, [line for own_lines in lines.values() for line in own_lines])
-    return [Table(FAMILIES[name], columns, own_lines, note, paired=True) for name, own_lines in lines.items()]
+    note = _leading_note([line for own_lines in lines.values() for line in own_lines])
+    tables = []
+    for name, own_lines in lines.items():
+        ours, theirs = (
+            {nest: own for nest, own in run.items() if family(nest) == name} for run in (outcomes, borrowed)
+        )
+        methods = (
+            _method("Ours", ours),
+            _method(f"{KEPT_MARK} Not run now, but from the kept long run", theirs),
+        )
+        tables.append(
+            Table(FAMILIES[name], columns, own_lines, note, paired=True, method=" ".join(methods).strip())
+        )
+    return tables
 
 
-def _leading_note(outcomes: Outcomes, lines: list[list[str]]) -> str:
-    tried = [outcome for model in PAPER_MODELS for (outcome,) in attempts(outcomes, model)]
-    ways = dict.fromkeys("{solver_version}, start {start}".format(**outcome.typical) for outcome in tried)
-    sentences = [f"Ours: {' or '.join(ways)}, {limits_text(tried)}."] if tried else []
-    sentences += [CAVEAT, legend_for(lines)]
+def _stands_in(kept: dict[str, Outcome], own: dict[str, Outcome] | None) -> bool:
+    """Whether a nest's kept outcomes may be shown in place of its own."""
+    skipped = [own[model].typical for model in PAPER_MODELS if own and model in own]
+    if not skipped or "tsp" not in kept or any(row["status"] != "skipped" for row in skipped):
+        return False
+    return is_the_same_problem(kept["tsp"].typical, skipped[0])
+
+
+def _method(opening: str, outcomes: Outcomes) -> str:
+    """The solver, the start and the limits with which the paper's models ran on these nests."""
+    tried = {
+        nest: [own[model] for model in PAPER_MODELS if model in own and own[model].attempted]
+        for nest, own in outcomes.items()
+    }
+    every = [outcome for own in tried.values() for outcome in own]
+    if not every:
+        return ""
+    ways = dict.fromkeys(f"{_solver(own.typical)}, start {own.typical['start']}" for own in every)
+    nests_by_limit: dict[str, list[str]] = {}
+    for nest in filter(tried.get, tried):
+        nests_by_limit.setdefault(limits_text(tried[nest]), []).append(nest)
+    limits = "; ".join(f"{limit} on {', '.join(nests)}" for limit, nests in nests_by_limit.items())
+    return f"{opening}: {' or '.join(ways)}, {limits if len(nests_by_limit) > 1 else limits_text(every)}."
+
+
+def _solver(row: Row) -> str:
+    return (
+        f"{row['solver_version']} with {row['solver_options']}"
+        if row["solver_options"]
+        else str(row["solver_version"])
+    )
+
+
+def _leading_note(lines: list[list[str]]) -> str:
+    sentences = [CAVEAT, legend_for(lines)]
+    if any("(" in text for line in lines for text in line):
+        sentences.append("Over several seeds, a cell is the median and the range.")
     if any(NOT_RUN in line for line in lines):
         sentences.append(
             "Not run: left out by solve.most_model_edges. To run all ten: cpdp experiment long-run"
@@ -148,7 +202,7 @@ def further_tables(rows: list[Row]) -> list[Table]:
     """What the paper does not have: other methods on its nests, and other instances."""
     tables = []
     nests = _of_papers_nests(rows)
-    for title, subjects, beside in _VARIANTS:
+    for title, subjects, beside in (("The study's own models", own_models_of(nests), "tsp"), *_VARIANTS):
         if models := [model for model in models_of(nests) if model in subjects]:
             models = [model for model in models_of(nests) if model == beside] + models
             table = _comparison(title, nests, models, PAPER_MEASURES)
@@ -166,9 +220,9 @@ def _with_papers_best(table: Table) -> Table:
     return Table(table.title, [*table.columns, ("", "Paper's best")], lines, f"{CAVEAT} {table.note}")
 
 
-def paper_tables(rows: list[Row]) -> list[Table]:
+def paper_tables(rows: list[Row], kept: Sequence[Row] = ()) -> list[Table]:
     """All the tables of results."""
-    return [*leading_tables(rows), *further_tables(rows)]
+    return [*leading_tables(rows, kept), *further_tables(rows)]
 
 
 def solves_table(rows: list[Row], title: str, measures: dict[str, str]) -> Table:
@@ -194,9 +248,7 @@ def models_table(rows: list[Row]) -> Table:
     lines = []
     for model in models_of(outcomes):
         if tried := [outcome for (outcome,) in attempts(outcomes, model)]:
-            ways = (
-                (_meaning(own.typical), own.typical["solver_version"], own.typical["start"]) for own in tried
-            )
+            ways = ((_meaning(own.typical), _solver(own.typical), own.typical["start"]) for own in tried)
             described = (" or ".join(dict.fromkeys(map(str, column))) for column in zip(*ways, strict=True))
             lines.append([label(model), *described, limits_text(tried)])
     return Table(
@@ -205,8 +257,8 @@ def models_table(rows: list[Row]) -> Table:
 
 
 def _meaning(row: Row) -> str:
-    earlier = _MEANINGS_UP_TO_0_2 if row["cpdp_version"].startswith(("0.1.", "0.2.")) else {}
-    return (_MEANINGS | earlier).get(row["model"], "")
+    earlier = {} if has_continuous_u(row) else _MEANINGS_UP_TO_0_2
+    return (_MEANINGS | earlier).get(row["model"], f"the study's own: {row['model_file']}")
 
 
 def host_table(rows: list[Row]) -> Table:
@@ -219,9 +271,9 @@ def host_table(rows: list[Row]) -> Table:
     return Table("Computers", columns, lines, f"cpdp {releases}. {note}")
 
 
-def all_tables(rows: list[Row]) -> list[Table]:
+def all_tables(rows: list[Row], kept: Sequence[Row] = ()) -> list[Table]:
     """In the order of the report."""
-    return [*paper_tables(rows), sizes_table(rows), models_table(rows), host_table(rows)]
+    return [*paper_tables(rows, kept), sizes_table(rows), models_table(rows), host_table(rows)]
 
 
 def table_records(rows: list[Row]) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from cpdp.storage.results import Row
 MACHINE = ("cut_speed", "air_speed", "pierce_time", "metric", "origin_x", "origin_y")
 # Releases before 0.4 did not record these in a row's `process`, so only its parameters tell of them.
 _NOT_RECORDED_AT_FIRST = ("machine.lead_out", "machine.tab_width", "machine.web", "machine.bed")
-_EFFORT = ("solver", "time_limit", "start", "iterations")
+_EFFORT = ("solver", "time_limit", "start", "iterations", "solver_options", "model_file")
 _VERSIONS = ("solver_version", "cpdp_version")
 
 
@@ -60,20 +60,25 @@ def _failure(row: Row) -> str:
 
 
 def _by_objective(old: Row, new: Row) -> Judgement:
+    """Of two equally short paths, a proven one is the better. A proof that is lost is never noise."""
     before, after = old["objective"] or math.inf, new["objective"] or math.inf
-    if math.isclose(before, after, rel_tol=PROOF_TOLERANCE):
+    was_proven, is_proven = old["status"] == "optimal", new["status"] == "optimal"
+    is_as_short = math.isclose(before, after, rel_tol=PROOF_TOLERANCE)
+    if is_as_short and was_proven == is_proven:
         return Judgement("same")
-    dearer = new if after > before else old
-    could_catch_up = (dearer["bound"] or 0) <= min(before, after) * (1 + PROOF_TOLERANCE)
+    is_worse = was_proven if is_as_short else after > before
+    loser = new if is_worse else old
+    could_catch_up = (loser["bound"] or 0) <= min(before, after) * (1 + PROOF_TOLERANCE)
     rules, effort = _other_rules(old, new), _other_effort(old, new)
-    if dearer["stop"] == "time limit" and could_catch_up:
+    if loser["stop"] == "time limit" and could_catch_up:
         if rules:
             return Judgement("incomparable", f"{rules}, and the time limit hides what that changes")
-        if not effort:
+        if not effort and was_proven == is_proven:
             return Judgement(
                 "noise", "the time limit stopped the dearer side, whose bound allows the other's result"
             )
-    return Judgement("worse" if after > before else "better", "; ".join(filter(None, [rules, effort])))
+    proof = "" if was_proven == is_proven else f"the proof is {'new' if is_proven else 'lost'}"
+    return Judgement("worse" if is_worse else "better", "; ".join(filter(None, [proof, rules, effort])))
 
 
 def _other_effort(old: Row, new: Row) -> str:
@@ -107,6 +112,11 @@ def other_objective(old: Row, new: Row) -> str:
         else "the machine differs"
     )
     return f"{kind} ({changes})"
+
+
+def is_the_same_problem(old: Row, new: Row) -> bool:
+    """Whether they cut the same drawing by the same rules, at the same prices."""
+    return not (other_drawing(old, new) or other_objective(old, new) or _other_rules(old, new))
 
 
 def only_the_machine_differs(old: Row, new: Row) -> bool:

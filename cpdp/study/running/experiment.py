@@ -22,6 +22,7 @@ from cpdp.study.running.alive import SCRATCH_PREFIX, clear_dead_runs, noted_as_r
 from cpdp.study.running.pipeline import round_trip_yaml
 from cpdp.study.running.tools import DVC, environment, git_identity, output_of, run_dvc
 from cpdp.study.running.upgrading import missing_program_stage
+from cpdp.study.running.versions import notice_other_versions
 from cpdp.study.solving import check_solvers
 from cpdp.support.files import read_text, write_file
 
@@ -72,6 +73,7 @@ def experiment(
     with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch, noted_as_running(name, Path(scratch)):
         copy = _copy_study(Path(scratch))
         round_trip_yaml().dump(values, copy / folders.PARAMS)
+        notice_other_versions(copy)
         output_of("git", "add", "--all", folder=copy)
         env = environment(
             **git_identity(),
@@ -135,7 +137,7 @@ def _copy_study(scratch: Path) -> Path:
             (copy / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy / path)
             (copy / path).chmod(path.stat().st_mode | 0o200)
-    for folder in (folders.LAYOUTS, folders.JOBS):
+    for folder in (folders.LAYOUTS, folders.JOBS, folders.MODELS):
         (copy / folder).mkdir(parents=True, exist_ok=True)
     output_of(*DVC, "cache", "dir", "--local", output_of(*DVC, "cache", "dir"), folder=copy)
     return copy

@@ -64,8 +64,12 @@ def current_pipeline(with_programs: bool) -> Any:
     pipeline.ca.comment = None  # it speaks of the checkout
     stages = pipeline["stages"]
     for stage in stages.values():
-        for dep in [dep for dep in stage.get("deps", ()) if dep.split("/")[0] in ("cpdp", "flows")]:
+        for dep in [
+            dep for dep in stage.get("deps", ()) if dep.split("/")[0] in ("cpdp", "flows", "constraints.txt")
+        ]:
             stage["deps"].remove(dep)
+        if not stage["deps"]:
+            del stage["deps"]
         for place, output in enumerate(stage["outs"]):
             if entry_name(output) in STORED_RESULTS:
                 stage["outs"][place] = entry_name(output)

@@ -9,11 +9,13 @@ from cpdp.job.options import SPEEDS
 from cpdp.job.profile import load_profile, named_profiles
 from cpdp.study import folders
 from cpdp.study.running.pipeline import IGNORED, STORED_RESULTS, current_pipeline, round_trip_yaml, template
+from cpdp.study.running.pool import POOL_FILE, pool_text
 from cpdp.study.running.tools import DVC, git_identity, output_of
 from cpdp.support.files import write_file
 
 EXAMPLE = folders.LAYOUTS / "rco1.geojson"
 MACHINES_NOTE = folders.MACHINES / "README.md"
+MODELS_NOTE = folders.MODELS / "README.md"
 JOBS_NOTE = folders.JOBS / "README.md"
 # The checkout's own values fit its nests into ten minutes.
 ANY_STUDY = {"solve": {"most_model_edges": 250, "files": {}}}
@@ -32,8 +34,9 @@ def create_study(folder: Path, machine: str | None = None) -> None:
         raise InputError(f"{folder} is there already, and not an empty folder")
     if machine is not None:
         load_profile(machine)
-    for path in (folders.PARAMS, MACHINES_NOTE, JOBS_NOTE):
+    for path in (folders.PARAMS, MACHINES_NOTE, MODELS_NOTE, JOBS_NOTE):
         write_file(folder / path, (template() / path).read_bytes())
+    write_file(folder / POOL_FILE, pool_text(folder))
     _set_params(folder, ANY_STUDY)
     if machine is None:
         write_file(folder / EXAMPLE, (template() / EXAMPLE).read_bytes())

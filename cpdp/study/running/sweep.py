@@ -10,7 +10,7 @@ from cpdp.study import folders
 from cpdp.study.params import parse_yaml
 from cpdp.study.reporting import markup
 from cpdp.study.reporting.material import read_nests
-from cpdp.study.reporting.sweeps import Point, sweep_chart, sweep_records, sweep_tables
+from cpdp.study.reporting.sweeps import Point, sweep_chart, sweep_profile, sweep_records, sweep_tables
 from cpdp.study.revisions import load_run
 from cpdp.study.running import runs
 from cpdp.study.running.experiment import changed_params, check_name, run_experiment
@@ -68,11 +68,13 @@ def run_sweep(
 
 
 def _write_summary(folder: Path, points: list[Point]) -> None:
-    tables, chart = sweep_tables(points), sweep_chart(points)
+    tables, charts = sweep_tables(points), list(filter(None, [sweep_profile(points), sweep_chart(points)]))
     records = [{**record.pop("setting"), **record} for record in sweep_records(points)]
-    page = PAGES.get_template("sweep.html").render(tables=tables, chart=chart)
+    page = PAGES.get_template("sweep.html").render(tables=tables, charts=charts)
     write_file(folder / folders.REPORT.name, page)
     write_file(folder / "sweep.md", "\n".join(map(markup.as_markdown, tables)))
     write_file(folder / "sweep.csv", markup.as_csv(records))
-    write_file(folder / "sweep.svg", chart.svg)
-    write_file(folder / "sweep.pdf", chart.pdf)
+    write_file(folder / "sweep.tex", "\n".join(map(markup.as_latex, tables)))
+    for chart in charts:
+        write_file(folder / f"{chart.name}.svg", chart.svg)
+        write_file(folder / f"{chart.name}.pdf", chart.pdf)

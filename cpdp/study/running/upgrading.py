@@ -18,8 +18,10 @@ from cpdp.study.running.pipeline import (
     stage_names,
     template,
 )
-from cpdp.study.running.starting import JOBS_NOTE, MACHINES_NOTE
+from cpdp.study.running.pool import POOL_FILE, pool_text
+from cpdp.study.running.starting import JOBS_NOTE, MACHINES_NOTE, MODELS_NOTE
 from cpdp.study.running.tools import output_of
+from cpdp.study.running.versions import LINKS
 from cpdp.support.files import read_text, write_file
 
 _IGNORE_FILE = Path(".gitignore")
@@ -37,10 +39,13 @@ def upgrade_study() -> list[str]:
         folders.PARAMS: _upgraded_params(added),
         _IGNORE_FILE: _upgraded_ignores(added),
     }
-    for note, what in ((MACHINES_NOTE, "profiles"), (JOBS_NOTE, "parts to nest")):
+    for note, what in ((MACHINES_NOTE, "profiles"), (MODELS_NOTE, "models"), (JOBS_NOTE, "parts to nest")):
         if not note.parent.is_dir():
             texts[note] = read_text(template() / note)
             added.append(f"{note}: a folder for {what}")
+    if not POOL_FILE.exists():
+        texts[POOL_FILE] = pool_text(Path())
+        added.append(f"{POOL_FILE}: a deployment for a work pool")
     for path, text in texts.items():
         if any(line.startswith(f"{path}:") for line in added):
             write_file(path, text)
@@ -106,6 +111,10 @@ def _replace_outdated(own: Any, current: Any, added: list[str]) -> None:
     if stages.get("version", {}).get("cmd") == _OLD_VERSION_COMMAND:
         stages["version"] = current["stages"]["version"]
         added.append(f"{folders.STAGES}: version: a command that need not run every time")
+    written = stages.get("version", {}).get("outs", [])
+    if links := [out for out in written if LINKS in Path(entry_name(out)).parents]:
+        stages["version"]["outs"] = [out for out in written if out not in links]
+        added.append(f"{folders.STAGES}: version.outs: only files that a clone has too")
     outputs, plans = stages.get("solve", {}).get("outs", []), folders.PLANS.as_posix()
     if plans in outputs:
         outputs[outputs.index(plans)] = {plans: {"persist": True}}

@@ -1,7 +1,7 @@
 """The stage `version`: files that name the installed releases, for the other stages to depend on.
 
-DVC runs no code to find out whether a stage is current. So this stage's outputs include paths that lead
-into the environment, through links. Installing another release changes what is there, and DVC sees that.
+DVC runs no code to find out whether a stage is current, so cpdp's own commands and stages renew these files.
+The stages of release 0.3 also list paths that lead into the environment through links, and still get those.
 """
 
 import importlib.metadata
@@ -9,7 +9,8 @@ import shutil
 from pathlib import Path
 
 from cpdp import version
-from cpdp.support.files import write_file
+from cpdp.study import folders
+from cpdp.support.files import read_text, write_file
 
 VERSION_FILE, SOLVERS_FILE = "cpdp-version.txt", "solver-versions.txt"
 LINKS = Path(".cpdp/installed")
@@ -29,16 +30,24 @@ def _texts() -> dict[Path, str]:
     return {Path(VERSION_FILE): f"cpdp {version.VERSION}\n", Path(SOLVERS_FILE): solvers}
 
 
-def notice_other_versions() -> None:
-    """Make the stage run again where links cannot: in another environment, or on a system without them."""
-    if any(file.is_file() and file.read_text() != text for file, text in _texts().items()):
-        shutil.rmtree(LINKS, ignore_errors=True)
+def notice_other_versions(study: Path = Path()) -> bool:
+    """Whether the files named another release. They are then renewed, so that DVC runs the stages again."""
+    found = {study / file: text for file, text in _texts().items() if (study / file).is_file()}
+    outdated = [file for file, text in found.items() if read_text(file) != text]
+    for file in outdated:
+        write_file(file, found[file])
+    return bool(outdated)
 
 
 def write_versions() -> None:
     """Run the stage."""
     for file, text in _texts().items():
         write_file(file, text)
+    if folders.STAGES.is_file() and LINKS.as_posix() in read_text(folders.STAGES):
+        _write_links()
+
+
+def _write_links() -> None:
     shutil.rmtree(LINKS, ignore_errors=True)  # it does not follow links
     LINKS.mkdir(parents=True, exist_ok=True)
     if not _link(LINKS / "version.py", Path(version.__file__)):
