@@ -15,6 +15,7 @@ from cpdp.geometry.cutgraph import build_graph
 
 ROOT = Path(__file__).parent.parent
 LAYOUTS, DATA = ROOT / "data" / "layouts", ROOT / "tests" / "data"
+LIFTED = ROOT / "docs" / "lifted.py"
 RCO1, RCO1_OPTIMUM = LAYOUTS / "rco1.geojson", 101.145702
 
 

@@ -151,6 +151,17 @@ def test_a_layout_is_not_read_again_in_silence():
         cpdp.solve(cpdp.read(RCO1), units="in")
 
 
+def test_the_path_as_a_geodataframe():
+    plan = cpdp.solve([PLATE, shapely.Point(70, 20).buffer(5)], profile="grbl", kerf=1, iterations=50)
+    frame = plan.to_geodataframe()
+    lengths = frame.groupby("kind")["length"].sum()
+    assert (lengths["cut"], lengths["air"]) == pytest.approx((plan.cut_length, plan.air_length))
+    assert frame.geometry.length.to_numpy() == pytest.approx(frame["length"].to_numpy(), rel=1e-3)
+    starts, ends = (shapely.get_coordinates(shapely.get_point(frame.geometry, at)) for at in (0, -1))
+    assert (starts[1:] == ends[:-1]).all() and sorted(frame["edge"].dropna()) == list(range(len(plan.graph)))
+    assert cpdp.solve(RCO1, capacity=1).to_geodataframe().empty
+
+
 def test_a_notebook_shows_the_picture():
     assert cpdp.solve(RCO1)._repr_svg_().startswith("<svg")
     assert cpdp.solve(RCO1, capacity=1)._repr_svg_() is None

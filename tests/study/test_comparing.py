@@ -10,7 +10,7 @@ from cpdp.storage.plans import encode_plan, outcome_of, price_on
 from cpdp.study.reporting.diff import Run, compare, diff_tables, verdict
 from cpdp.study.reporting.gaps import summary, with_true_gaps
 from cpdp.study.reporting.markup import as_text
-from cpdp.study.reporting.sweeps import Point, sweep_chart
+from cpdp.study.reporting.sweeps import Point, sweep_chart, sweep_profile
 from tests.samples import RCO1
 from tests.study.rows import row
 
@@ -36,6 +36,11 @@ def test_a_claim_against_a_verified_path_fails(claim):
     [
         (row(100, 100), row(100, 100), "same"),
         (row(100, 100), row(101, 101), "worse"),
+        (row(100, 100), row(100, 90, "time limit"), "worse"),
+        (row(100, 100), row(104, 90, "time limit"), "worse"),
+        (row(100, 90, "time limit"), row(100, 100), "better"),
+        (row(110, 90, "time limit"), row(111, 90, "time limit", solver_options="threads=2"), "worse"),
+        (row(110, 90, "time limit", model_file="a"), row(109, 90, "time limit", model_file="b"), "better"),
         (row(110, 90, "time limit"), row(120, 90, "time limit"), "noise"),
         (row(110, 90, "time limit"), row(None, 90, "time limit"), "noise"),
         (row(110, 90, "time limit"), row(130, 115, "time limit"), "worse"),
@@ -61,6 +66,11 @@ def changes(old, new):
     a, b = Run("a", {}, [old] if old else []), Run("b", {}, [new])
     (change,) = compare(a, b)
     return change, "".join(map(as_text, diff_tables(a, b, [change])))
+
+
+def test_a_lost_proof_is_a_regression():
+    change, text = changes(row(100, 100), row(100, 90, "time limit"))
+    assert change["regression"] and "the proof is lost" in text
 
 
 def test_a_length_is_never_taken_from_seconds_nor_called_noise():
@@ -101,6 +111,7 @@ def test_a_sweeps_axis_is_a_key_that_varies():
         Point({"solve.seed": 1, "graph.retrace": slit}, str(slit), [row(100 - slit, 90)]) for slit in (1, 2)
     ]
     chart = sweep_chart(points).svg
+    assert sweep_profile(points) is None  # they solve different problems
     assert ">graph.retrace<" in chart and "solve.seed" not in chart
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 from contextlib import ExitStack, suppress
@@ -7,6 +8,7 @@ from contextlib import ExitStack, suppress
 import psutil
 import pytest
 
+from tests.samples import LIFTED
 from tests.study.conftest import eventually, has_ended, solvers_among
 
 pytestmark = pytest.mark.xdist_group("failures")
@@ -112,7 +114,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(study, tmp_p
         )
         study.set(run={"dask_address": json.loads((tmp_path / "cluster.json").read_text())["address"]})
         assert json.loads(study.run("dvc", "status", "--json")) == {}
-        study.set(solve={"models": ["tsp", "parity"], "time_limit": 3, "start": "greedy"})
+        shutil.copy(LIFTED, home / "models")
+        study.set(solve={"models": ["lifted", "parity"], "time_limit": 3, "start": "greedy"})
         with study.start("flows.solve") as run:
             busy = eventually(lambda: [worker for worker in workers if solvers_under(worker)])
             os.kill(busy[0].pid, signal.SIGKILL)

@@ -1,9 +1,13 @@
 import csv
 import json
+import re
+import shutil
+import subprocess
 
 import pytest
 
 from cpdp.storage.results import decode_rows, decode_traces
+from cpdp.study import folders
 from cpdp.study.reporting import gaps, markup, tables
 from cpdp.study.reporting.charts import draw_charts
 from cpdp.study.reporting.diff import Run, compare
@@ -75,7 +79,75 @@ def test_tables_1_and_2_have_the_papers_columns_and_say_what_was_not_built_or_ru
         ["rco2", "not run", "not run", "", "", "", ""],
     ]
     assert "cpdp experiment long-run" in table.note and "run.memory_gb" in table.note
-    assert "on 1 the whole GTSP model is too large to build" in said(rows)
+    assert "cannot test the paper's conclusion, that TSP beats GTSP, since the whole GTSP" in said(rows)
+
+
+def test_a_model_that_was_not_built_has_not_lost():
+    unbuilt = [
+        own | {"instance": f"large{n}"}
+        for n in range(6)
+        for own in (row(100, 100), row(None, 80, "too large", "gtsp"))
+    ]
+    text = said([*race("tsp", "gtsp", nests=4), *unbuilt])
+    assert (
+        "not settled: TSP is ahead on 4 of 4 nests" in text
+        and "p = 0.12). On 6 more, GTSP is too large" in text
+    )
+    assert "2 of 4 by GTSP" in text
+
+
+def test_bounds_are_compared_where_tsp_has_no_proof():
+    rows = [
+        row(110, 90, "time limit"),
+        row(None, 100, "time limit", "gtsp-rounds"),
+        row(100, 100, model="engine"),
+    ]
+    assert "GTSP-rounds has the tighter bound on 1 and TSP on 0; on 1 that of GTSP-rounds equals" in said(
+        rows
+    )
+
+
+def test_no_ceiling_is_named_where_nothing_larger_was_tried():
+    assert "TSP first fails at 11 edges and proves nothing." in said([row(110, 90, "time limit", edges=11)])
+
+
+def test_each_table_gives_its_own_limits_and_marks_what_the_long_run_lends():
+    def nest(name, limit, *result, **others):
+        others |= {"instance": name, "time_limit": limit, "solver_version": "highspy 1", "start": "none"}
+        return [row(*result, model=model, **others) for model in ("tsp", "gtsp")]
+
+    skipped = [
+        own for name in ("rco2", "rco3") for own in nest(name, 15.0, None, None, None, status="skipped")
+    ]
+    rows = [*nest("rco1", 20.0, 101, 101), *nest("blaz1", 40.0, 106, 106), *skipped]
+    kept = [
+        *nest("rco1", 900.0, 1, 1),
+        *nest("rco2", 900.0, 197, 197),
+        *nest("rco3", 900.0, 9, 9, pierce_time=2.0),
+    ]
+    rco, blaz = tables.leading_tables(rows, kept)
+    assert [line[:2] for line in rco.rows[::2]] == [
+        ["rco1", "101.0"],
+        ["rco2‡", "197.0"],
+        ["rco3", "not run"],
+    ]
+    assert rco.method.endswith(
+        "20 s. ‡ Not run now, but from the kept long run: highspy 1, start none, 900 s."
+    )
+    assert blaz.method == "Ours: highspy 1, start none, 40 s."
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+def test_the_latex_tables_have_labels_and_compile(tmp_path):
+    kept = decode_rows((ROOT / folders.LONG_RUN / "results.parquet").read_bytes())
+    many = [row(100, 100, instance=f"é_{number} & \\x{{$%}}") for number in range(70)]
+    body = map(markup.as_latex, tables.all_tables(gaps.with_true_gaps([*kept, *many], 1e-5)))
+    opening = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "paper.tex").write_text("\n".join([opening, *body, r"\end{document}"]), encoding="utf-8")
+    subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, capture_output=True)
+    labels = re.findall(r"newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text())
+    assert {"tab:table-1-rco", "tab:other-layouts-3"} <= set(labels) and len(set(labels)) == len(labels)
+    assert "Float too large" not in (tmp_path / "paper.log").read_text(errors="replace")
 
 
 def test_a_model_has_one_name_in_tables_metrics_and_diffs():
@@ -159,8 +231,9 @@ def test_results_of_the_first_release_report_and_diff_with_the_new_columns_empty
 @pytest.mark.parametrize("folder", ["results", "results/kept/long-run"])
 def test_every_committed_table_is_what_its_parquet_gives(folder):
     rows = gaps.with_true_gaps(decode_rows((ROOT / folder / "results.parquet").read_bytes()), 1e-5)
+    kept = decode_rows((ROOT / folders.LONG_RUN / "results.parquet").read_bytes())
     written = (ROOT / folder / "tables.md").read_text(encoding="utf-8")
-    assert all(section in written for section in tables_markdown(rows).split("\n## "))
+    assert all(section in written for section in tables_markdown(rows, kept=kept).split("\n## "))
 
 
 def committed(folder):
@@ -198,6 +271,7 @@ def test_the_reports_first_screen_has_the_verdict_and_both_tables(cli, page, tmp
     page.set_viewport_size({"width": 1280, "height": 660})
     page.goto((tmp_path / "report.html").as_uri())
     assert "The paper's conclusion" in page.locator("h1 + p").inner_text()
+    assert "u continuous" in page.locator("h1 + p + p").inner_text()
     boxes = [table.bounding_box() for table in page.locator("#tables table").all()]
     assert len(boxes) == 2 and all(box["y"] + box["height"] <= 660 for box in boxes)
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280

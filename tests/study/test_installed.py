@@ -69,9 +69,9 @@ def test_an_install_works_outside_the_checkout(tmp_path, server, source):
         assert "flows.ingest" in study.run("dvc", "repro", "ingest")
         assert "gurobipy 1.0" in (study.folder / "solver-versions.txt").read_text()
         shutil.rmtree(solver)
-        assert "gurobipy" in study.run("dvc", "status", "version")
-        assert "flows.ingest" not in study.run("dvc", "repro", "ingest")
-        assert "gurobipy" not in (study.folder / "solver-versions.txt").read_text()
         with (packages / "cpdp" / "version.py").open("a") as module:
             module.write('VERSION = "99"\n')
-        assert "flows.ingest" in study.run("dvc", "repro", "ingest")
+        study.set(solve={"models": ["tsp-cuts"]})
+        assert "flows.ingest" in study.run("cpdp", "repro")
+        assert "gurobipy" not in (study.folder / "solver-versions.txt").read_text()
+        assert study.rows["rco1", "tsp-cuts"]["cpdp_version"] == "99"

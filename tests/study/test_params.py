@@ -6,8 +6,10 @@ import pytest
 from cpdp import InputError
 from cpdp.cli import main
 from cpdp.job.options import OPTIONS
-from cpdp.study.params import Params, flatten, load_params, load_set, named_sets, parse_yaml
+from cpdp.study import folders
+from cpdp.study.params import Params, flatten, load_params, load_set, matches, named_sets, parse_yaml
 from cpdp.study.running.experiment import changed_params
+from cpdp.study.running.starting import create_study
 from flows.form import by_section, changes_in, current_values, form_schema
 from tests.samples import DATA, ROOT
 
@@ -39,11 +41,13 @@ def test_every_flag_of_solve_is_a_parameter_by_file_and_a_field_of_the_form(caps
         "--gcode",
         "--paths",
         "--model",
+        "--write-model",
+        "--solver-log",
     }
     shipped, form = flatten(parse_yaml(TEXT, "")), form_schema(load_params())["properties"]
     for option in OPTIONS:
         described = form[option.section]["properties"][option.name]["description"]
-        assert not described.startswith("If left empty: unset") or shipped[option.key] is None
+        assert "If left empty, it is unset" not in described or shipped[option.key] is None
         Params.model_validate({option.section: {"files": {"*": {option.name: option.default}}}})
 
 
@@ -51,7 +55,9 @@ def test_the_form_changes_only_what_differs_from_the_values_that_it_shows(monkey
     monkeypatch.chdir(ROOT)
     params = Params(machine={"profile": "grbl", "bed": [400, 300]})
     fields = form_schema(params)["properties"]["machine"]["properties"]
-    assert fields["pierce_time"]["description"].startswith("If left empty: 0; 0 in paper; 5 in thick-plate.")
+    assert fields["pierce_time"]["description"].endswith(
+        ". If left empty, it is 0. With the set thick-plate, it is 5."
+    )
     used = by_section(current_values(params))
     assert (used["machine"]["cut_speed"], used["machine"]["bed"], changes_in(used, params)) == (
         10,
@@ -82,6 +88,8 @@ def test_the_form_changes_only_what_differs_from_the_values_that_it_shows(monkey
         ("machine: {profile: ../mine.toml}", "a file in machines/"),
         ("solve: {files: {a: {time_limit: -1}}}", "solve.files: a: the time limit"),
         ("format: 2", "newer"),
+        ("solve: {solver: hihgs}", "did you mean 'highs'"),
+        ("solve: {write_model: txt}", "'lp' or 'mps'"),
         ("solve: {models: [engine, parity]}", "names engine twice"),
         ("solve: {most_model_edges: {gstp: 50}}", "did you mean 'gtsp'"),
         ("solve: {most_model_edges: {gtsp: 0}}", "solve.most_model_edges: Input should be greater than 0"),
@@ -111,6 +119,17 @@ def test_every_named_set_is_usable_and_changes_something(monkeypatch):
         assert Params.model_validate(changed_params(load_set(name))) != load_params()
     with pytest.raises(InputError, match="did you mean 'quick'"):
         load_set("quik")
+
+
+def test_every_named_set_fits_a_layout_of_a_new_study(tmp_path, monkeypatch):
+    create_study(tmp_path / "new")
+    monkeypatch.chdir(tmp_path / "new")
+    for name in named_sets():
+        params = Params.model_validate(changed_params(load_set(name)))
+        patterns = params.nest.jobs if params.nest.strip else []
+        nested = [f"{job.stem}-1" for pattern in patterns for job in folders.JOBS.glob(pattern)]
+        sheets = [*(file.stem for file in folders.LAYOUTS.iterdir()), *nested]
+        assert any(matches(sheet, params.solve.instances) for sheet in sheets), name
 
 
 def test_one_edge_limit_spares_the_engine_and_each_model_may_have_its_own():

@@ -2,12 +2,13 @@ import csv
 import json
 import re
 import shutil
+from pathlib import Path
 
 import httpx
 import pytest
 
 from cpdp.storage.results import decode_rows, decode_traces
-from tests.samples import DATA, RCO1, RCO1_OPTIMUM
+from tests.samples import DATA, LIFTED, RCO1, RCO1_OPTIMUM
 from tests.study.conftest import eventually
 
 pytestmark = pytest.mark.xdist_group("study")
@@ -124,6 +125,35 @@ def test_repeats_give_a_row_and_a_trace_for_each_seed_with_the_models_figures(st
     assert {(moment["model"], moment["seed"]) for moment in traces} == set(solves)
 
 
+def test_an_own_model_is_solved_reported_and_solved_again_when_it_changes(study):
+    study.add("rco1-2parts")
+    model = Path(shutil.copy(LIFTED, study.folder / "models"))
+    keeping = {"write_model": "lp", "solver_log": True, "solver_options": {"presolve": "off"}}
+    study.set(solve={"models": ["tsp", "lifted"], "instances": ["*parts"], **keeping})
+    study.run("dvc", "repro")
+    own = study.rows["rco1-2parts", "lifted"]
+    assert (own["status"], own["solver_options"]) == ("optimal", "presolve=off")
+    tables = (study.folder / "results" / "tables.md").read_text()
+    assert "Best lifted" in tables and "models/lifted.py" in tables and "lifted is ahead on" in tables
+    assert ">lifted<" in (study.folder / "results" / "figures" / "profile-time.svg").read_text()
+    kept = study.folder / "data" / "plans"
+    assert "+24 x(2_1)" in (kept / "rco1-2parts.lifted.lp").read_text()
+
+    model.write_text(model.read_text().replace("x[j, i]", "y[j, i]"))
+    output = study.run("dvc", "repro")
+    assert "1 to solve, 1 from the cache" in output and "models/lifted.py, line 9: NameError" in output
+    assert sorted(file.name for file in kept.glob("*.l*")) == ["rco1-2parts.tsp.log", "rco1-2parts.tsp.lp"]
+
+
+def test_a_sweep_over_solvers_gives_one_table_and_one_profile(study):
+    study.add("rco1-2parts")
+    study.set(solve={"models": ["tsp-cuts"], "instances": ["*parts"]})
+    table = study.run("cpdp", "sweep", "-S", "solve.solver=highs,scip", "--name", "solvers")
+    assert re.search(r"rco1-2parts +tsp-cuts +highs +34.1.*\nrco1-2parts +tsp-cuts +scip +34.1", table)
+    profile = (study.folder / "runs" / "solvers" / "profile-time.svg").read_text()
+    assert ">TSP-cuts, highs<" in profile and ">TSP-cuts, scip<" in profile
+
+
 def test_the_switch_solves_afresh_and_an_unknown_key_stops_a_stage(study):
     study.env["CPDP_FRESH"] = "1"
     assert "3 to solve, 0 from the cache" in study.run("flows.solve")
@@ -141,6 +171,7 @@ def test_layouts_and_results_travel_through_a_remote_and_pulled_solves_count(stu
     study.run("git", "clone", ".", tmp_path / "clone")
     pushed, study.folder = study.rows, tmp_path / "clone"
     study.run("dvc", "pull")
+    assert json.loads(study.run("dvc", "status", "--json")) == {}
     assert (study.folder / "data/layouts/rco1.geojson").read_bytes() == RCO1.read_bytes()
     shutil.copy(DATA / "nest.xml", study.folder / "data/layouts/new.xml")
     assert "1 to solve, 3 from the cache" in study.run("cpdp", "experiment")

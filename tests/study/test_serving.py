@@ -119,7 +119,9 @@ def test_the_schedule_and_the_form_run_experiments_that_the_ui_shows(served, pag
         original = (study.folder / "params.yaml").read_bytes()
         study.set(solve={"time_limit": 7})
         eventually(
-            lambda: "If left empty: 7;" in str(served.find("deployments")[0]["parameter_openapi_schema"])
+            lambda: (
+                "If left empty, it is 7." in str(served.find("deployments")[0]["parameter_openapi_schema"])
+            )
         )
         (study.folder / "params.yaml").write_bytes(original)
     assert study.run("git", "status", "--porcelain") == dirt

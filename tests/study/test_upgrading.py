@@ -49,6 +49,19 @@ def test_a_shops_study_of_release_0_2_follows_its_kerf_before_and_after_an_upgra
     assert study.run("cpdp", "upgrade") == "The study is up to date.\n"
 
 
+def test_a_study_of_release_0_3_runs_unchanged_and_after_an_upgrade(tmp_path, server):
+    study = old_study("release-0.3", tmp_path / "old", server)
+    (study.folder / "data" / "jobs").mkdir()
+    study.set(solve={"models": ["tsp-cuts"]})
+    study.run("dvc", "repro")
+    assert json.loads(study.run("dvc", "status", "--json")) == {}
+    study.commit()
+    assert "added to prefect.yaml" in study.run("cpdp", "upgrade")
+    assert ".cpdp/installed" not in (study.folder / "dvc.yaml").read_text()
+    assert "0 to solve, 1 from the cache" in study.run("dvc", "repro")
+    assert study.run("cpdp", "upgrade") == "The study is up to date.\n"
+
+
 def test_a_study_of_the_first_release_runs_unchanged_and_upgrades_with_its_edits(tmp_path, server):
     folder = tmp_path / "old"
     study = old_study("format1", folder, server)
