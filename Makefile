@@ -1,6 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
+DVC := PATH="$(CURDIR)/$(BIN):$$PATH" dvc
 
 .PHONY: install open repro long-run paper scip-120 check test lint lint-page api benchmark constraints
 
@@ -19,8 +20,9 @@ repro: install
 	$(BIN)/cpdp repro $(if $(FRESH),--fresh)
 
 long-run: install
-	PATH="$(CURDIR)/$(BIN):$$PATH" dvc repro benchmarks/dvc.yaml
-	PATH="$(CURDIR)/$(BIN):$$PATH" dvc repro --force --single-item evaluate
+	$(DVC) repro graph
+	$(DVC) --cd benchmarks repro long-run
+	$(DVC) repro --force --single-item evaluate
 
 paper: install
 	$(BIN)/cpdp experiment paper
@@ -52,7 +54,8 @@ api: install
 
 benchmark: install
 	$(UV) --editable '.[peers]'
-	$(BIN)/python -m benchmarks.peers $(if $(LAYOUTS),--layouts $(LAYOUTS))
+	$(BIN)/python -m benchmarks.data $(if $(LAYOUTS),--from $(LAYOUTS))
+	$(DVC) --cd benchmarks repro $(if $(FRESH),--force) tables
 
 constraints: install
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

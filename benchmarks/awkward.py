@@ -11,7 +11,7 @@ import shapely
 
 import cpdp
 from benchmarks.awkward_drawings import case
-from benchmarks.outside import solved
+from benchmarks.programs import solved
 from benchmarks.table import print_table
 from cpdp.core.meant import Parts
 from cpdp.core.nearness import as_linestrings

@@ -1,25 +1,16 @@
 """Each tool as a function from a layout to polylines in cutting order. Peers are imported only here."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from statistics import median
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from benchmarks.scoring import REACH, Trails
-from benchmarks.sheets import as_layout, generate
 from cpdp import CutGraph, Layout, Machine, Plan, Settings
 from cpdp.core.segments import Segments
-from cpdp.geometry.clean import clean
-from cpdp.geometry.cutgraph import build_graph
 from cpdp.models.transform import air_times, required_pairs, steps_of
-from cpdp.planning import solve_graph
-
-Result = TypeVar("Result")
-SHORT, REPEATS = 0.5, 7
 
 
 @dataclass(frozen=True)
@@ -27,7 +18,6 @@ class Case:
     layout: Layout
     graph: CutGraph
     machine: Machine
-    time_limit: float
 
 
 def polyline(segments: Segments) -> np.ndarray:
@@ -44,8 +34,8 @@ def drawn(layout: Layout) -> Trails:
     return [polyline(layout.segments[a:b]) for a, b in zip(starts, [*starts[1:], len(layout)], strict=True)]
 
 
-def lkh(case: Case, seconds: float | None = None) -> Trails:
-    """LKH on the 2R+1 nodes: one run, or one that searches for that long after its preprocessing."""
+def lkh(case: Case, seconds: float) -> Trails:
+    """LKH on the 2R+1 nodes: one run, which searches for that long after its preprocessing."""
     from elkai import _elkai
 
     costs = air_times(case.graph, case.machine)
@@ -54,7 +44,7 @@ def lkh(case: Case, seconds: float | None = None) -> Trails:
     first, second = np.array(required_pairs(case.graph)).T
     weights[first, second] = weights[second, first] = 0
     np.fill_diagonal(weights, 0)
-    limit = f"TIME_LIMIT = {seconds}\nMAX_TRIALS = 100000000\n" if seconds else ""
+    limit = f"TIME_LIMIT = {seconds}\nMAX_TRIALS = 100000000\n"
     problem = f"TYPE : TSP\nDIMENSION : {len(weights)}\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
     problem += "EDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
     problem += "".join(" ".join(map(str, row)) + "\n" for row in weights.tolist())
@@ -91,37 +81,10 @@ def meerk40t(case: Case) -> Trails:
     return [np.array([complex(*cut.start), complex(*cut.end)]) / 1000 for cut in ordered.flat()]
 
 
-def paper_tsp(case: Case) -> Trails:
-    settings = Settings("tsp-integer", "free", case.time_limit, solver="scip")
-    return trails_of(solve_graph(case.graph, case.machine, settings))
-
-
 _SORT = "linemerge linesort --two-opt"
-# Each peer, and the most edges that it is given.
-PEERS: dict[str, tuple[Callable[[Case], Trails], int]] = {
-    "LKH": (lkh, 1100),
-    "vpype": (partial(vpype, _SORT), 25_000),
-    "vpype dedup": (partial(vpype, f"splitall deduplicate {_SORT}"), 5000),
-    "MeerK40t": (meerk40t, 5000),
-    "paper TSP": (paper_tsp, 80),
+# Those that run to their own end, with no limit.
+PEERS: dict[str, Callable[[Case], Trails]] = {
+    "vpype": partial(vpype, _SORT),
+    "vpype, deduplicated": partial(vpype, f"splitall deduplicate {_SORT}"),
+    "MeerK40t": meerk40t,
 }
-
-
-def repeated(run: Callable[[int], Result], seconds: Callable[[Result], float]) -> list[Result]:
-    """One run, or several of a short one, whose time is otherwise mostly that of cold caches."""
-    first = run(0)
-    return [first, *map(run, range(1, REPEATS if seconds(first) < SHORT else 1))]
-
-
-def timed(peer: str, case: Case, _report: Any) -> tuple[Trails, float]:
-    run = PEERS[peer][0]
-    if peer != "paper TSP":  # so that importing is not timed
-        small = as_layout(generate("spaced", 10))
-        run(Case(small, build_graph(clean(small)), case.machine, case.time_limit))
-
-    def once(_: int) -> tuple[Trails, float]:
-        started = time.perf_counter()
-        return run(case), time.perf_counter() - started
-
-    runs = repeated(once, lambda result: result[1])
-    return runs[0][0], median(seconds for _, seconds in runs)

@@ -28,6 +28,14 @@ def generate(kind: str, edges: int, seed: int = 0) -> list[shapely.Polygon]:
     return parts
 
 
+def plate_grid(kerf: float) -> list[shapely.Polygon]:
+    """Six by five plates with a hole each, one kerf apart."""
+    corners = [(10 + column * (60 + kerf), 10 + row * (40 + kerf)) for column in range(6) for row in range(5)]
+    return [
+        shapely.box(x, y, x + 60, y + 40) - shapely.box(x + 20, y + 10, x + 40, y + 30) for x, y in corners
+    ]
+
+
 def _cells(count: int, rng: np.random.Generator) -> np.ndarray:
     """The Voronoi cells of a shaken grid, on a sheet half again as long as it is wide."""
     rows = max(1, round(math.sqrt(count / 1.5)))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from benchmarks.outside import solved
+from benchmarks.programs import solved
 from benchmarks.table import print_table
 
 SHAPES = (

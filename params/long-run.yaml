@@ -4,7 +4,7 @@ solve:
   instances: ["rco?", "blaz?"]
   start: none
   time_limit: 900
-  most_model_edges: {tsp-integer: 100}
+  most_model_edges: {tsp-integer: 60}
   files: {rco1: {repeats: 3}, blaz1: {repeats: 3}}
 run:
   workers: 1

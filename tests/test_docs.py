@@ -2,7 +2,7 @@ import re
 
 from cpdp.job.options import OPTIONS
 from docs.reference import PAGE, reference
-from tests.samples import ROOT
+from tests.samples import LIFTED, ROOT
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
@@ -24,3 +24,7 @@ def test_links_lead_somewhere():
 def test_every_option_is_in_params_yaml():
     text = (ROOT / "params.yaml").read_text()
     assert [option.key for option in OPTIONS if f"\n  {option.name}:" not in text] == []
+
+
+def test_the_tutorials_model_is_the_tested_one():
+    assert LIFTED.read_text() in (ROOT / "docs" / "models.md").read_text()

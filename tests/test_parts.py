@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpdp
-from benchmarks.parts import plate_grid
-from benchmarks.sheets import as_layout, generate, save
+from benchmarks.sheets import as_layout, generate, plate_grid, save
 from cpdp import Layout
 from cpdp.check import check_toolpath
 from cpdp.core.layout import LayoutBuilder

@@ -23,7 +23,7 @@ class Formulation(ABC):
     Ours, if built `for_relaxation`, leave their largest family of rows to `add_rows_for_relaxation`.
     """
 
-    highs_options: ClassVar[dict[str, Any]] = {}  # see benchmarks/solver_settings.py
+    highs_options: ClassVar[dict[str, Any]] = {}
 
     def __init__(
         self, graph: CutGraph, machine: Machine, settings: Settings, for_relaxation: bool = False

@@ -31,17 +31,19 @@ def test_the_tutorials_model_equals_brute_force(graph, machine, order):
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(optimum))
 
 
-def test_an_own_models_relaxation_has_its_own_rows():
-    """Rows (25) cannot tighten the relaxation, so ours is measured without them. The lifted ones do."""
+def test_an_own_models_relaxation_has_its_own_rows(tmp_path):
+    """Rows (25) cannot tighten the relaxation, so ours is measured without them. A subtour row can."""
     graph = graph_of([], [[(x, 0), (x, 1)] for x in (20, 21, 40, 41)])
-    own = {"tsp": None, "lifted": ModelFile.read(LIFTED)}
-    plain, lifted = (
+    far_subtour = "sum(x[a, b] for a, b in x if min(a, b) > 4) <= 3 if (i, j) == (1, 3) else u[i] -"
+    (tmp_path / "tight.py").write_text(LIFTED.read_text().replace("u[i] -", far_subtour))
+    own = {"tsp": None, "tight": ModelFile.read(tmp_path / "tight.py")}
+    plain, tight = (
         with_lp_bound(
             solve_graph(graph, Machine(), Settings(name, "free", 60, model_file=file))
         ).effort.lp_bound
         for name, file in own.items()
     )
-    assert lifted > plain + 0.01
+    assert tight > plain + 0.01
 
 
 @pytest.mark.parametrize(

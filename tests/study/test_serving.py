@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import signal
 import socket
@@ -28,8 +29,9 @@ class Served:
         self.study, self.log = study, log
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
-        self.site = f"http://127.0.0.1:{self.port}"
-        self.api = httpx.Client(base_url=f"{self.site}/api", trust_env=False, timeout=60)
+        self.site = f"http://127.0.0.1:{self.port}/v2"
+        url = study.env.get("PREFECT_API_URL", f"http://127.0.0.1:{self.port}/api")
+        self.api = httpx.Client(base_url=url, trust_env=False, timeout=60)
 
     @contextmanager
     def running(self):
@@ -160,14 +162,12 @@ def check_scheduled_run(served, run, page):
 def check_run_from_the_form(served, page):
     """The set has a pierce time of 5. The field asks for the 0 of params.yaml, and so must win."""
 
-    def field(name):
-        return page.locator("label", has_text=name).locator("xpath=../..")
-
+    assert served.site in served.log.read_text()
     page.goto(f"{served.site}/deployments/deployment/{served.deployment['id']}/run")
-    page.get_by_text("If left empty: 0; 0 in paper; 5 in slow").wait_for()
-    field("parameter_set").get_by_role("button").last.press("ArrowDown")
-    page.get_by_role("option", name="slow").last.click()
-    field("pierce_time").locator("input").fill("0")
+    page.get_by_text("If left empty, it is 0. With the set slow or thick-plate, it is 5.").wait_for()
+    page.get_by_role("button", name="Select parameter_set").click()
+    page.get_by_role("option", name="slow").click()
+    page.get_by_role("spinbutton", name="pierce_time").fill("0")
     page.wait_for_timeout(1500)  # the form takes a value in after a pause
     page.get_by_role("button", name="Submit").click()
     (run,) = eventually(
@@ -217,3 +217,30 @@ def test_a_study_that_was_run_before_it_is_served_offers_the_blocks_that_notify(
     with served.running():
         offered = {block["name"] for block in served.find("block_types")}
     assert {"Slack Webhook", "Sendgrid Email"} <= offered
+
+
+def test_a_users_server_gets_the_deployment_and_a_work_pool_runs_it_from_the_same_form(study, tmp_path):
+    served = Served(study, tmp_path / "log")
+    with served.running():
+        assert served.deployment["name"] == "my-study"
+        connections = [own for process in study.processes() for own in process.net_connections()]
+        assert psutil.CONN_LISTEN not in [own.status for own in connections]
+
+    def fields(deployment):
+        groups = deployment["parameter_openapi_schema"]["properties"]
+        return {name: (group.get("properties"), group.get("enum")) for name, group in groups.items()}
+
+    study.env["PREFECT_HOME"] = str(tmp_path / "prefect")
+    for command in re.findall(r"#   prefect (.*)", (study.folder / "prefect.yaml").read_text())[:2]:
+        study.run("prefect", *command.split())
+    (pooled,) = (own for own in served.find("deployments") if own["work_pool_name"] == "cpdp")
+    assert fields(pooled) == fields(served.deployment)
+    served.deployment = pooled
+    run = served.submit({"machine": {"pierce_time": 2}})
+    study.run("prefect", "worker", "start", "--pool", "cpdp", "--run-once")
+    run = served.ended(run)
+    assert run["state_type"] == "COMPLETED" and served.stages_of(run)["solve"] == "Completed"
+    assert (
+        "pierce_time: 2"
+        in (study.folder / "runs" / run["state"]["message"].split()[-1] / "params.yaml").read_text()
+    )

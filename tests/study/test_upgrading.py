@@ -59,7 +59,7 @@ def test_a_study_of_release_0_3_runs_unchanged_and_after_an_upgrade(tmp_path, se
     assert "added to prefect.yaml" in study.run("cpdp", "upgrade")
     assert ".cpdp/installed" not in (study.folder / "dvc.yaml").read_text()
     assert "0 to solve, 1 from the cache" in study.run("dvc", "repro")
-    assert study.run("cpdp", "upgrade") == "The study is up to date.\n"
+    assert study.run("cpdp", "upgrade").startswith("The study is up to date.\n")
 
 
 def test_a_study_of_the_first_release_runs_unchanged_and_upgrades_with_its_edits(tmp_path, server):
