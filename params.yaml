@@ -56,6 +56,7 @@ machine:
   mark_power: null
   mark_speed: null
   fill_interval: null     # between the scan lines of a fill
+  fill_direction: null    # both, or one: all scan lines run the same way
   bed: null               # such as 400x300; a sheet that leaves it fails
   bed_origin: null        # the corner that is the machine's (0, 0), such as top-left
   x_axis: null            # right or left; null: into the bed

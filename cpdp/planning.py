@@ -4,11 +4,14 @@ import importlib
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Sheet
-from cpdp.core.notes import Note
+from cpdp.core.notes import Note, with_size_doubts
 from cpdp.core.plan import Plan, Progress
+from cpdp.core.segments import Segments
 from cpdp.core.verify import verify
 from cpdp.errors import InputError
 from cpdp.job.job import Job, check_fit
@@ -36,8 +39,17 @@ def solve_job(layout: Layout, job: Job, progress: Progress | None = None, check_
         sheet = make_sheet(layout, job.shaping)
         beam = beam_lines(sheet, job.shaping)
     if check_bed and job.profile:
-        job.profile.check_bed(beam.graph.pieces.bounds(), job.machine.origin)
+        _check_bed(job.profile, sheet, beam, job.machine.origin)
     return solve_sheet(layout, sheet, beam, job, progress)
+
+
+def _check_bed(profile: Profile, sheet: Sheet, beam: "BeamLines", origin: complex) -> None:
+    """A size that is in doubt is the likeliest cause, so the error has that Note too."""
+    lines = [beam.graph.pieces, *(own.segments for own in (sheet.marks, sheet.fills) if own)]
+    try:
+        profile.check_bed(Segments.join(lines).bounds(), origin)
+    except InputError as error:
+        raise with_size_doubts(error, sheet.warnings) from None
 
 
 def solve_sheet(
@@ -107,6 +119,8 @@ def solve_graph(
         settings: the model, its rules and its limits.
         progress: called with a line of text every few seconds.
     """
+    if not len(graph):  # a job of engraving alone
+        return Plan(graph, machine, settings, (np.empty(0, np.int64),), bound=0.0)
     if settings.direction != "any" and graph.material is None:
         raise InputError("a direction needs a graph that knows where the parts are: use cpdp.solve")
     model = importlib.import_module(settings.module)

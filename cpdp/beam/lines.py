@@ -42,6 +42,8 @@ class BeamLines:
 def beam_lines(sheet: Sheet, options: Preparation) -> BeamLines:
     """Offset the parts by the kerf, leave their tabs, and choose where cuts may begin."""
     marks = build_graph(sheet.welded_marks) if sheet.welded_marks else None
+    if not len(sheet.cuts):
+        return BeamLines(sheet.parts.graph, marks, Departures(), {})
     if not options.needs_sides:
         graph, changes, notes = _with_entries(sheet.welded_cuts, sheet, options)
         departures = Departures(openings=sheet.parts.gaps, retrace=options.retrace or 0.0, notes=notes)

@@ -32,6 +32,12 @@ def check_toolpath(toolpath: Toolpath) -> None:
     _check_continuity(toolpath)
     check_fills(toolpath)
     _check_marks(toolpath)
+    if not len(toolpath.sheet.cuts):
+        if cutting.any():
+            raise VerificationError(
+                f"{point_text(toolpath.moves.start[cutting][0])} is cut, and is only to be engraved"
+            )
+        return
     outlines = _outline_check(toolpath)
     _check_cuts(toolpath, cutting, outlines)
     _check_leads(toolpath, cutting)

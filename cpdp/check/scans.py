@@ -6,7 +6,7 @@ import numpy as np
 
 from cpdp.check.allowances import SCAN_FLATNESS
 from cpdp.core.layout import Layout
-from cpdp.core.meant import operation_of_part
+from cpdp.core.meant import doses_of, operation_of_part
 from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
@@ -26,6 +26,12 @@ class Crossings(NamedTuple):
     rises: np.ndarray
 
 
+class _Scans(NamedTuple):
+    moves: Segments
+    rows: np.ndarray
+    doses: np.ndarray
+
+
 def check_fills(toolpath: Toolpath) -> None:
     """Raise unless each operation scans just what shows of its fills, on every row."""
     fills, process = toolpath.sheet.fills, toolpath.job.process
@@ -42,9 +48,8 @@ def check_fills(toolpath: Toolpath) -> None:
 
     filling = np.flatnonzero([operation.fills for operation in toolpath.operations])
     operation = filling[operation_of_part(fills, process)[fills.part]]
-    # White erases what was drawn before it, unless all is white. A DXF's colour 7 is both white and black.
-    is_white = (fills.tags_named(["white"]) & ~fills.tags_named(["black"]))[fills.tag]
-    is_white &= not is_white.all()
+    doses = doses_of(fills, process)
+    is_white = doses == 0
     chords, segment = fills.segments.flatten(SCAN_FLATNESS / 4)
     outlines = Lines(fills.segments, SCAN_FLATNESS)
     for number in np.union1d(operation[~is_white], toolpath.operation[is_scan]).tolist():
@@ -53,11 +58,13 @@ def check_fills(toolpath: Toolpath) -> None:
         for band in _bands(chords[counts], rows[own], interval):
             crossings = _crossings(chords[counts], segment[counts], band, interval)
             in_band = own & (rows >= band.start) & (rows < band.stop)
-            unscanned, unpainted = _differences(
-                fills, is_white, crossings, scans[in_band], rows[in_band], interval
-            )
+            given = _Scans(scans[in_band], rows[in_band], toolpath.doses(is_scan)[in_band])
+            unscanned, unpainted, misdosed = _differences(fills, doses, crossings, given, interval)
             _refuse(unscanned[~outlines.reached(unscanned)], "lies in a fill, and is never engraved")
             _refuse(unpainted[~outlines.reached(unpainted)], "is engraved, though no fill is there")
+            _refuse(
+                misdosed[~outlines.reached(misdosed)], "is engraved with another power than its shade has"
+            )
 
 
 def _refuse(places: np.ndarray, fault: str) -> None:
@@ -82,24 +89,24 @@ def _crossings(chords: Segments, segment: np.ndarray, band: range, interval: flo
 
 
 def _differences(
-    fills: Layout,
-    is_white: np.ndarray,
-    crossings: Crossings,
-    scans: Segments,
-    rows: np.ndarray,
-    interval: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The places that show paint and are not scanned, and those that are scanned and show none.
+    fills: Layout, doses: np.ndarray, crossings: Crossings, given: _Scans, interval: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The places that show paint and are not scanned, are scanned and show none, or get a wrong dose.
 
     Each row is divided wherever an outline crosses it or a scan ends, and each cell is judged as a whole.
     """
+    scans, rows = given.moves, given.rows
     left, right = np.sort([scans.start.real, scans.end.real], axis=0)
     dividers, cell = np.unique(
         np.r_[crossings.row, rows, rows] + 1j * np.r_[crossings.x, left, right], return_inverse=True
     )
     at_crossing, at_left, at_right = np.split(cell, [len(crossings.x), len(crossings.x) + len(rows)])
     size = len(dividers)
-    is_scanned = np.cumsum(np.bincount(at_left, minlength=size) - np.bincount(at_right, minlength=size)) > 0
+    passes, dose = (
+        np.cumsum(np.bincount(at_left, weights, size) - np.bincount(at_right, weights, size))
+        for weights in (None, given.doses)
+    )
+    is_scanned = passes > 0
 
     shape = fills.shapes_to_fill()[crossings.segment]
     order = np.lexsort((at_crossing, shape))
@@ -118,7 +125,8 @@ def _differences(
     span, rank = ranges(at_crossing[entered + 1] - at_crossing[entered])
     topmost = np.full(size, -1)
     np.maximum.at(topmost, at_crossing[entered[span]] + rank, segment[entered[span]])
-    shows_paint = (topmost >= 0) & ~is_white[topmost]
+    shows_paint = (topmost >= 0) & (doses[topmost] > 0)
+    is_misdosed = shows_paint & is_scanned & (np.abs(dose - passes * doses[topmost]) > 1e-3)
 
     def places(cells: np.ndarray) -> np.ndarray:
         x = dividers.imag[cells, None] + (dividers.imag[cells + 1] - dividers.imag[cells])[:, None] * [
@@ -128,6 +136,6 @@ def _differences(
         ]
         return (x + 1j * (dividers.real[cells, None] + 0.5) * interval).ravel()
 
-    return places(np.flatnonzero(shows_paint & ~is_scanned)), places(
-        np.flatnonzero(is_scanned & ~shows_paint)
-    )
+    faults = (shows_paint & ~is_scanned, is_scanned & ~shows_paint, is_misdosed)
+    unscanned, unpainted, misdosed = (places(np.flatnonzero(cells)) for cells in faults)
+    return unscanned, unpainted, misdosed

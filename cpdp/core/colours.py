@@ -23,3 +23,9 @@ def colour_in(names: tuple[str, ...]) -> str:
     """The colour among these, by its plain name if it has one; empty if there is none."""
     code = next(filter(is_colour_code, reversed(names)), "")
     return PLAIN_NAMES.get(code, code)
+
+
+def darkness(names: tuple[str, ...]) -> float:
+    """From 0 for white to 1 for black. A pure colour counts as black: people tell layers apart by those."""
+    code = next(filter(is_colour_code, reversed(names)), "#000000")
+    return 1 - min(bytes.fromhex(code[1:])) / 255

@@ -139,6 +139,28 @@ class Layout:
         )
         return joined.subset(np.argsort(joined.contour, kind="stable"))
 
+    def followed_by(self, other: "Layout") -> "Layout":
+        """With another layout's lines after its own, which keep their names."""
+        tags = tuple(dict.fromkeys([*self.tags, *other.tags]))
+        number = {names: tag for tag, names in enumerate(tags)}
+        own_tag, other_tag = (
+            np.array([number[names] for names in own.tags])[own.tag] for own in (self, other)
+        )
+        return replace(
+            self,
+            segments=Segments.join([self.segments, other.segments]),
+            contour=np.r_[self.contour, other.contour + self.contour.max(initial=-1) + 1],
+            part=np.r_[self.part, other.part + self.part.max(initial=-1) + 1],
+            ring=np.r_[self.ring, other.ring],
+            entry=np.r_[self.entry, other.entry],
+            tag=np.r_[own_tag, other_tag],
+            tags=tags,
+        )
+
+    def with_names_added(self, *names: str) -> "Layout":
+        """With these among the names of every line."""
+        return replace(self, tags=tuple((*own, *names) for own in self.tags))
+
     def without_specks(self) -> "Layout":
         """Without the tiny lone contours that cleaning drops, which should not count towards its size."""
         segments, most = self.segments, SPECK * self.default_tolerance
@@ -266,6 +288,11 @@ class LayoutBuilder:
         """Text or a picture that is left out."""
         self.skipped[label.kind] += 1
         self.labels.append(label)
+
+    def add_unread(self, what: str, advice: str) -> None:
+        """Something that shows, but cannot be read. The advice says how its author can mend that."""
+        self.skipped[what.partition(",")[0]] += 1
+        self.warnings.append(Note("left_out", f"{what} are left out", advice=f"to cut them, {advice}"))
 
     def add_point(self, point: complex, layer: str) -> None:
         """A lone point, which can name an entry."""

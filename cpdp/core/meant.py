@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.cleaned import CleanLayout
+from cpdp.core.colours import darkness
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
@@ -16,6 +17,7 @@ from cpdp.job.process import Process
 from cpdp.support.arrays import ranges
 
 Seeds = Sequence[tuple[complex, bool]]  # each a point, and whether a part lies there; a later one wins
+LIGHTEST_SHADE = 0.03  # of black: anything lighter is white
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +131,27 @@ class Departures:
         return Segments.join([Segments.none(), *declared])
 
 
+def doses_of(fills: Layout, process: Process) -> np.ndarray:
+    """For each segment, the share of its operation's power that its shape is engraved with.
+
+    The darkest colour of an operation gets all of it. White gets none, and so erases, unless all is white.
+    """
+    # A DXF's colour 7 is both white and black.
+    dark = np.array([1.0 if "black" in names else darkness(names) for names in fills.tags])[fills.tag]
+    dark[dark < LIGHTEST_SHADE] = 0
+    if not dark.any():
+        return np.ones(len(fills))
+    operation = operation_of_part(fills, process)[fills.part]
+    darkest = np.full(operation.max() + 1, LIGHTEST_SHADE)
+    np.maximum.at(darkest, operation, dark)
+    return np.round(dark / darkest[operation], 2)
+
+
 def operation_of_part(layout: Layout, process: Process) -> np.ndarray:
     """For each of the layout's part numbers: 0, or from 1 on the last operation that names its layer."""
     of_tag = np.zeros(len(layout.tags), np.int64)
     for number, operation in enumerate(process.operations, start=1):
         of_tag[layout.tags_named([operation.layer])] = number
-    of_part = np.zeros(layout.part.max() + 1, np.int64)
+    of_part = np.zeros(layout.part.max(initial=0) + 1, np.int64)
     of_part[layout.part] = of_tag[layout.tag]
     return of_part

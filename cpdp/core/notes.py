@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from cpdp.core.segments import Segments, point_text, points_text
-from cpdp.errors import Remedy
+from cpdp.errors import InputError, Remedy
 from cpdp.job.options import BY_NAME
 from cpdp.job.remedies import as_flag, as_parameter
 
@@ -19,14 +19,17 @@ MOST_OTHER_PLACES = 3  # in the line for a kind
 # Every kind, with those that spoil the most first. docs/notes.md explains them.
 KINDS = (
     "size",
-    *("border", "side", "taken_for_part", "taken_for_scrap"),
+    *("views", "border", "side", "taken_for_part", "taken_for_scrap"),
     *("left_out", "page", "cut_alike", "outlines_marked", "damaged_file"),
     *("touching_parts", "overlap", "narrow_gap", "narrow_hole", "narrow_pocket", "narrow_slot"),
     *("narrow_neck", "narrow_wedge", "speck", "thin_web", "weak_hold"),
     *("no_tab", "fewer_tabs", "tab_near_corner", "gap_cut_through", "gap", "open_end", "crossing"),
     *("no_lead", "short_lead", "entry", "dropped_speck", "repaired", "thin_fill", "doubled", "role"),
     *("hidden_line", "perforated", "overhang", "ignored", "font", "plane", "place", "machine", "other"),
+    *("unit", "drafting", "moved"),
 )
+# These spoil no part and need no choice. So they are lines of the summary, and no warnings.
+REMARKS = ("unit", "drafting", "moved", "overhang", "dropped_speck")
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
 
@@ -112,6 +115,13 @@ def _spelt(advice: str, remedies: Sequence[Remedy], in_study: bool) -> str:
 def as_note(text: str) -> Note:
     """Plain text, such as a warning that an earlier release stored, is a Note of the kind `other`."""
     return text if isinstance(text, Note) else Note("other", text)
+
+
+def with_size_doubts(error: InputError, notes: Iterable[str]) -> InputError:
+    """An error of something that does not fit, with the Notes that doubt its size, and their remedies."""
+    doubts = [note for note in ranked(notes) if note.kind == "size"]
+    remedies = [remedy for note in doubts for remedy in note.remedies]
+    return InputError(". But ".join([str(error), *doubts[:1]])).offering(*remedies, *error.remedies)
 
 
 def for_a_study(notes: Iterable[str]) -> tuple[Note, ...]:

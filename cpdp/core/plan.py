@@ -129,7 +129,7 @@ class Plan:
         """The paper's gap: (objective - bound) / objective, in percent."""
         if self.objective is None or self.bound is None:
             return None
-        return max(0.0, 100 * (self.objective - self.bound) / self.objective)
+        return max(0.0, 100 * (self.objective - self.bound) / self.objective) if self.objective else 0.0
 
     @property
     def air_gap(self) -> float | None:
@@ -247,5 +247,5 @@ def measure(graph: CutGraph, machine: Machine, routes: Sequence[np.ndarray]) -> 
         tails, heads = graph.tails(steps), graph.heads(steps)
         leave, land = np.r_[machine.origin, graph.points[heads]], np.r_[graph.points[tails], machine.origin]
         air += float(machine.distance(land - leave).sum())
-        pierces += 1 + int((tails[1:] != heads[:-1]).sum())
+        pierces += min(1, len(steps)) + int((tails[1:] != heads[:-1]).sum())
     return float(graph.lengths(machine.metric).sum()), air, pierces

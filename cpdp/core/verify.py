@@ -13,7 +13,7 @@ from cpdp.support.collector import without_collecting
 @without_collecting()
 def verify(plan: Plan) -> None:
     """Raise unless the plan cuts every edge once, keeps its rules, and costs what it claims."""
-    if not plan.routes:
+    if not plan.routes or not len(plan.graph):
         return
     edges = [step // 2 for route in plan.routes for step in route.tolist()]
     if sorted(edges) != list(range(len(plan.graph))):

@@ -9,6 +9,7 @@ from cpdp.core.cleaned import CleanLayout
 from cpdp.core.notes import HERE, PLACES, Note
 from cpdp.core.segments import as_xy
 from cpdp.geometry.gaps import are_facing, outward_headings
+from cpdp.geometry.tolerances import WELD, WIDEST_GAP
 from cpdp.support.arrays import components
 
 LOOKS_LIKE_A_GAP = 0.1  # two loose ends this close, as a share of the length of the line that they end
@@ -41,7 +42,8 @@ def loose_end_notes(lines: CleanLayout, meant: np.ndarray | None = None) -> list
 
     def widest() -> np.ndarray:
         shape = components(len(points), ends)
-        return LOOKS_LIKE_A_GAP * np.bincount(shape[ends[:, 0]], segments.lengths())[shape]
+        lengths = np.bincount(shape[ends[:, 0]], segments.lengths())[shape]
+        return np.minimum(LOOKS_LIKE_A_GAP * lengths, WIDEST_GAP * lines.tolerance / WELD)
 
     gaps, others = facing_ends(points, ends, widest)
     if not len(gaps) and not len(others):

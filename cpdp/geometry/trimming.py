@@ -15,6 +15,8 @@ from cpdp.geometry.editing import keeping, split_at, warned
 from cpdp.geometry.intersect import crossings
 from cpdp.geometry.tolerances import CLIP_OVERHANG, ON_THE_EDGE, PAGE_OVERHANG
 
+MOSTLY = 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class Clip:
@@ -55,8 +57,10 @@ def on_the_page(layout: Layout, page: shapely.Geometry) -> Layout:
     size = layout.contour.max() + 1
     seen = np.bincount(inside.contour, inside.segments.lengths(), size)
     whole = np.bincount(crossing.contour, crossing.segments.lengths(), size)
-    stays = (seen > whole / 2)[crossing.contour] & layout.closed()[rows]
     starts = crossing.contour_starts()
+    is_mostly_seen = seen > whole / 2
+    is_mostly_seen[crossing.contour[starts]] |= _share_within(crossing.contour_bounds(), page) > MOSTLY
+    stays = is_mostly_seen[crossing.contour] & layout.closed()[rows]
     if stays.any():
         places = crossing.segments.start[starts[stays[starts]]]
         layout = warned(
@@ -77,6 +81,13 @@ def on_the_page(layout: Layout, page: shapely.Geometry) -> Layout:
             [everything],
         ),
     )
+
+
+def _share_within(bounds: np.ndarray, page: shapely.Geometry) -> np.ndarray:
+    """Of each box's area. A panel that is drawn a little too far out has two whole sides off the page."""
+    boxes = shapely.box(*bounds.T)
+    share = shapely.area(shapely.intersection(boxes, page)) / np.maximum(shapely.area(boxes), 1e-12)
+    return np.where(shapely.covers(boxes, page), 0, share)  # what lies all round the page does not show
 
 
 def _reaches_out(layout: Layout, rows: np.ndarray, area: shapely.Geometry, overhang: float) -> np.ndarray:

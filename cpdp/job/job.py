@@ -74,6 +74,8 @@ class Job:
             "scoring": profile.scoring(),
             "bed": profile.bed,
             "motor_step": profile.motor_step,
+            "for_a_machine": True,
+            "may_move": job.corner is None,  # an origin at the drawing's corner would stay behind
         }
         # The head starts at the machine's own (0, 0), unless another point is given.
         machine = replace(job.machine, origin=job.machine.origin or profile.axes()[0])

@@ -50,11 +50,14 @@ class Preparation:
     abilities: tuple[str, ...] = ROLES  # the roles that the machine can carry out
     scoring: tuple[str, ...] = ()  # the operations that have no kerf and too little power to cut through
     motor_step: float | None = None
+    for_a_machine: bool = False  # whether the drawing's size must suit one
+    may_move: bool = False  # onto the bed
 
     def settled(self) -> "Preparation":
         """For a nested sheet. All that is guessed or pointed at has been, in the parts' own drawings."""
         roles = tuple((name.removeprefix("\x00"), role) for role, name in NESTED_AS.items())
-        return replace(self, roles=roles, mark_layers=(), guess=False, part_at=(), scrap_at=(), place=None)
+        unpointed = replace(self, part_at=(), scrap_at=(), place=None, may_move=False, for_a_machine=False)
+        return replace(unpointed, roles=roles, mark_layers=(), guess=False)
 
     @property
     def needs_drawing(self) -> bool:

@@ -11,6 +11,7 @@ from cpdp.job.units import check_count, check_number, parse_length, parse_speed
 
 LEAD_STYLES = ("line", "arc")
 AIR_ASSIST = ("off", "cutting", "always")
+FILL_DIRECTIONS = ("both", "one")
 PASS_ORDERS = ("contour", "sheet")
 
 
@@ -94,6 +95,13 @@ class Process:
     fill_interval: float = profile_setting(
         0.1, Kind.LENGTH, "between the scan lines of a fill", shapes=Step.PROGRAM
     )
+    fill_direction: str = profile_setting(
+        "both",
+        Kind.TEXT,
+        "scan there and back, or one way, which hides a belt's slack",
+        choices=FILL_DIRECTIONS,
+        shapes=Step.PROGRAM,
+    )
 
     def __post_init__(self) -> None:
         for name in LENGTHS:
@@ -108,6 +116,7 @@ class Process:
             ("lead_style", LEAD_STYLES),
             ("air_assist", AIR_ASSIST),
             ("pass_order", PASS_ORDERS),
+            ("fill_direction", FILL_DIRECTIONS),
         ):
             if getattr(self, name) not in choices:
                 raise unknown(name.replace("_", " "), getattr(self, name), choices)

@@ -78,7 +78,7 @@ class Profile:
     bed: Bounds | None = profile_setting(
         None,
         Kind.PLACE,
-        "refuse a job that leaves this bed, such as 400x300",
+        "move a job onto this bed, or refuse one that is too large; such as 400x300",
         metavar="WxH",
         shapes=Step.ENTRIES,
     )
@@ -208,6 +208,20 @@ class Profile:
         """Raise if a job with these bounds leaves it."""
         if self.bed is None:
             return
+        size = bounds[2] - bounds[0], bounds[3] - bounds[1]
+        room = self.bed[2] - self.bed[0], self.bed[3] - self.bed[1]
+        over = [
+            f"{own - most:.6g} mm too long in {name}"
+            for name, own, most in zip("XY", size, room, strict=True)
+            if own > most + 5e-5
+        ]
+        if over:
+            fits_turned = size[0] <= room[1] and size[1] <= room[0]
+            raise InputError(
+                f"the job leaves the bed of {room[0]:g} x {room[1]:g} mm: it is {' and '.join(over)}. "
+                f"Turned by 90 degrees it would {'fit' if fits_turned else 'not fit either'}; "
+                "cpdp nest can lay its parts out anew"
+            )
         low = min(bounds[0], origin.real), min(bounds[1], origin.imag)
         high = max(bounds[2], origin.real), max(bounds[3], origin.imag)
         for axis, name in enumerate("XY"):

@@ -108,6 +108,10 @@ class ReadOptions:
         chosen = not self.layers or any_of(names, self.layers) or bool(role)
         return chosen and role != "skip" and not any_of(names, self.skip_layers)
 
+    def keeps_as_evidence(self, names: tuple[str, ...]) -> bool:
+        """Whether a shape that the user skips must still be traced, so that the guesses stay as they were."""
+        return self.guess and not self.layers and TEXT not in names
+
     def passes_over(self, names: tuple[str, ...], kind: str) -> bool:
         """Whether the user has left out `text` or `images` with these names, so that no warning is due."""
         return not self.wants((*names, TEXT) if kind == "text" else names)

@@ -16,6 +16,11 @@ def give_role(name: str, role: str) -> Remedy:
     return Remedy(f"{_VERBS[role]} {name}", {"roles": [f"{name}={role}"]})
 
 
+def give_units(unit: str) -> Remedy:
+    """The remedy that says what one drawing unit is."""
+    return Remedy("Use inches" if unit == "in" else f"Use {unit}", {"units": unit})
+
+
 def give_side(side: str, point: complex) -> Remedy:
     """The remedy that makes the region at a point `part` or `scrap`."""
     label = "Make it a part" if side == "part" else "Make it scrap"

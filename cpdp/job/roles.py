@@ -5,7 +5,7 @@ import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpdp.errors import InputError, unknown
 
@@ -20,8 +20,18 @@ NONZERO = "\x00nonzero"  # and which fills by the nonzero rule
 SEE_THROUGH = "\x00see-through"  # and which hides nothing
 PAINT = (AS_PAINTED, NONZERO, SEE_THROUGH)
 ASIDE = "\x00aside"  # it counts only where roles are guessed
+UNWANTED = "\x00unwanted"  # the user left it out, and it is kept only as evidence for those guesses
 # And these among a nested line's, so that its role stays as it was decided in its own drawing.
 NESTED_AS = {role: f"\x00nested to {role}" for role in ("cut", "mark", "fill")}
+
+
+class Role(NamedTuple):
+    """What is done with the shapes of one tag."""
+
+    role: str = "cut"
+    name: str = ""  # by which it was given or guessed
+    why: str = ""  # empty where nothing speaks for or against it
+    guessed: bool = False
 
 
 def _words(starts: str, whole: str = "", anywhere: str = "") -> re.Pattern[str]:
@@ -43,6 +53,13 @@ _CUTTING = _words(
 _NO_CUTTING = _words(
     "(no|not|non|dont|don.t).?cut", "notes? dimensions? dims? guides? construction annotations?"
 )
+# The layers and blocks of Inventor, SolidWorks, Fusion, Onshape and Solid Edge.
+_DRAFTING = _words(
+    "cent(er|re).?(mark|line) title.?block border.(frame|zone) schriftfeld sw.(note|table|datum) bounding.?box",
+    "tangents? extents? (arc|tool).cent(er|re)s? feature.profiles altrep unconsumed cbore csink",
+)
+_BENDING = _words("biege pliage piega plegad doblez", "bends? bendlines? folds? iv.roll")
+_PROFILE = _words("kontur contour outline", "profiles? holes? loops visible")
 _TEMPLATE = _words("template vorlage gabarit plantilla")
 _STOCK = _words("", "sheet stock border container bin material remnant workpiece")
 
@@ -62,15 +79,34 @@ def named_purpose(names: Iterable[str]) -> tuple[str, str]:
     for name in reversed(list(names)):
         plain = _plain(name)
         engraves, cuts = _ENGRAVING.search(plain), _CUTTING.search(plain)
+        if _DRAFTING.search(plain) and not cuts:
+            return "note", name
         if _NO_CUTTING.search(plain) and not engraves and (not cuts or re.search(r"\b(no|don)", plain)):
             return "note", name
         if engraves and cuts:  # "cut and engrave" holds both
             return "", ""
         if engraves or cuts:
             return "engrave" if engraves else "cut", name
+        if _BENDING.search(plain):
+            return "engrave", name
         if _TEMPLATE.search(plain):
             return "template", name
     return "", ""
+
+
+def names_a_profile(names: Iterable[str]) -> bool:
+    """Whether one of them is a usual name for a part's outline or its holes."""
+    return any(_PROFILE.search(_plain(name)) for name in names)
+
+
+def names_drafting(name: str) -> bool:
+    """Whether CAD programs call a centre mark, a table or the like so."""
+    return bool(_DRAFTING.search(_plain(name)))
+
+
+def names_a_title_block(names: Iterable[str]) -> bool:
+    """Whether one of them is a usual name for it."""
+    return any(re.search("title.?block|schriftfeld", _plain(name)) for name in names)
 
 
 def names_the_stock(names: Iterable[str]) -> bool:
@@ -80,7 +116,14 @@ def names_the_stock(names: Iterable[str]) -> bool:
 
 def selectors(names: Iterable[str]) -> set[str]:
     """All the words that select a shape with these names, in small letters."""
-    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, *PAINT)}
+    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, UNWANTED, *PAINT)}
+
+
+def layer_in(names: tuple[str, ...]) -> str:
+    """The layer among a shape's names; empty if there is none."""
+    return (
+        "" if not names or re.fullmatch("#[0-9a-f]{6}", names[0]) or not names[0].isprintable() else names[0]
+    )
 
 
 def without_paint(names: tuple[str, ...]) -> tuple[str, ...]:

@@ -53,7 +53,7 @@ def _corners(rim: Segments, error: float) -> np.ndarray:
 def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
     """Copies that are only moved are one kind. Also gives what was guessed, and what looks wrong."""
     guess = job.reading.guess and job.profile is not None
-    sheet = make_sheet(layout, replace(job.preparation, guess=guess, place=None))
+    sheet = make_sheet(layout, replace(job.preparation, guess=guess, place=None, may_move=False))
     graph, material = sheet.parts.graph, sheet.parts.material
     loops = loops_along(graph, (material & np.not_equal(*graph.regions.T)[:, None]).ravel())
     rims: dict[int, list[Layout]] = {}

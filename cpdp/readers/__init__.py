@@ -17,7 +17,7 @@ from cpdp.job.machine import parse_place
 from cpdp.job.options import options_of
 from cpdp.job.reading import ReadOptions
 from cpdp.job.remedies import give_role
-from cpdp.job.roles import ASIDE
+from cpdp.job.roles import ASIDE, UNWANTED
 from cpdp.readers.common.foreign import reader_by_content
 from cpdp.readers.common.placing import placed, with_borders_handled
 from cpdp.support.collector import without_collecting
@@ -87,7 +87,7 @@ def _finished(layout: Layout, options: ReadOptions, has_pages: bool) -> Layout:
         raise nothing_to_cut(layout.skipped, layout.warnings)
     if not has_pages and str(options.page).lower() not in ("none", "1", "all"):
         raise InputError(f"it has no page {options.page}: only an SVG or a PDF has pages")
-    layout = with_borders_handled(_set_aside(_choose_layers(layout, options)), options.skip_outline)
+    layout = with_borders_handled(_set_aside(_choose_layers(layout, options), options), options.skip_outline)
     return placed(layout, None if options.place is None else parse_place(options.place))
 
 
@@ -109,13 +109,18 @@ def _choose_layers(layout: Layout, options: ReadOptions) -> Layout:
         return layout
     if not keep.any():
         raise InputError("the choice of layers leaves nothing to cut")
-    return replace(
-        layout.subset(keep), skipped={**layout.skipped, "segments on other layers": int((~keep).sum())}
-    )
+    is_evidence = np.array([options.keeps_as_evidence(names) for names in layout.tags])[layout.tag]
+    count = int((~keep & ~layout.tags_marked(UNWANTED)[layout.tag]).sum())
+    skipped = layout.skipped | ({"segments on other layers": count} if count else {})
+    chosen = replace(layout.subset(keep), skipped=skipped)
+    unwanted = layout.subset(~keep & is_evidence)
+    return chosen.followed_by(unwanted.with_names_added(ASIDE, UNWANTED)) if len(unwanted) else chosen
 
 
-def _set_aside(layout: Layout) -> Layout:
+def _set_aside(layout: Layout, options: ReadOptions) -> Layout:
     aside = layout.tags_marked(ASIDE)[layout.tag]
+    if aside.all() and options.engraves:  # a job of engraving alone
+        aside = layout.tags_marked(UNWANTED)[layout.tag]
     if aside.all():
         raise nothing_to_cut(
             layout.skipped,

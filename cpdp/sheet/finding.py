@@ -37,6 +37,7 @@ class Found:
     guesses: tuple[Note, ...] = ()
     doubts: tuple[Note, ...] = ()
     stock: shapely.Geometry | None = None  # what lies within the sheet's own borders, if it has any
+    is_drawing_sheet: bool = False  # whether it has a frame and a title block
 
     def within_borders(self, layout: Layout) -> Layout:
         """The layout without the sheet's borders, and without any caption outside them."""
@@ -72,6 +73,14 @@ def find_parts(cuts: Layout, options: Preparation, guess: bool) -> Found:
     parts = _with_gaps_in_outlines(graph.with_sides(material=material), on_gaps(graph, gaps))
     guesses, doubts = (*borders.guesses, *sides.guesses), (*borders.doubts, *sides.doubts)
     return Found(_with_notes(lines, parts), parts, guesses, doubts, stock)
+
+
+def no_parts(tolerance: float) -> Found:
+    """For a job of engraving alone."""
+    none, no_pairs = np.empty(0, np.int64), np.empty((0, 2), np.int64)
+    lines = CleanLayout(Segments.none(), no_pairs > 0, no_pairs, tolerance, {}, ())
+    graph = replace(build_graph(lines), material=no_pairs > 0)
+    return Found(lines, Parts(graph, none > 0, none, np.zeros(1, np.int64)))
 
 
 def _may_have_a_border(cuts: Layout, guess: bool) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Sheet
-from cpdp.core.notes import ranked
+from cpdp.core.notes import REMARKS, ranked
 from cpdp.core.segments import Segments
 from cpdp.job.machine import Machine
 
@@ -15,6 +15,7 @@ def facts_of(layout: Layout, sheet: Sheet) -> dict[str, Any]:
     """The keys of a plan's summary that describe the drawing. Its size is that of all that is used."""
     used = [own.without_specks().segments for own in (sheet.cuts, sheet.marks, sheet.fills) if own]
     left, bottom, right, top = Segments.join(used).bounds()
+    notes = [*sheet.warnings, *sheet.welded_cuts.warnings]
     return {
         "name": layout.name,
         "width": right - left,
@@ -26,8 +27,8 @@ def facts_of(layout: Layout, sheet: Sheet) -> dict[str, Any]:
         "skipped": sheet.cuts.skipped,
         "cleaning": sheet.welded_cuts.changes,
         "roles": list(sheet.roles),
-        "guesses": list(sheet.guesses),
-        "warnings": ranked([*sheet.warnings, *sheet.welded_cuts.warnings]),
+        "guesses": [*sheet.guesses, *(note for note in ranked(notes) if note.kind in REMARKS)],
+        "warnings": [note for note in ranked(notes) if note.kind not in REMARKS],
     }
 
 
@@ -37,7 +38,7 @@ def as_drawn(layout: Layout, machine: Machine) -> dict[str, float]:
     leave, land = np.r_[machine.origin, segments.end], np.r_[segments.start, machine.origin]
     hops = machine.distance(land - leave)
     cut, air = float(segments.lengths(machine.metric).sum()), float(hops.sum())
-    pierces = 1 + int((hops[1:-1] > layout.default_tolerance).sum())
+    pierces = min(1, len(segments)) + int((hops[1:-1] > layout.default_tolerance).sum())
     return {
         "objective": machine.time(cut, air, pierces),
         "cut_length": cut,

@@ -4,48 +4,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpdp.core.brushes import brush_in
 from cpdp.core.graph import CutGraph
-from cpdp.core.layout import Layout
+from cpdp.core.labels import label_warnings
+from cpdp.core.layout import Layout, nothing_to_cut
 from cpdp.core.meant import Seeds, Sheet
 from cpdp.core.notes import PLACES, Note, as_note
 from cpdp.core.segments import Segments
-from cpdp.errors import InputError
 from cpdp.geometry.borders import shapes_of
 from cpdp.geometry.clean import welded, with_lines_added
 from cpdp.geometry.cutgraph import build_graph, lines_of
 from cpdp.geometry.gaps import on_gaps
 from cpdp.geometry.material import find_material, parts_of_graph
-from cpdp.job.machine import parse_place
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
 from cpdp.job.remedies import NO_GUESS
-from cpdp.job.roles import FILLED, named_purpose
+from cpdp.job.roles import FILLED, named_purpose, names_a_title_block
+from cpdp.sheet.alike import cut_alike
 from cpdp.sheet.doubles import with_thin_fills_as_lines, without_doubles
-from cpdp.sheet.finding import find_parts
+from cpdp.sheet.drafting import find_drafting
+from cpdp.sheet.finding import Found, find_parts, no_parts
 from cpdp.sheet.outlining import with_outlines, with_plain_tags
-from cpdp.sheet.roles import Roles, cut_alike, decide_roles
+from cpdp.sheet.placing import given_offset, moved_note, offset_onto_the_bed, size_doubts
+from cpdp.sheet.roles import Roles, decide_roles
+from cpdp.sheet.strokes import with_strokes_as_areas
 from cpdp.support.collector import without_collecting
 
 
 @without_collecting()
 def make_sheet(layout: Layout, options: Preparation) -> Sheet:
-    """Decide what a drawing means: the role of each line, and where the parts are."""
+    """Decide what a drawing means: the role of each line, where the parts are, and where the job lies."""
     layout.on_layers(options.mark_layers)
     everything = with_plain_tags(layout.with_aside())
     roles = decide_roles(everything, options)
     everything = with_outlines(everything, np.array([own.role in ("cut", "mark") for own in roles.of_tag]))
-    everything = _placed(everything, roles.rows(everything, "skip"), options)
+    if roles.rows(everything, "skip").all():
+        raise nothing_to_cut(everything.skipped, roles.warnings)
+    everything, moves = _placed(everything, roles, options)
     cuts, marks, fills = (everything.subset(roles.rows(everything, role)) for role in ("cut", "mark", "fill"))
-    if not len(cuts):
-        raise InputError("every layer is a marking layer, which leaves nothing to cut")
     fills, marks = _with_open_lines_marked(fills, marks, everything)
-    # Polygons from a nester or a GIS say what is a part, and get no guess.
-    guess = options.guess and not cuts.ring.all()
-    cuts, guesses = _as_single_lines(cuts) if guess else (cuts, [])
-    cuts_fills = cuts.tags_marked(FILLED)[cuts.tag].any()
-    read = [note for note in map(as_note, everything.warnings) if cuts_fills or note.kind != "hidden_line"]
-    found = find_parts(cuts, options, guess)
+    fills = with_strokes_as_areas(fills)
+    found, cuts = _parts_among(cuts, options)
     cuts, marks, fills = map(found.within_borders, (cuts, marks, fills))
+    read = _still_true(everything, cuts, found, options)
+    if not any(note.kind in ("size", "unit") for note in read):
+        read += size_doubts(cuts or marks or fills, options)
     return Sheet(
         cuts=cuts,
         marks=marks or None,
@@ -55,9 +58,42 @@ def make_sheet(layout: Layout, options: Preparation) -> Sheet:
         parts=found.parts,
         process=options.process,
         roles=tuple(roles.table(everything)),
-        guesses=(*guesses, *found.guesses),
-        warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, roles, options.process)),
+        guesses=(*moves, *found.guesses),
+        warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, found, roles, options.process)),
     )
+
+
+def _parts_among(cuts: Layout, options: Preparation) -> tuple[Found, Layout]:
+    """The parts; and the cuts without drafting, and with one line where two are drawn a hair apart."""
+    if not len(cuts):
+        return no_parts(options.tolerance or cuts.default_tolerance), cuts
+    # Polygons from a nester or a GIS say what is a part, and get no guess.
+    if not options.guess or cuts.ring.all():
+        return find_parts(cuts, options, guess=False), cuts
+    cuts, guesses = _as_single_lines(cuts)
+    drafting = find_drafting(cuts, options)
+    found = find_parts(drafting.rest, options, guess=True)
+    found = replace(
+        found,
+        guesses=(*guesses, *drafting.guesses, *found.guesses),
+        doubts=(*drafting.doubts, *found.doubts),
+        stock=found.stock or drafting.drawing_area,
+        is_drawing_sheet=drafting.drawing_area is not None,
+    )
+    return found, drafting.rest
+
+
+def _still_true(everything: Layout, cuts: Layout, found: Found, options: Preparation) -> list[Note]:
+    """The reader's Notes, without those that the roles, the frame or the bed have settled."""
+    settled = set() if cuts.tags_marked(FILLED)[cuts.tag].any() else {"hidden_line"}
+    settled |= {"place"} if options.bed else set()
+    has_title_block = any(map(names_a_title_block, everything.tags))
+    captions = label_warnings(everything.labels) if found.is_drawing_sheet or has_title_block else []
+    return [
+        note
+        for note in map(as_note, everything.warnings)
+        if note.kind not in settled and note not in captions
+    ]
 
 
 def settled_sheet(
@@ -111,32 +147,40 @@ def _closes(graph: CutGraph, material: np.ndarray) -> bool:
     return np.array_equal(np.sort(graph.tails(outline)), np.sort(graph.heads(outline)))
 
 
-def _cut_alike(cuts: Layout, roles: Roles, process: Process) -> list[Note]:
+def _cut_alike(cuts: Layout, found: Found, roles: Roles, process: Process) -> list[Note]:
     engraved = [own.name for own in roles.of_tag if own.guessed and own.role in ("mark", "fill")]
-    if any(named_purpose((name,))[0] for name in engraved):
+    if not cuts or any(named_purpose((name,))[0] for name in engraved):
         return []  # whoever names one layer for engraving would have named another
     decided = (own.name for own in roles.of_tag if own.why == "as you said")
-    return cut_alike(cuts, (*(operation.layer for operation in process.operations), *decided))
+    return cut_alike(cuts, (*(operation.layer for operation in process.operations), *decided), found.parts)
 
 
-def _placed(layout: Layout, skipped: np.ndarray, options: Preparation) -> Layout:
-    """The reader has placed all that is drawn. What counts is what is cut, and the beam runs outside that."""
-    if options.place is None or skipped.all():
-        return layout
-    left, bottom, _, _ = layout.subset(~skipped).without_specks().segments.bounds()
-    return layout.moved(
-        parse_place(options.place) + options.process.widest_kerf * (0.5 + 0.5j) - complex(left, bottom)
-    )
+def _placed(layout: Layout, roles: Roles, options: Preparation) -> tuple[Layout, list[Note]]:
+    """The layout at the place that is given, or else on the bed; and a Note if it was moved for that."""
+    if options.place is None and not (options.bed and options.may_move):
+        return layout, []
+    bounds = layout.subset(~roles.rows(layout, "skip")).without_specks().segments.bounds()
+    if options.place is not None:
+        return layout.moved(given_offset(bounds, options)), []
+    offset = offset_onto_the_bed(bounds, options)
+    if offset is None and (cuts := layout.subset(roles.rows(layout, "cut"))):
+        # A border need not fit. The user's points are those of the moved job, so they cannot count here.
+        found, cuts = _parts_among(cuts, replace(options, part_at=(), scrap_at=()))
+        if any(note.kind in ("border", "drafting") for note in found.guesses):
+            bounds = found.within_borders(cuts).segments.bounds()
+            offset = offset_onto_the_bed(bounds, options)
+    return (layout.moved(offset), [moved_note(bounds, offset)]) if offset else (layout, [])
 
 
 def _with_open_lines_marked(fills: Layout, marks: Layout, everything: Layout) -> tuple[Layout, Layout]:
     """Lines that enclose nothing cannot be filled."""
-    if not len(fills) or fills.closed().all():
+    is_brushed = np.array([brush_in(names) is not None for names in fills.tags])[fills.tag]
+    if is_brushed.all() or fills.closed().all():
         return fills, marks
     shape = shapes_of(fills, fills.default_tolerance)
     ends = np.round(np.r_[fills.segments.start, fills.segments.end] / fills.default_tolerance)
     _, which, counts = np.unique(ends, return_inverse=True, return_counts=True)
-    is_open = (np.bincount(np.tile(shape, 2), counts[which] % 2)[shape] > 0) & ~fills.closed()
+    is_open = (np.bincount(np.tile(shape, 2), counts[which] % 2)[shape] > 0) & ~fills.closed() & ~is_brushed
     return fills.subset(~is_open), everything.subset(
         np.isin(everything.contour, np.r_[marks.contour, fills.contour[is_open]])
     )

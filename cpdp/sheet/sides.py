@@ -17,6 +17,7 @@ from cpdp.sheet.regions import Regions
 HOLDS_EVERYTHING = 0.9  # of the area of all that lies outermost
 SMALL_HOLES = 0.25  # of a part's area, all together
 NEST_DENSITY = 0.4  # of a rectangle that may be a sheet
+SHEET_SIZED = 600.0  # mm
 UPRIGHT = 0.995  # of its bounding box
 ROUND_SIZE = "there are several of one round size"
 CUSP = np.radians(35)
@@ -118,6 +119,9 @@ def _evidence_of_a_sheet(regions: Regions, region: int, drawn: Layout, has_capti
     if regions.is_screw_hole[inside].any():
         return False, ""
     with_holes = [own for own in inside.tolist() if _has_small_holes(regions, own)]
+    left, bottom, right, top = regions.shells[region].bounds
+    if is_rectangle and max(right - left, top - bottom) >= SHEET_SIZED:  # too large to be a sign with letters
+        with_holes = inside[regions.held[inside] > 0].tolist()
     if with_holes:
         telling = [own for own in with_holes if not regions.is_round[own]]  # a counterbore is two circles too
         is_sure = len(telling) > 1 or bool(telling and has_caption)

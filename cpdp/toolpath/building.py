@@ -89,11 +89,11 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
     cuts, departures, notes = _shaped_cuts(plan, sheet, job, operations)
     marks = _marks(plan, sheet, process, operations)
     if profile and profile.motor_step:
-        cuts = without_tiny_moves(cuts, profile.motor_step)
+        cuts = cuts and without_tiny_moves(cuts, profile.motor_step)
         marks = marks and without_tiny_moves(marks, profile.motor_step)
     speeds = np.array([operation.speed for operation in operations])
     feed = speeds[cuts.operation]
-    if profile and profile.small_hole:
+    if cuts and profile and profile.small_hole:
         feed[
             _in_small_holes(cuts, plan, profile.small_hole - np.array([own.kerf for own in operations]))
         ] *= profile.small_hole_speed / 100
@@ -104,10 +104,14 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
     for earlier in filter(None, (marks, scans)):
         feed = np.r_[speeds[earlier.operation], feed]
         lit = earlier.followed_by(lit)
+    if not lit:
+        raise InputError(
+            "there is nothing to cut, and the fills are finer than the scan lines: see --fill-interval"
+        )
 
     flights, before, flight_head = _flights(lit, plan.machine.origin)
     straight = flights.lengths().sum()
-    if process.avoid_loose:
+    if cuts and process.avoid_loose:
         flights, source = _round_loose_pieces(flights, before - (len(lit) - len(cuts)), plan, cuts, process)
         before, flight_head = before[source], flight_head[source]
     air_speed = (profile or plan.machine).air_speed
@@ -130,6 +134,7 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
         job=job,
         pass_number=column(lit.pass_number, 0),
         departures=departures,
+        dose=column(lit.dose, 1.0) if scans else None,
     )
     pauses = process.pass_pause * int((np.diff(lit.pass_number) > 0).sum())
     figures: dict[str, Any] = {
@@ -147,7 +152,7 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
 def _negative_coordinates(toolpath: Toolpath) -> list[Note]:
     """A Note if the drawing has none, but its kerf has. With a bed, such a program is refused."""
     profile, sheet = toolpath.job.profile, toolpath.sheet
-    if not profile or profile.bed or not sheet.offsets(toolpath.job.process).any():
+    if not profile or profile.bed or not sheet.cuts or not sheet.offsets(toolpath.job.process).any():
         return []
     least = min(toolpath.moves[toolpath.feeding].bounds()[:2])
     if least >= -1e-4 or min(sheet.parts.outlines.bounds()[:2]) < -1e-3:
@@ -193,6 +198,8 @@ def _shaped_cuts(
     """The cuts with their leads, passes and overcuts; their departures from the sheet; and Notes."""
     graph, process = plan.graph, job.process
     departures = plan.departures or Departures(retrace=np.inf)
+    if not len(graph):
+        return Cuts.none(), departures, []
     cuts = cuts_of(plan, _operation_of_edge(graph, sheet.cuts, process))
     passes = np.array([operation.passes for operation in operations])
     if graph.material is None and not process.overcut:

@@ -23,10 +23,19 @@ class Cuts:
     from_vertex: np.ndarray  # whether it starts where that step does
     last_pass: np.ndarray
     pass_number: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))  # from 0
+    dose: np.ndarray = field(default_factory=lambda: np.empty(0))  # as a share of the operation's power
 
     def __post_init__(self) -> None:
         if len(self.pass_number) != len(self.moves):
             object.__setattr__(self, "pass_number", np.zeros(len(self.moves), np.int64))
+        if len(self.dose) != len(self.moves):
+            object.__setattr__(self, "dose", np.ones(len(self.moves)))
+
+    @staticmethod
+    def none() -> "Cuts":
+        """No moves."""
+        numbers, flags = np.empty(0, np.int64), np.empty(0, bool)
+        return Cuts(Segments.none(), numbers, numbers, numbers, numbers, flags, numbers, flags, flags)
 
     def __len__(self) -> int:
         return len(self.moves)
@@ -34,12 +43,13 @@ class Cuts:
     def __getitem__(self, rows: np.ndarray) -> "Cuts":
         return Cuts(*(getattr(self, column.name)[rows] for column in fields(self)))
 
-    def followed_by(self, others: "Cuts") -> "Cuts":
+    def followed_by(self, others: "Cuts", *more: "Cuts") -> "Cuts":
         """These, and then the others."""
+        every = (self, others, *more)
         columns = (
-            np.r_[getattr(self, column.name), getattr(others, column.name)] for column in fields(self)[1:]
+            np.concatenate([getattr(own, column.name) for own in every]) for column in fields(self)[1:]
         )
-        return Cuts(Segments.join([self.moves, others.moves]), *columns)
+        return Cuts(Segments.join([own.moves for own in every]), *columns)
 
     def with_added(self, others: "Cuts", before: np.ndarray) -> "Cuts":
         """Each of the others goes before that row. Those for the same row keep their order."""

@@ -69,6 +69,7 @@ class Toolpath:
     job: Job = field(default_factory=Job)  # the settings that it was built with
     pass_number: np.ndarray | None = None  # from 0
     departures: Departures = field(default_factory=Departures)  # from the sheet, on purpose
+    dose: np.ndarray | None = None  # as a share of the operation's power; only a fill's shades have less
 
     def __len__(self) -> int:
         return len(self.moves)
@@ -107,13 +108,13 @@ class Toolpath:
 
     def subset(self, rows: np.ndarray | slice) -> "Toolpath":
         """Just these moves."""
-        columns = {
-            name: getattr(self, name)[rows]
-            for name in ("moves", "kind", "operation", "feed", "head", "last_pass")
-        }
-        return replace(
-            self, **columns, pass_number=None if self.pass_number is None else self.pass_number[rows]
-        )
+        names = ("moves", "kind", "operation", "feed", "head", "last_pass", "pass_number", "dose")
+        columns = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: own[rows] for name, own in columns.items() if own is not None})
+
+    def doses(self, rows: np.ndarray | slice) -> np.ndarray:
+        """The share of their operation's power that these moves have."""
+        return np.ones(len(self.kind[rows])) if self.dose is None else self.dose[rows]
 
     def pass_of(self, run: Run) -> int:
         """The number, from 0, of the pass that a run begins."""

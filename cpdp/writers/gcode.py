@@ -221,19 +221,18 @@ class _Program:
                 "this machine cannot engrave areas: give cpdp.solve its profile, and they are outlined"
             )
         begin, end = self.dialect.scanning
-        power = f" S{self._power(run.operation)}"
-        lit = (self.toolpath.kind[run.rows] == Kind.SCAN).tolist()
+        doses = (self.toolpath.doses(run.rows) * (self.toolpath.kind[run.rows] == Kind.SCAN)).tolist()
+        powers = {dose: f" S{self._power(run.operation, dose)}" for dose in set(doses)}
         lines = [
-            line + (power if is_lit else " S0")
-            for row, is_lit in enumerate(lit, start=run.rows.start)
+            line + powers[dose]
+            for row, dose in enumerate(doses, start=run.rows.start)
             for line in self.motions.cuts(row, row + 1)
         ]
         return [begin, lines[0] + self._feed(run.operation.speed), *lines[1:], end] if lines else []
 
-    def _power(self, operation: Operation) -> str:
-        return number(
-            operation.power or (self.profile.mark_power if operation.marks else None) or self.profile.power
-        )
+    def _power(self, operation: Operation, share: float = 1.0) -> str:
+        full = operation.power or (self.profile.mark_power if operation.marks else None) or self.profile.power
+        return number(share * full)
 
     def _pierce(self, operation: Operation) -> Iterator[str]:
         beam_on = self.profile.beam_on.replace("{power}", self._power(operation))

@@ -2,6 +2,7 @@
 
 import warnings
 from functools import lru_cache
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from cpdp.core.notes import Note
@@ -57,6 +58,10 @@ def _installed(font: Font) -> tuple[Any, tuple[Note, ...]]:
     """Matplotlib's properties for it, and a warning if another font stands in."""
     from matplotlib.font_manager import FontProperties, fontManager
 
+    # A DXF names the font's file.
+    files = {PurePath(own.fname).stem.casefold(): own for own in fontManager.ttflist}
+    if font.families and (file := files.get(font.families[0].casefold())) and file.name != font.families[0]:
+        return FontProperties(fname=file.fname), ()
     known = {own.name.casefold() for own in fontManager.ttflist}
     known |= {"serif", "sans-serif", "sans", "monospace"}
     found = [family for family in font.families if family.casefold() in known]

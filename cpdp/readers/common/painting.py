@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import shapely
 
+from cpdp.core.brushes import Brush
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.core.notes import Note
 from cpdp.geometry.editing import leaving_out, warned
@@ -14,7 +15,7 @@ from cpdp.geometry.fills import Fill, with_fills_outlined
 from cpdp.geometry.tolerances import PAGE_OVERHANG
 from cpdp.geometry.trimming import Clip, clipped, on_the_page
 from cpdp.job.reading import ReadOptions
-from cpdp.job.roles import AS_PAINTED, NONZERO, SEE_THROUGH
+from cpdp.job.roles import AS_PAINTED, NONZERO, SEE_THROUGH, UNWANTED
 from cpdp.readers.common.covering import Cover, without_covered_lines
 from cpdp.readers.common.dashes import Dashing, with_dashes
 
@@ -26,6 +27,8 @@ class Painting:
         self.options = options
         self._wants = cache(options.wants)  # it is asked for every shape
         self.builder = LayoutBuilder()
+        self.unwanted = LayoutBuilder()  # what the user skips, as evidence for the guesses
+        self.filled_strokes: list[range] = []  # the contours of each shape whose brush has an inside
         self.dashings: dict[int, Dashing] = {}
         self.fills: dict[int, Fill] = {}
         self.covers: list[Cover] = []
@@ -38,6 +41,22 @@ class Painting:
         self.builder.skipped["shapes on other layers"] += 1
         self.builder.add_names(names)
         return True
+
+    def leaves_pattern_out(self) -> bool:
+        """Whether a fill of tiles is left out. They are not read, and its whole area is not what shows."""
+        if self.options.guess:
+            self.builder.add_unread("patterns", "convert them to paths")
+        return self.options.guess
+
+    def brushed(self, names: tuple[str, ...], colours: tuple[str, ...], brush: Brush) -> tuple[str, ...]:
+        """The names of a stroke, with its brush where that may matter."""
+        return (*names, *brush.as_names(colours)) if self.options.guess else names
+
+    def with_unwanted(self, layout: Layout) -> Layout:
+        """The finished layout, with what the user skips after it."""
+        if not len(self.unwanted) or not len(layout):
+            return layout
+        return layout.followed_by(self.unwanted.build().with_names_added(UNWANTED))
 
     def as_seen(self, paper: complex, units_note: str) -> Layout:
         """Fills, dashes and clips each take away what does not show. `paper` is the page's size, or 0."""
@@ -54,9 +73,20 @@ class Painting:
             layout, {part: fill for part, fill in self.fills.items() if part not in waiting}
         )
         layout = with_dashes(layout, self.dashings, options.dashed or "dashes", bool(options.dashed))
-        return clipped(
+        layout = clipped(
             layout, [(clip, layout.rows_of(parts)) for clip, parts in self.clipped_strokes.items()]
         )
+        return _with_holes_in_their_shapes(layout, self.filled_strokes)
+
+
+def _with_holes_in_their_shapes(layout: Layout, shapes: list[range]) -> Layout:
+    """The layout with one part for the contours of each of these shapes."""
+    if not shapes or not len(layout):
+        return layout
+    part = np.arange(max(layout.part.max() + 1, shapes[-1].stop))
+    for contours in shapes:
+        part[contours.start : contours.stop] = contours.start
+    return replace(layout, part=part[layout.part])
 
 
 def _as_painted(layout: Layout, fills: dict[int, Fill]) -> Layout:

@@ -1,6 +1,6 @@
 """DXF: the outlines of model space that a plot would show, laid flat."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import ezdxf
@@ -9,78 +9,55 @@ from ezdxf.math import Matrix44, Vec3
 from cpdp.core.labels import Label
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.core.notes import Note
-from cpdp.errors import InputError, Remedy
+from cpdp.errors import InputError
 from cpdp.geometry.editing import warned
 from cpdp.geometry.fills import Fill, with_fills_outlined
 from cpdp.geometry.trimming import Clip, clipped
 from cpdp.job.reading import ReadOptions
 from cpdp.job.remedies import give_role
-from cpdp.job.roles import ASIDE, FILLED, TEXT
+from cpdp.job.roles import ASIDE, FILLED, TEXT, named_purpose
+from cpdp.job.units import MILLIMETRES
 from cpdp.readers.common.dashes import Dashing, with_dashes
 from cpdp.readers.common.lettering import Typesetter, draw_letters
 from cpdp.readers.common.pen import Affine, Pen
 from cpdp.readers.dxf.blocks import PICTURES, Expansion, Item
 from cpdp.readers.dxf.document import Opened, open_dxf
 from cpdp.readers.dxf.lines import Run
-from cpdp.readers.dxf.pens import Pens
+from cpdp.readers.dxf.pens import Look, Pens
 from cpdp.readers.dxf.plane import landmarks_of, laying_flat
 from cpdp.readers.dxf.shapes import HATCHES, SHAPES, flat
 from cpdp.readers.dxf.text import TEXTS, place_of, set_text, words_of
+from cpdp.readers.dxf.units import stated_unit, weigh_unit
 
-# The values of $INSUNITS that a sheet can be drawn in.
-_UNITS = {
-    1: ("inches", 25.4),
-    2: ("feet", 304.8),
-    4: ("mm", 1.0),
-    5: ("cm", 10.0),
-    6: ("metres", 1000.0),
-    8: ("microinches", 25.4e-6),
-    9: ("mils", 0.0254),
-    10: ("yards", 914.4),
-    13: ("microns", 0.001),
-    14: ("decimetres", 100.0),
-}
-# Many programs write inches or metres as the unit, whatever was drawn. A size past this, in mm, hints at it.
-LARGE_SHEET = 3100
-_IN_MM = Remedy("Use mm", {"units": "mm"})
-_IN_INCHES = Remedy("Use inches", {"units": "in"})
+SPOT = 0.2  # mm: the radius of the ring that marks a point
 _DAMAGE = (ezdxf.DXFError, ValueError, ArithmeticError, IndexError)
 
 
 def read(path: Path, options: ReadOptions) -> Layout:
-    """All is drawn first. Then fills, dashes and clips each take away what does not show."""
+    """In the unit that the user gives, or that the header and the drawing suggest."""
     opened = open_dxf(path)
-    unit, scale = _unit_of(opened, options)
+    if options.units:
+        return _read(opened, options, options.scale, options.unit_details)
+    unit, scale = stated_unit(opened)
+    stated = {"units": "mm", "units_note": f"{unit}, as the file's $INSUNITS says"}
+    layout = _read(opened, options, scale, stated if unit else {"units_note": "the file names no unit"})
+    if not len(layout):
+        return layout
+    guessed, note = weigh_unit(layout, opened, options.guess)
+    if guessed:  # anew, since curves are fitted to a tolerance in mm
+        layout = _read(
+            opened, options, MILLIMETRES[guessed], {"units": "mm", "units_note": f"{guessed}, as guessed"}
+        )
+    return warned(layout, note)
+
+
+def _read(opened: Opened, options: ReadOptions, scale: float, details: dict[str, str]) -> Layout:
+    """All is drawn first. Then fills, dashes and clips each take away what does not show."""
     drawing = _Drawing(opened, options, scale)
-    details = (
-        {"units": "mm", "units_note": f"{unit}, as the file's $INSUNITS says"}
-        if unit
-        else options.unit_details
-    )
     drawing.builder.check_names(options.layers)
-    layout = drawing.builder.build(**(details or {"units_note": "the file names no unit"}))
-
-    layout = with_fills_outlined(layout, drawing.fills)
+    layout = with_fills_outlined(drawing.builder.build(**details), drawing.fills)
     layout = with_dashes(layout, drawing.dashings, options.dashed or "skip", bool(options.dashed))
-    layout = clipped(layout, [(clip, layout.rows_of(parts)) for clip, parts in drawing.clipped.items()])
-    if unit and scale > 1 and len(layout) and layout.segments.extent() > LARGE_SHEET:
-        metres = layout.segments.extent() / 1000
-        sentence = f"in {unit} the drawing is {metres:.3g} m long"
-        return warned(layout, Note("size", sentence, (), "if it is in mm, use {0}", [_IN_MM]))
-    if not details and opened.stated("$MEASUREMENT") == 0:
-        sentence = "the size is a guess: the file names no unit, but its $MEASUREMENT hints at inches"
-        return warned(layout, Note("size", sentence, (), "settle it with {0} or mm", [_IN_INCHES, _IN_MM]))
-    return layout
-
-
-def _unit_of(opened: Opened, options: ReadOptions) -> tuple[str, float]:
-    """Its name, if the file decides it, and the mm in it."""
-    code = opened.stated("$INSUNITS")
-    if options.units or not code:
-        return "", options.scale
-    if code not in _UNITS:
-        raise InputError(f"its $INSUNITS of {code} is no unit for a sheet: give --units")
-    return _UNITS[code]
+    return clipped(layout, [(clip, layout.rows_of(parts)) for clip, parts in drawing.clipped.items()])
 
 
 class _Drawing:
@@ -111,15 +88,20 @@ class _Drawing:
                 self.builder.skipped["entities in paper space"] += drawn
 
     def _is_cut(self, item: Item) -> bool:
+        return self.options.cuts(item.look.names) and self._is_a_line(item)
+
+    def _is_a_line(self, item: Item) -> bool:
         left_out = item.look.dashes and self.options.dashed in (None, "skip")
-        return self.options.cuts(item.look.names) and not left_out and item.entity.dxftype() in SHAPES
+        return not left_out and item.entity.dxftype() in SHAPES
 
     def _without_needless_hatches(self, items: list[Item]) -> list[Item]:
         """A hatch is cut only where nothing else is. A solid one beside lines may be an engraving."""
         lines = [item for item in items if item.entity.dxftype() not in HATCHES]
         if len(lines) == len(items):
             return items
-        self.cuts_hatches = not any(map(self._is_cut, lines))
+        self.cuts_hatches = not any(
+            map(self._is_a_line if self.options.keeps_as_evidence(()) else self._is_cut, lines)
+        )
         if self.cuts_hatches:
             self.builder.warnings.append(
                 Note("role", "there are no lines to cut but hatches, so their outlines are cut")
@@ -176,10 +158,12 @@ class _Drawing:
             return []
 
     def _draw(self, item: Item) -> None:
+        if self._is_a_dashed_engraving(item):
+            item = item._replace(look=item.look._replace(dashes=(), others=(*item.look.others, ASIDE)))
         entity, matrix, look, clip = item
         kind, first = entity.dxftype(), len(self.builder)
         if kind == "POINT":
-            self.builder.add_point(flat(matrix.transform(entity.dxf.location)), look.layer)
+            self._draw_point(flat(matrix.transform(entity.dxf.location)), look)
         elif kind in TEXTS:
             self._draw_text(item)
         elif kind in PICTURES:
@@ -205,6 +189,31 @@ class _Drawing:
             self.dashings.update(
                 dict.fromkeys(contours, Dashing(look.dashes, place=Affine(scale, 1j * scale)))
             )
+
+    def _is_a_dashed_engraving(self, item: Item) -> bool:
+        """As a bend line is. It is marked solid where roles are guessed, and otherwise left out."""
+        options, names = self.options, item.look.names
+        if (
+            not item.look.dashes
+            or options.dashed
+            or not options.guess
+            or not self._is_cut_unless_dashed(item)
+        ):
+            return False
+        return named_purpose(names)[0] == "engrave"
+
+    def _is_cut_unless_dashed(self, item: Item) -> bool:
+        kind = item.entity.dxftype()
+        return kind in SHAPES and kind not in HATCHES and self.options.cuts(item.look.names)
+
+    def _draw_point(self, point: complex, look: Look) -> None:
+        """On a layer that is marked, it is a spot."""
+        self.builder.add_point(point, look.layer)
+        self.builder.add_names(look.names)
+        names = look.names if self.options.marks(look.names) else self.options.extra_names(look.names)
+        if names and self.options.wants(look.names) and look.layer.casefold() != "defpoints":
+            self.builder.skipped -= Counter(points=1)
+            self.builder.add([point + SPOT, point - SPOT, point + SPOT], [1.0, 1.0], layers=names)
 
     def _draw_run(self, run: Run, item: Item) -> None:
         matrix, names = item.matrix, item.look.names
@@ -234,7 +243,8 @@ class _Drawing:
 
     def _draw_shape(self, item: Item, names: tuple[str, ...]) -> None:
         kind = item.entity.dxftype()
-        if kind == "SPLINE" and not self.options.wants(names):  # fitting it would take time
+        is_needed = self.options.wants(names) or self.options.keeps_as_evidence(names)
+        if kind == "SPLINE" and not is_needed:  # fitting it would take time
             self.builder.skipped["shapes on other layers"] += 1
             self.builder.add_names(names)
             return

@@ -1,5 +1,6 @@
 """A DXF's model space as a flat list of the entities that show, with blocks expanded."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.geometry.trimming import Clip, only_areas
 from cpdp.job import limits
+from cpdp.job.roles import names_drafting
 from cpdp.readers.dxf.lines import STAND_IN, Run
 from cpdp.readers.dxf.pens import Look, Pens
 from cpdp.readers.dxf.shapes import SHAPES
@@ -25,6 +27,14 @@ _SKIPPED = {
     ),
     **dict.fromkeys(("SOLID", "TRACE"), "hatches"),
     **dict.fromkeys(("WIPEOUT", "OLE2FRAME"), "images"),
+}
+_UNREAD = {
+    "REGION": "regions",
+    "MLINE": "multilines",
+    "HELIX": "helices",
+    "SHAPE": "shapes of a font",
+    "ACAD_PROXY_ENTITY": "objects of an add-on",
+    **dict.fromkeys(("3DSOLID", "BODY", "SURFACE", "PLANESURFACE", "3DFACE", "MESH"), "solids and surfaces"),
 }
 
 
@@ -81,6 +91,9 @@ class Expansion:
         """Add these to `items`."""
         for entity in entities:
             kind = entity.dxftype()
+            if kind in _UNREAD and not self.pens.look_of(entity, block).hidden:
+                self.builder.add_unread(_UNREAD[kind], "explode them into lines")
+                continue
             if kind not in SHAPES and kind not in ("INSERT", "POINT", *TEXTS, *PICTURES):
                 self.builder.skipped[_SKIPPED.get(kind, f"{kind} entities")] += 1
                 if kind == "WIPEOUT":
@@ -95,7 +108,7 @@ class Expansion:
             elif kind == "INSERT":
                 self._insert(Item(entity, matrix, look, clip))
             elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
-                self.builder.skipped["meshes"] += 1
+                self.builder.add_unread("meshes", "export their outlines")
             else:
                 self.items.append(Item(entity, matrix, look, clip))
 
@@ -103,8 +116,10 @@ class Expansion:
         insert = item.entity
         block = insert.block()
         if block.block.is_xref or block.block.is_xref_overlay:
-            self.builder.skipped["external references"] += 1
+            self.builder.add_unread("external references", "bind them")
             return
+        if names_drafting(kind := re.sub(r"[\d_]+$", "", insert.dxf.name)):
+            item = item._replace(look=item.look._replace(others=(kind,)))
         self.expand(
             (own for own in insert.attribs if not own.is_invisible), item.matrix, item.look, item.clip
         )

@@ -125,6 +125,10 @@ def _parse(text: str) -> tuple[Drawing, list[str]]:
                 "the DXF has an " + entry.message.removeprefix("recovered ").rpartition(" as ")[0]
             )
     lost = [
-        entry for entry in [*auditor.fixes, *auditor.errors] if re.match("(?i)delet|remov", entry.message)
+        entry
+        for entry in [*auditor.fixes, *auditor.errors]
+        # Nothing is drawn in those two sections.
+        if re.match("(?i)delet|remov", entry.message)
+        and not re.search("(OBJECTS|CLASSES) section", entry.message)
     ]
     return document, [f"the DXF had to be repaired: {entry.message}" for entry in lost]

@@ -26,11 +26,12 @@ class Look(NamedTuple):
     dashes: tuple[float, ...] = ()
     clear: bool = False
     hidden: str = ""  # why
+    others: tuple[str, ...] = ()  # further names, such as that of a centre mark's block
 
     @property
     def names(self) -> tuple[str, ...]:
         """All that select it."""
-        return (self.layer, *self.colours)
+        return (self.layer, *self.others, *self.colours)
 
 
 class Pens:
@@ -70,7 +71,7 @@ class Pens:
         dashes = block.dashes if linetype == "byblock" else self._linetype(linetype)
         clear = own.transparency == _CLEAR or (own.transparency == _CLEAR_BY_BLOCK and block.clear)
         clear |= own.transparency is None and layer is not None and layer.transparency >= 1
-        look = Look(name, colours, dashes, clear)
+        look = Look(name, colours, dashes, clear, others=block.others)
         return look._replace(hidden=self._why_hidden(entity, look, layer))
 
     def _why_hidden(self, entity: Any, look: Look, layer: Any) -> str:

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from ezdxf.math import BSpline, Matrix44, Vec3, closed_uniform_bspline
 
+from cpdp.core.layout import LayoutBuilder
 from cpdp.readers.common.pen import Affine, Pen
+from cpdp.readers.dxf.chaining import add_as_loops
 
 _FRAME_VERTEX = 16
 
@@ -123,8 +125,12 @@ def _hatch(entity: Any, matrix: Matrix44, pen: Pen) -> None:
     style = entity.dxf.hatch_style if entity.dxftype() == "HATCH" else 0
     for boundary in list(entity.paths.rendering_paths(style) if style else ()) or entity.paths:
         if hasattr(boundary, "edges"):
+            edges = Pen(LayoutBuilder(), pen.place, (), pen.tolerance)
             for edge in boundary.edges:
-                _hatch_edge(edge, pen)
+                _hatch_edge(edge, edges)
+                edges.lift()
+            if len(edges.builder):
+                add_as_loops(edges.builder.build(), pen.builder, pen.layers, pen.tolerance)
         else:
             corners = [complex(x, y) for x, y, _ in boundary.vertices]
             _draw_polyline(pen, corners, [bulge for *_, bulge in boundary.vertices], closed=True)
@@ -147,11 +153,7 @@ def _hatch_edge(edge: Any, pen: Pen) -> None:
             flat(edge.center), major, 1j * ratio * major, *((start, sweep) if edge.ccw else (end, -sweep))
         )
     else:
-        if not pen.points:
-            pen.move(flat(edge.start))
-        # Not every writer keeps its edges in one direction.
-        ends = flat(edge.end), flat(edge.start)
-        pen.line(max(ends, key=lambda point: abs(pen.place(point) - pen.points[-1])))
+        pen.polyline([flat(edge.start), flat(edge.end)])
 
 
 HATCHES = ("HATCH", "MPOLYGON")

@@ -5,6 +5,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pypdf
 
 from cpdp.core.layout import Layout
@@ -89,13 +90,19 @@ def _read(data: bytes, options: ReadOptions) -> Layout:
         )
     elif count > 1 and choice == "all":
         raise InputError(f"each page of a PDF is a sheet of its own: --page takes a number from 1 to {count}")
-    return layout if choice == "all" or not len(layout) else on_its_page(layout, paper, count > 1)
+    if choice != "all" and len(layout):
+        layout = on_its_page(layout, paper, count > 1)
+    return content.with_unwanted(layout)
 
 
 def _page_in_mm(page: Any, scale: float) -> tuple[Affine, complex]:
     """The map that puts the page's lower left corner, as it is shown, at (0, 0); and its size."""
-    box = page.cropbox
+    # A viewer shows what lies within both boxes. Either may name its corners in any order.
+    boxes = np.sort(np.array([page.cropbox, page.mediabox], float).reshape(2, 2, 2), axis=1)
+    low, high = boxes[:, 0].max(axis=0), boxes[:, 1].min(axis=0)
+    if (high <= low).any():
+        low, high = boxes[1]
     turn = scale * (-1j) ** (page.rotation // 90 % 4)
-    one, other = turn * complex(box.left, box.bottom), turn * complex(box.right, box.top)
+    one, other = turn * complex(*low), turn * complex(*high)
     corner = complex(min(one.real, other.real), min(one.imag, other.imag))
     return Affine(turn, 1j * turn, -corner), complex(abs((other - one).real), abs((other - one).imag))

@@ -1,16 +1,18 @@
 """Running the operators of a PDF page, and of the forms on it."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 from pypdf.generic import ContentStream
 
+from cpdp.core.brushes import Brush, brush_in
 from cpdp.core.labels import Label
 from cpdp.core.layout import LayoutBuilder
+from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.geometry.fills import Fill, painted_area
-from cpdp.geometry.trimming import Clip
+from cpdp.geometry.trimming import Clip, only_areas
 from cpdp.job import limits
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import FILLED
@@ -27,6 +29,11 @@ _BUILDING = frozenset(("m", "l", "c", "v", "y", "h", "re"))
 _STROKING = frozenset(("S", "s", "B", "B*", "b", "b*"))
 _FILLING = frozenset(("f", "F", "f*", "B", "B*", "b", "b*"))
 _COLOURING = frozenset(("g", "rg", "k", "cs", "sc", "scn"))
+_NOT_DRAWN = ("/Link", "/Popup")  # annotations
+_HIDDEN_FLAGS = 2 | 32  # of an annotation
+_CAPS, _JOINS = ("butt", "round", "square"), ("miter", "round", "bevel")
+_USUAL_BRUSH = Brush(1.0)
+_OF_THE_BRUSH = {"/LW": "w", "/LC": "J", "/LJ": "j"}
 _SHOWING_TEXT = frozenset(("Tj", "TJ", "'", '"'))
 
 
@@ -35,10 +42,18 @@ class _Ink:
     space: Any = None
     names: tuple[str, ...] = BLACK
     opacity: float = 1.0
+    is_tiled: bool = False  # as against a gradient, which is a pattern too
 
     @property
     def shows(self) -> bool:
         return bool(self.names) and self.opacity > 0
+
+
+class Mask(NamedTuple):
+    """A soft mask."""
+
+    clip: Clip  # where it lets anything through
+    is_sharp: bool  # whether it lets everything through there
 
 
 @dataclass(frozen=True)
@@ -49,6 +64,21 @@ class _State:
     fill: _Ink = _Ink()
     dashes: tuple[float, ...] = ()
     dash_offset: float = 0.0
+    brush: Brush = _USUAL_BRUSH  # its width is in the units of `place`
+    blends: bool = False  # whether what lies beneath shows through, by a blend mode
+    mask: Mask | None = None
+    group_opacity: float = 1.0  # that of the transparency groups round it, which is under 1 if any blends
+
+    @property
+    def shown(self) -> Clip | None:
+        """What the clips and the soft mask let through."""
+        return self.mask.clip.within(self.clip) if self.mask else self.clip
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether a fill hides what lies beneath it."""
+        is_veiled = self.blends or self.group_opacity < 1 or (self.mask and not self.mask.is_sharp)
+        return self.fill.opacity >= 1 and not is_veiled
 
 
 class Content(Painting):
@@ -57,6 +87,7 @@ class Content(Painting):
     def __init__(self, options: ReadOptions, hidden: set[int]) -> None:
         super().__init__(options)
         self.hidden = hidden
+        self.depth = 0  # of soft masks
         self.state = _State(Affine())
         self.layers: list[Layer] = []
         self.path: list[Operation] = []
@@ -72,6 +103,14 @@ class Content(Painting):
             resources = entry(page, "/Resources", {})
             self._count(stream, resources, ())
             self._run(stream, resources)
+        for annotation in (own.get_object() for own in entry(page, "/Annots", None) or ()):
+            if not isinstance(annotation, dict) or entry(annotation, "/Subtype") in _NOT_DRAWN:
+                continue
+            # AutoCAD saves the words of its stroked text in annotations that draw nothing.
+            if not int(entry(annotation, "/F", 0)) & _HIDDEN_FLAGS and "SHX" not in str(
+                entry(annotation, "/T")
+            ):
+                self.builder.add_unread("annotations", "flatten the PDF")
 
     def _parsed(self, stream: Any) -> list[Operation]:
         if id(stream) not in self._operations:
@@ -148,8 +187,13 @@ class Content(Painting):
             stroke = replace(state.stroke, opacity=float(entry(given, "/CA", state.stroke.opacity)))
             fill = replace(state.fill, opacity=float(entry(given, "/ca", state.fill.opacity)))
             self.state = replace(state, stroke=stroke, fill=fill)
-            if "/D" in given:
-                self._set_dashes(*given["/D"])
+            self._set_further_state(given, resources)
+        elif name == "w":
+            self.state = replace(state, brush=state.brush._replace(width=abs(float(values[0]))))
+        elif name == "J":
+            self.state = replace(state, brush=state.brush._replace(cap=_CAPS[int(values[0]) % 3]))
+        elif name == "j":
+            self.state = replace(state, brush=state.brush._replace(join=_JOINS[int(values[0]) % 3]))
         elif name.lower() in _COLOURING:
             ink = state.stroke if name.isupper() else state.fill
             if name.lower() == "cs":
@@ -158,7 +202,35 @@ class Content(Painting):
             else:
                 space = ink.space if name.lower().startswith("sc") else None
                 ink = replace(ink, space=space, names=names_of(space, values))
+            pattern = entry(entry(resources, "/Pattern", {}), values[-1], {}) if values else {}
+            ink = replace(ink, is_tiled=entry(pattern, "/PatternType") == 1)
             self.state = replace(state, stroke=ink) if name.isupper() else replace(state, fill=ink)
+
+    def _set_further_state(self, given: Any, resources: Any) -> None:
+        if "/D" in given:
+            self._set_dashes(*given["/D"])
+        for key in _OF_THE_BRUSH.keys() & given.keys():
+            self._set_state(_OF_THE_BRUSH[key], [given[key]], resources)
+        if "/BM" in given:
+            mode = given["/BM"][0] if isinstance(given["/BM"], list) else given["/BM"]
+            self.state = replace(self.state, blends=mode not in ("/Normal", "/Compatible"))
+        if "/SMask" in given:
+            mask = given["/SMask"]
+            self.state = replace(self.state, mask=None if mask == "/None" else self._mask(mask, resources))
+
+    def _mask(self, mask: Any, resources: Any) -> Mask | None:
+        """None for one that is more than plain fills, which is then ignored."""
+        limits.check("levels of masks in masks", self.depth, limits.NESTING)
+        stencil = _Stencil(self, by_lightness=entry(mask, "/S") == "/Luminosity")
+        stencil.state = _State(self.state.place)
+        stencil._count(mask["/G"], entry(mask["/G"], "/Resources", resources), ())
+        stencil._place_object(mask["/G"], resources)
+        has_backdrop = stencil.by_lightness and any(map(float, entry(mask, "/BC", ())))
+        if stencil.is_plain and not has_backdrop and entry(mask, "/TR", "/Identity") == "/Identity":
+            return Mask(Clip(only_areas(stencil.area)), stencil.is_sharp)
+        sentence = "a soft mask that is more than plain fills is ignored: its shapes are cut whole"
+        self.builder.warnings.append(Note("ignored", sentence))
+        return Mask(Clip(shapely.box(-1e9, -1e9, 1e9, 1e9)), is_sharp=False)
 
     def _set_dashes(self, pattern: list[Any], offset: Any) -> None:
         dashes = tuple(map(float, pattern)) * (1 + len(pattern) % 2)
@@ -190,6 +262,8 @@ class Content(Painting):
             self.state = replace(
                 outer, place=outer.place.after(_matrix(entry(placed, "/Matrix", (1, 0, 0, 1, 0, 0))))
             )
+            if entry(entry(placed, "/Group", {}), "/S") == "/Transparency":
+                self.state = _within_a_group(self.state)
             if "/BBox" in placed:
                 left, bottom, right, top = map(float, placed["/BBox"])
                 self._clip_to([("re", [left, bottom, right - left, top - bottom])], even_odd=False)
@@ -203,19 +277,15 @@ class Content(Painting):
         path, self.path = self.path, []
         if operator[0] in "sb":
             path.append(("h", []))
-        stroked = operator in _STROKING and self.state.stroke.shows
-        filled = operator in _FILLING and self.state.fill.shows
-        if operator != "n" and (
-            self._is_hidden or not (stroked or filled) or not self.state.place.determinant
-        ):
+        state = self.state
+        stroked = operator in _STROKING and state.stroke.shows
+        filled = operator in _FILLING and state.fill.shows
+        shows = (stroked or filled) and state.group_opacity > 0 and state.place.determinant
+        if operator != "n" and (self._is_hidden or not shows):
             self.builder.skipped["hidden elements"] += 1
             self.builder.add_names(self._layer_names)
         elif operator != "n":
-            self._draw(
-                path,
-                stroked,
-                Fill("*" in operator, self.state.clip, self.state.fill.opacity >= 1) if filled else None,
-            )
+            self._draw(path, stroked, Fill("*" in operator, state.shown, state.is_opaque) if filled else None)
         if self.clip_rule:
             self._clip_to(path, even_odd=self.clip_rule == "W*")
             self.clip_rule = ""
@@ -223,7 +293,15 @@ class Content(Painting):
     def _draw(self, path: list[Operation], stroked: bool, fill: Fill | None) -> None:
         state = self.state
         names = (*self._layer_names, *(state.stroke.names if stroked else (*state.fill.names, FILLED)))
+        if stroked:
+            brush = state.brush._replace(width=state.brush.width * abs(state.place.determinant) ** 0.5)
+            brush = brush._replace(inside=state.fill.names, even_odd=fill.even_odd) if fill else brush
+            names = self.brushed(names, state.stroke.names, brush)
         if self.leaves_out(names):
+            if self.options.keeps_as_evidence(names):
+                self._trace(path, self.unwanted, names, closes=not stroked)
+            return
+        if state.fill.is_tiled and not stroked and self.leaves_pattern_out():
             return
         first = len(self.builder)
         self._trace(path, self.builder, names, closes=not stroked)
@@ -233,8 +311,10 @@ class Content(Painting):
         if fill and not stroked:
             self.fills.update(dict.fromkeys(contours, fill))
             return
-        if state.clip:
-            self.clipped_strokes[state.clip] += contours
+        if fill and len(contours) > 1 and brush_in(names):
+            self.filled_strokes.append(contours)
+        if clip := state.shown:
+            self.clipped_strokes[clip] += contours
         if state.dashes:
             self.dashings.update(
                 dict.fromkeys(
@@ -243,14 +323,15 @@ class Content(Painting):
             )
 
     def _clip_to(self, path: list[Operation], even_odd: bool) -> None:
+        self.state = replace(self.state, clip=self._inside(path, even_odd).within(self.state.clip))
+
+    def _inside(self, path: list[Operation], even_odd: bool) -> Clip:
         stencil = LayoutBuilder()
         self._trace(path, stencil, (), closes=True)
-        if len(stencil):
-            outlines = stencil.build().segments
-            clip = Clip(painted_area(outlines, even_odd), (outlines,))
-        else:
-            clip = Clip(shapely.Polygon())
-        self.state = replace(self.state, clip=clip.within(self.state.clip))
+        if not len(stencil):
+            return Clip(shapely.Polygon())
+        outlines = stencil.build().segments
+        return Clip(painted_area(outlines, even_odd), (outlines,))
 
     def _trace(
         self, path: list[Operation], builder: LayoutBuilder, names: tuple[str, ...], closes: bool
@@ -274,6 +355,48 @@ class Content(Painting):
                 pen.line(end)
             here = start if name in ("re", "h") else points[-1]
         pen.lift()
+
+
+class _Stencil(Content):
+    """Draws the form of a soft mask, to find the area that it lets through."""
+
+    def __init__(self, outer: Content, by_lightness: bool) -> None:
+        super().__init__(ReadOptions(), outer.hidden)
+        self.depth = outer.depth + 1
+        self.by_lightness = by_lightness  # and otherwise by opacity alone
+        self.area = shapely.Polygon()
+        self.is_plain = True
+        self.is_sharp = True
+
+    def _note_unread(self, kind: str, point: complex) -> None:
+        self.is_plain = False
+
+    def _draw(self, path: list[Operation], stroked: bool, fill: Fill | None) -> None:
+        colours = self.state.fill.names
+        self.is_plain &= not stroked and "pattern" not in colours
+        if fill is None:
+            return
+        patch = self._inside(path, fill.even_odd).within(fill.clip).area
+        hides = self.by_lightness and "black" in colours
+        self.is_sharp &= fill.opaque and (hides or not self.by_lightness or "white" in colours)
+        if not hides:
+            self.area = self.area | patch
+        elif fill.opaque:
+            self.area = self.area - patch
+
+
+def _within_a_group(state: _State) -> _State:
+    """The opacity, blend mode and mask apply to a transparency group as a whole, and begin anew in it."""
+    is_veiled = state.blends or (state.mask and not state.mask.is_sharp)
+    return replace(
+        state,
+        clip=state.shown,
+        stroke=replace(state.stroke, opacity=1.0),
+        fill=replace(state.fill, opacity=1.0),
+        blends=False,
+        mask=None,
+        group_opacity=state.group_opacity * state.fill.opacity * (0.5 if is_veiled else 1),
+    )
 
 
 def _matrix(values: Any) -> Affine:

@@ -39,4 +39,15 @@ def layer_of(condition: Any, hidden: set[int]) -> Layer:
         "/AllOff": not any(shown),
     }
     names = tuple(str(group["/Name"]) for group in groups if "/Name" in group)
+    if "/VE" in condition:
+        return Layer(names, not _holds(condition["/VE"], hidden))
     return Layer(names, bool(groups) and not visible[entry(condition, "/P", "/AnyOn")])
+
+
+def _holds(expression: Any, hidden: set[int]) -> bool:
+    """Whether a visibility expression is true. It is a layer, or And, Or or Not with further expressions."""
+    expression = expression.get_object()
+    if not isinstance(expression, list):
+        return getattr(expression.indirect_reference, "idnum", None) not in hidden
+    operands = [_holds(operand, hidden) for operand in expression[1:]]
+    return {"/And": all(operands), "/Or": any(operands), "/Not": not any(operands)}[expression[0]]

@@ -1,5 +1,6 @@
 """Drawing an SVG's elements in turn, and noting how each contour is painted and clipped."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -7,7 +8,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
+from cpdp.core.brushes import Brush, brush_in
 from cpdp.core.labels import Label
+from cpdp.core.layout import LayoutBuilder
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.geometry.fills import Fill, painted_area
@@ -23,9 +26,9 @@ from cpdp.readers.common.xml import local_name
 from cpdp.readers.svg.exporters import layer_names
 from cpdp.readers.svg.frames import Box, Frame
 from cpdp.readers.svg.page import length
-from cpdp.readers.svg.paint import Paint, dash_pattern, fill_of, paint_of, share
+from cpdp.readers.svg.paint import HAIRLINE, Paint, dash_pattern, fill_of, paint_of, share, stroke_width
 from cpdp.readers.svg.shapes import SHAPES
-from cpdp.readers.svg.style import INHERITED, Style
+from cpdp.readers.svg.style import INHERITED, MARKERS, Style
 from cpdp.readers.svg.text import Run, font_size, is_in_straight_lines, runs_of, set_runs, with_font
 from cpdp.readers.svg.tree import DRAWN, SKIPPED, Tree, applies
 
@@ -76,13 +79,27 @@ class Drawing(Painting):
             self.builder.skipped["hidden elements"] += 1
             if share(style.get("stroke-width", "1")) == 0 and style.get("stroke", "none") != "none":
                 self.builder.warnings.append(
-                    Note("left_out", "strokes of width 0 do not show, and are left out")
+                    Note(
+                        "left_out",
+                        "strokes of width 0 do not show, and are left out",
+                        advice="to cut them, give them a width",
+                    )
                 )
             return
         names = _names(frame.layers, paint)
+        if paint.stroked:
+            names = self.brushed(names, paint.colours, _brush_of(element, frame))
         if self.leaves_out(names):
+            if self.options.keeps_as_evidence(names):
+                with suppress(InputError):  # skipping a layer is a way round its damage
+                    self.trace(element, frame, names, not paint.stroked, self.unwanted)
             return
+        if not paint.stroked and self._is_tiled(style) and self.leaves_pattern_out():
+            return
+        self._note_markers(element, style)
         contours = self.trace(element, frame, names, closes=not paint.stroked)
+        if len(contours) > 1 and (brush := brush_in(names)) and brush.inside:
+            self.filled_strokes.append(contours)
         if not paint.stroked or local_name(element) != "line":  # a line has no inside to hide others
             self._note_fill(contours, frame, paint)
         if not paint.stroked:
@@ -91,6 +108,21 @@ class Drawing(Painting):
             self.clipped_strokes[frame.clip] += contours
         if "stroke-dasharray" in style and (pattern := dash_pattern(style, frame.dpi, frame.diagonal)):
             self.dashings.update(dict.fromkeys(contours, self._dashing(element, frame, pattern)))
+
+    def _is_tiled(self, style: Style) -> bool:
+        source = self.tree.linked(style.get("fill", ""))
+        return source is not None and local_name(source) == "pattern"
+
+    def _note_markers(self, element: Element, style: Style) -> None:
+        if style.keys().isdisjoint(MARKERS) or local_name(element) not in (
+            "path",
+            "line",
+            "polyline",
+            "polygon",
+        ):
+            return
+        if any(self.tree.linked(style.get(name, "")) is not None for name in MARKERS):
+            self.builder.add_unread("markers, such as arrowheads,", "convert them to paths")
 
     def _note_fill(self, contours: range, frame: Frame, paint: Paint) -> None:
         style, inside = frame.style, fill_of(frame.style)
@@ -141,10 +173,17 @@ class Drawing(Painting):
                 dict.fromkeys(range(first, len(self.builder)), Fill(False, frame.clip, opaque=False))
             )
 
-    def trace(self, element: Element, frame: Frame, layers: tuple[str, ...], closes: bool) -> range:
+    def trace(
+        self,
+        element: Element,
+        frame: Frame,
+        layers: tuple[str, ...],
+        closes: bool,
+        builder: LayoutBuilder | None = None,
+    ) -> range:
         """Its contours, whose numbers are returned."""
         first = len(self.builder)
-        pen = Pen(self.builder, frame.place, layers, self.tolerance)
+        pen = Pen(self.builder if builder is None else builder, frame.place, layers, self.tolerance)
         pen.closes = closes
         SHAPES[local_name(element)](element, lambda name: frame.measure(element, name), pen)
         pen.lift()
@@ -162,6 +201,10 @@ class Drawing(Painting):
     def _enter(self, element: Element, outer: Frame, user: Element | None, is_root: bool) -> Frame:
         kind, own = local_name(element), self.tree.styles[element]
         style = with_font(outer.style, own, outer.dpi)
+        if own.get("vector-effect", "").lower() == "non-scaling-stroke" and share(
+            style.get("stroke-width", "1")
+        ):
+            style["stroke-width"] = HAIRLINE  # as Inkscape draws its own
         if share(own.get("opacity", "1")) < 1:  # what lies under it, or under its children, shows through
             style["opacity"] = own["opacity"]
         layers = outer.layers + layer_names(element) if kind in ("g", "a") else outer.layers
@@ -218,6 +261,19 @@ class Drawing(Painting):
 
 def _names(layers: tuple[str, ...], paint: Paint) -> tuple[str, ...]:
     return (*layers, *paint.colours) if paint.stroked else (*layers, *paint.colours, FILLED)
+
+
+def _brush_of(element: Element, frame: Frame) -> Brush:
+    style = frame.style
+    # Black is the fill of any shape that names none, and says nothing of what was meant.
+    is_filled = "fill" in style and local_name(element) != "line"
+    return Brush(
+        stroke_width(style, frame.dpi, frame.diagonal) * abs(frame.place.determinant) ** 0.5,
+        style.get("stroke-linecap", "butt").lower(),
+        style.get("stroke-linejoin", "miter").lower(),
+        fill_of(style).colours if is_filled else (),
+        style.get("fill-rule", "").lower() == "evenodd",
+    )
 
 
 def _is_invisible(frame: Frame) -> bool:

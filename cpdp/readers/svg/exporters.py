@@ -29,6 +29,8 @@ def resolution_of(root: Element, text: str) -> Resolution:
         return Resolution(96, "since Affinity does not save its document's DPI", is_guess=True)
     if "<title>OpenSCAD Model</title>" in head:
         return Resolution(25.4, "as OpenSCAD saves")
+    if is_from_cad(text):
+        return Resolution(25.4, "since CAD programs save their own units")
     # Its "Export As" leaves no name, only these habits.
     if (
         "data-name" in root.attrib
@@ -37,6 +39,11 @@ def resolution_of(root: Element, text: str) -> Resolution:
     ):
         return Resolution(72, "since it looks like an export of Adobe Illustrator", is_guess=True)
     return Resolution(96, "the standard, since no exporter is named", is_guess=True)
+
+
+def is_from_cad(text: str) -> bool:
+    """Whether its first comment, title or description names a CAD program that saves its own units."""
+    return bool(re.search(r"(<!--|<title>|<desc>)[^<>]*\b(QCAD|LibreCAD|FreeCAD)\b", text[:2000]))
 
 
 def layer_names(group: Element) -> tuple[str, ...]:

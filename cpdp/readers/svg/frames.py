@@ -8,7 +8,7 @@ import shapely
 
 from cpdp.geometry.trimming import Clip
 from cpdp.readers.common.pen import Affine
-from cpdp.readers.svg.page import length, transform, view_box, viewport
+from cpdp.readers.svg.page import USUAL_FONT_SIZE, length, transform, view_box, viewport
 from cpdp.readers.svg.style import Style
 
 Box = tuple[complex, complex]  # a corner and a size
@@ -37,7 +37,8 @@ class Frame:
         across = "x" in name or name == "width"
         whole = self.diagonal if name == "r" else self.size.real if across else self.size.imag
         text = element.get(name, "").strip()
-        return length(default if text in ("", "auto") else text, self.dpi, whole)
+        em = float(self.style.get("font-size", USUAL_FONT_SIZE))
+        return length(default if text in ("", "auto") else text, self.dpi, whole, em)
 
     def then(self, inner: Affine) -> "Frame":
         """With that map applied to what it holds."""

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from svgelements import Matrix
@@ -14,7 +15,8 @@ from cpdp.job.units import MILLIMETRES, NUMBER
 from cpdp.readers.common.pen import Affine
 from cpdp.readers.svg.exporters import INKSCAPE, Resolution, resolution_of
 
-_LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|mm|cm|in|pt|pc|%|)\s*", re.IGNORECASE)
+_LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|mm|cm|in|pt|pc|r?em|ex|%|)\s*", re.IGNORECASE)
+USUAL_FONT_SIZE = 16.0
 _KIND = r"(?:matrix|translate[XY]?|scale[XY]?|rotate|skew[XY])"
 _FUNCTION = rf"{_KIND}\s*\((?:[\s,]*(?>{NUMBER})(?:px|deg|rad|turn)?)+\s*\)"
 _TRANSFORMS = re.compile(rf"(?:[\s,]*{_FUNCTION})+[\s,]*", re.IGNORECASE)
@@ -38,15 +40,21 @@ def numbers(text: str) -> list[float]:
     return [float(number) for number in re.findall(NUMBER, text)]
 
 
-def length(text: str, dpi: float, whole: float) -> float:
-    """In user units. A percentage is of `whole`."""
+@lru_cache(4096)
+def length(text: str, dpi: float, whole: float, em: float = USUAL_FONT_SIZE) -> float:
+    """In user units. A percentage is of `whole`, and `em` is the font's size."""
     match = _LENGTH.fullmatch(text)
     if not match:
-        raise InputError(f"{text[:60]!r} is not a finite length in px, mm, cm, in, pt or pc")
+        raise InputError(f"{text[:60]!r} is not a finite length in px, mm, cm, in, pt, pc, em or ex")
     value, unit = float(match[1]), match[2].lower()
-    if unit in ("", "px"):
-        return value
-    return value * whole / 100 if unit == "%" else value * MILLIMETRES[unit] * dpi / 25.4
+    if unit in MILLIMETRES and unit != "px":
+        return value * MILLIMETRES[unit] * dpi / 25.4
+    # CSS allows half an em for an ex, where the font's own is not known.
+    return (
+        value * whole / 100
+        if unit == "%"
+        else value * {"em": em, "ex": em / 2, "rem": USUAL_FONT_SIZE}.get(unit, 1)
+    )
 
 
 def transform(text: str) -> Affine:
@@ -111,7 +119,8 @@ def read_page(root: Element, text: str, options: ReadOptions) -> Page:
         f"the size is a guess: {dpi:g} px to the inch, {why}",
         advice="settle it with {dpi} or {units}",
     )
-    if note.startswith("px") and not options.dpi and _roundness(size * 25.4 / 72) > _roundness(size * scale):
+    is_open = note.startswith("px") and not options.dpi and not _is_in_whole_inches(size * scale)
+    if is_open and _roundness(size * 25.4 / 72) > _roundness(size * scale):
         is_guess = True
         sentence = (
             f"the size may be wrong: at {dpi:g} px to the inch "
@@ -137,6 +146,10 @@ def _roundness(paper: complex) -> int:
         all(side and abs(math.remainder(side, step)) < 0.01 for side in (paper.real, paper.imag))
         for step in (1, 10)
     )
+
+
+def _is_in_whole_inches(paper: complex) -> bool:
+    return all(side and abs(math.remainder(side, 25.4)) < 0.01 for side in (paper.real, paper.imag))
 
 
 def _chosen_page(first: Page, pages: list[Element], choice: int | str | None) -> Page:

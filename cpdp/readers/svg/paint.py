@@ -8,9 +8,12 @@ from svgelements import Color
 from tinycss2.color4 import parse_color
 
 from cpdp.core.colours import colour_names
+from cpdp.errors import InputError
 from cpdp.job.units import NUMBER
-from cpdp.readers.svg.page import length
+from cpdp.readers.svg.page import USUAL_FONT_SIZE, length
 from cpdp.readers.svg.style import Style
+
+HAIRLINE = "0.001"  # a stroke-width
 
 
 class Paint(NamedTuple):
@@ -55,6 +58,16 @@ def _colour(paint: str, current: str, opacity: str) -> tuple[tuple[str, ...], bo
     if paint.startswith("url("):
         return ("pattern",), False
     return colour_names(Color(paint).hexrgb or paint), alpha >= 1
+
+
+def stroke_width(style: Style, dpi: float, diagonal: float) -> float:
+    """In user units. A browser takes 1 for a value that it cannot read."""
+    try:
+        return length(
+            style.get("stroke-width", "1"), dpi, diagonal, float(style.get("font-size", USUAL_FONT_SIZE))
+        )
+    except InputError:
+        return 1.0
 
 
 def dash_pattern(style: Style, dpi: float, diagonal: float) -> tuple[float, ...]:

@@ -10,8 +10,10 @@ import tinycss2
 
 from cpdp.readers.common.xml import local_name
 
+MARKERS = ("marker", "marker-start", "marker-mid", "marker-end")
 INHERITED = frozenset(
     (
+        *("stroke-linecap", "stroke-linejoin", *MARKERS),
         *("fill", "fill-opacity", "fill-rule", "clip-rule", "color", "visibility"),
         *("stroke", "stroke-opacity", "stroke-width", "stroke-dasharray", "stroke-dashoffset"),
         *("font-family", "font-weight", "font-style", "letter-spacing", "text-anchor", "dominant-baseline"),

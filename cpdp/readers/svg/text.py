@@ -10,10 +10,9 @@ from cpdp.job.units import NUMBER
 from cpdp.readers.common.lettering import Font, Letters, Typesetter
 from cpdp.readers.common.pen import Affine
 from cpdp.readers.common.xml import local_name
-from cpdp.readers.svg.page import length
+from cpdp.readers.svg.page import USUAL_FONT_SIZE, length
 from cpdp.readers.svg.style import INHERITED, Style
 
-USUAL_SIZE = 16.0  # px
 _ANCHORS = {"middle": 0.5, "end": 1.0}
 # How far the baseline lies below y, in ems.
 _BASELINES = {
@@ -48,18 +47,14 @@ def with_font(outer: Style, own: Style, dpi: float) -> Style:
         size = size or whole["size"]
     if size:
         inherited = font_size(outer)
-        is_length = re.fullmatch(rf"{NUMBER}(px|pt|pc|mm|cm|in|em|%|)", size)
-        style["font-size"] = repr(_length(size, dpi, inherited, inherited) if is_length else USUAL_SIZE)
+        is_length = re.fullmatch(rf"{NUMBER}(px|pt|pc|mm|cm|in|r?em|ex|%|)", size)
+        style["font-size"] = repr(length(size, dpi, inherited, inherited) if is_length else USUAL_FONT_SIZE)
     return style
 
 
 def font_size(style: Style) -> float:
     """In user units."""
-    return float(style.get("font-size", USUAL_SIZE))
-
-
-def _length(text: str, dpi: float, whole: float, em: float) -> float:
-    return length(text[:-2], dpi, 0) * em if text.endswith("em") else length(text, dpi, whole)
+    return float(style.get("font-size", USUAL_FONT_SIZE))
 
 
 def is_in_straight_lines(element: Element) -> bool:
@@ -86,7 +81,7 @@ def runs_of(
 
     def walk(span: Element, own: Style, outer: list[dict[str, list[float]]]) -> None:
         def measure(name: str, word: str) -> float:
-            return _length(word, dpi, size.imag if "y" in name else size.real, font_size(own))
+            return length(word, dpi, size.imag if "y" in name else size.real, font_size(own))
 
         lists = {
             name: [measure(name, word) for word in span.get(name, "").replace(",", " ").split()]
@@ -123,7 +118,7 @@ def set_runs(runs: list[Run], typesetter: Typesetter, dpi: float) -> Iterator[tu
         chunks[-1].append((run, letters, here))
         here += letters.width * size
         if "letter-spacing" in _set_in(run.style):
-            here += _length(run.style["letter-spacing"], dpi, 0, size)
+            here += length(run.style["letter-spacing"], dpi, 0, size)
     for chunk in chunks:
         yield from _anchored(chunk)
 
