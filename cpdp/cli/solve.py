@@ -148,7 +148,9 @@ def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: boo
     return rows
 
 
-def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> None:
+def _path_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    if not summary["edges"]:
+        return [("path", "nothing is cut through: the job is engraving alone")]
     timed = summary["objective_unit"] == "seconds"
 
     def totals(figures: dict[str, Any]) -> str:
@@ -158,14 +160,15 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
     saving = 100 * (1 - summary["objective"] / summary["as_drawn"]["objective"])
     change = f"{abs(saving):.1f}% {'less' if saving >= 0 else 'more'}"
     bound = "{bound:.6g}, a gap of {gap:.2f}%, air gap {air_gap:.2f}% (stopped by: {stop})".format(**summary)
-    rows = [
+    return [
         ("path", totals(summary) + ("; only the start, unchanged" if summary["start_only"] else "")),
         ("bound", bound + ("; only the cutting itself" if summary["trivial_bound"] else "")),
-        (
-            "as drawn",
-            f"{totals(summary['as_drawn'])}; the path is {change}",
-        ),
+        ("as drawn", f"{totals(summary['as_drawn'])}; the path is {change}"),
     ]
+
+
+def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> None:
+    rows = _path_rows(summary)
     if summary["stop"] == "little to gain":
         rows.append(
             ("search", "more time is unlikely to shorten the job noticeably; to try, give --time-limit 60")

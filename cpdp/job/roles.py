@@ -55,7 +55,8 @@ _NO_CUTTING = _words(
 )
 # The layers and blocks of Inventor, SolidWorks, Fusion, Onshape and Solid Edge.
 _DRAFTING = _words(
-    "cent(er|re).?(mark|line) title.?block border.(frame|zone) schriftfeld sw.(note|table|datum) bounding.?box",
+    "cent(er|re).?(mark|line) title.?block border.(frame|zone) schriftfeld "
+    "sw.(note|table|datum) bounding.?box",
     "tangents? extents? (arc|tool).cent(er|re)s? feature.profiles altrep unconsumed cbore csink",
 )
 _BENDING = _words("biege pliage piega plegad doblez", "bends? bendlines? folds? iv.roll")

@@ -10,9 +10,10 @@ import shapely
 from cpdp.check import check_toolpath
 from cpdp.check.nests import check_nest
 from cpdp.core.layout import Layout
+from cpdp.core.notes import with_size_doubts
 from cpdp.core.plan import Progress
 from cpdp.core.segments import Segments
-from cpdp.errors import VerificationError
+from cpdp.errors import InputError, VerificationError
 from cpdp.job.job import Job
 from cpdp.job.nesting import Nesting
 from cpdp.nesting.drafts import Draft
@@ -62,7 +63,10 @@ def nest_parts(
         )
 
     with clock.stopping_on_interrupt():
-        stock = stock_of(parts, nesting, job.process)
+        try:
+            stock = stock_of(parts, nesting, job.process)
+        except InputError as error:
+            raise with_size_doubts(error, warnings) from None
         report(first := in_columns(stock, material_of(nesting, job.process)))
         from cpdp.nesting.search import NestSearch  # it takes a second to load
 

@@ -54,6 +54,8 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
     """Copies that are only moved are one kind. Also gives what was guessed, and what looks wrong."""
     guess = job.reading.guess and job.profile is not None
     sheet = make_sheet(layout, replace(job.preparation, guess=guess, place=None, may_move=False))
+    if not sheet.cuts:
+        raise InputError("nothing in it is cut, so it has no parts")
     graph, material = sheet.parts.graph, sheet.parts.material
     loops = loops_along(graph, (material & np.not_equal(*graph.regions.T)[:, None]).ravel())
     rims: dict[int, list[Layout]] = {}

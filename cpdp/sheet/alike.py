@@ -1,19 +1,21 @@
 """The warning that several colours or layers will all be cut, where one may be meant otherwise."""
 
 import numpy as np
+import shapely
 
 from cpdp.core.colours import colour_in
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Parts
 from cpdp.core.notes import Note
-from cpdp.geometry.material import containers
 from cpdp.job.remedies import give_role
 from cpdp.job.roles import layer_in, named_purpose, names_a_profile
 from cpdp.sheet.guessing import tag_of_largest_shape
+from cpdp.sheet.regions import Regions
 
 MOST_REMEDIES, MOST_LISTED = 3, 8
 MOSTLY = 0.5  # of the length of a colour's lines
 LIKE_A_HOLE = 0.9  # likewise
+CONVEX = 0.9  # of the area of its hull, as a round hole or a slot is, and a logo is not
 
 
 def cut_alike(cuts: Layout, operations: tuple[str, ...] = (), parts: Parts | None = None) -> list[Note]:
@@ -22,7 +24,7 @@ def cut_alike(cuts: Layout, operations: tuple[str, ...] = (), parts: Parts | Non
     Args:
         cuts: the lines that are cut.
         operations: the names for which the user has decided.
-        parts: by which outlines and round holes are known.
+        parts: by which outlines and holes are known.
     """
     used = np.bincount(cuts.tag, minlength=len(cuts.tags)) > 0
     tags = np.flatnonzero(used & ~cuts.tags_named(operations)).tolist()
@@ -52,7 +54,7 @@ def _is_named_for_cutting(names: tuple[str, ...]) -> bool:
 
 
 def _are_parts_and_holes(cuts: Layout, is_own_tag: np.ndarray, parts: Parts | None) -> bool:
-    """Whether these lines mostly lie round the parts, or are round holes with nothing in them."""
+    """Whether these lines mostly lie round the parts, or are plain holes with nothing in them."""
     if parts is None:
         return False
     graph = parts.graph
@@ -62,10 +64,10 @@ def _are_parts_and_holes(cuts: Layout, is_own_tag: np.ndarray, parts: Parts | No
     is_outline = np.not_equal(*parts.material.T)
     if lengths[own & is_outline & (graph.regions == 0).any(axis=1)].sum() >= MOSTLY * lengths[own].sum():
         return True
-    rims = parts.by_segment(parts.outline_of_step)
-    rim_length = np.bincount(rims, parts.outlines.lengths(), len(parts.areas))
-    is_round_hole = (-4 * np.pi * parts.areas >= 0.97 * rim_length**2) & (parts.areas < 0)
-    steps = parts.steps[is_round_hole[parts.outline_of_step]]
-    is_empty = np.bincount(containers(graph)[1:], minlength=graph.regions.max() + 1) == 0
-    of_holes = steps[is_empty[graph.regions.ravel()[steps ^ 1]]] // 2
-    return bool(lengths[of_holes][own[of_holes]].sum() >= LIKE_A_HOLE * lengths[own].sum())
+    regions = Regions(graph)
+    scrap = np.where(parts.material[:, 0], graph.regions[:, 1], graph.regions[:, 0])
+    is_hole = own & is_outline & (scrap > 0) & (regions.held[scrap] == 0) & regions.is_alone[scrap]
+    if lengths[is_hole].sum() < LIKE_A_HOLE * lengths[own].sum():
+        return False
+    shells = regions.shells[np.unique(scrap[is_hole])]
+    return bool(np.median(shapely.area(shells) / shapely.area(shapely.convex_hull(shells))) >= CONVEX)

@@ -72,7 +72,7 @@ def find_parts(cuts: Layout, options: Preparation, guess: bool) -> Found:
     material = find_material(graph, cuts, seeds) if sides.material is None else sides.material
     parts = _with_gaps_in_outlines(graph.with_sides(material=material), on_gaps(graph, gaps))
     guesses, doubts = (*borders.guesses, *sides.guesses), (*borders.doubts, *sides.doubts)
-    return Found(_with_notes(lines, parts), parts, guesses, doubts, stock)
+    return Found(_with_notes(lines, parts, options.process.widest_kerf), parts, guesses, doubts, stock)
 
 
 def no_parts(tolerance: float) -> Found:
@@ -119,9 +119,16 @@ def _with_gaps_in_outlines(graph: CutGraph, closes_a_gap: np.ndarray) -> Parts:
     return parts_of_graph(graph, graph.material, closes_a_gap[~is_no_gap])
 
 
-def _with_notes(lines: CleanLayout, parts: Parts) -> CleanLayout:
-    """The lines with Notes of their loose ends. The slits of a hinge are meant to end, and to cross."""
-    meant = points_of_hinges(parts)
+def _with_notes(lines: CleanLayout, parts: Parts, kerf: float) -> CleanLayout:
+    """The lines with Notes of their loose ends.
+
+    The slits of a hinge are meant to end, and to cross. A stub shorter than the kerf does no harm.
+    """
+    graph = parts.graph
+    is_stub = (
+        np.equal(*graph.regions.T) & (graph.lengths() < kerf) & (graph.degrees()[graph.ends] != 2).all(axis=1)
+    )
+    meant = np.r_[points_of_hinges(parts), graph.points[graph.ends[is_stub]].ravel()]
     crossings = [note for note in lines.warnings if note.kind == "crossing"]
     others = [note for note in lines.warnings if note.kind != "crossing"]
     unmeant = _with_places(crossings, lambda places: ~np.isin(places, meant))

@@ -138,7 +138,7 @@ def _heading(toolpath: Toolpath) -> str:
 def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[Stroke], list[Stroke]]:
     """And the leads and tabs, which are drawn over them."""
     cut_lengths = toolpath.moves.lengths() * (toolpath.lit & ~toolpath.marking)
-    done = (np.cumsum(cut_lengths) - cut_lengths) / cut_lengths.sum()
+    done = (np.cumsum(cut_lengths) - cut_lengths) / (cut_lengths.sum() or 1)
     lines, source = toolpath.moves.flatten(0.05 / scale)
     first_line = np.searchsorted(source, np.arange(len(toolpath) + 1))
 
