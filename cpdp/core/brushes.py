@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _PREFIX = "\x00brush "
-WIDE = 0.5  # mm; drawing programs begin with strokes of up to 0.35, which people mean as lines
+WIDE = 1.01  # mm; people draw lines up to 1 wide only so as to see them
 
 
 class Brush(NamedTuple):

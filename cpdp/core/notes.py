@@ -26,10 +26,10 @@ KINDS = (
     *("no_tab", "fewer_tabs", "tab_near_corner", "gap_cut_through", "gap", "open_end", "crossing"),
     *("no_lead", "short_lead", "entry", "dropped_speck", "repaired", "thin_fill", "doubled", "role"),
     *("hidden_line", "perforated", "overhang", "ignored", "font", "plane", "place", "machine", "other"),
-    *("unit", "drafting", "moved"),
+    *("unit", "drafting", "all_cut", "moved"),
 )
 # These spoil no part and need no choice. So they are lines of the summary, and no warnings.
-REMARKS = ("unit", "drafting", "moved", "overhang", "dropped_speck")
+REMARKS = ("unit", "drafting", "all_cut", "moved", "overhang", "dropped_speck")
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
 

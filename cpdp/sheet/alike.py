@@ -28,6 +28,7 @@ def cut_alike(cuts: Layout, operations: tuple[str, ...] = (), parts: Parts | Non
     """
     used = np.bincount(cuts.tag, minlength=len(cuts.tags)) > 0
     tags = np.flatnonzero(used & ~cuts.tags_named(operations)).tolist()
+    remarks = []
     for kind, name_in in (("colours", colour_in), ("layers", layer_in)):
         of_tag = np.array([name_in(names) for names in cuts.tags], object)
         names = list(dict.fromkeys(filter(None, of_tag[tags])))
@@ -35,18 +36,17 @@ def cut_alike(cuts: Layout, operations: tuple[str, ...] = (), parts: Parts | Non
             continue
         outermost = of_tag[tag_of_largest_shape(cuts)]
         unnamed = dict.fromkeys(of_tag[tag] for tag in tags if not _is_named_for_cutting(cuts.tags[tag]))
-        doubtful = [name for name in unnamed if name not in ("", outermost)]
-        doubtful = [name for name in doubtful if not _are_parts_and_holes(cuts, of_tag == name, parts)]
+        others = [name for name in unnamed if name not in ("", outermost)]
+        doubtful = [name for name in others if not _are_parts_and_holes(cuts, of_tag == name, parts)]
+        listed = ", ".join(names[:MOST_LISTED]) + (", ..." if len(names) > MOST_LISTED else "")
+        sentence = f"{len(names)} {kind} will all be cut alike: {listed}"
         if doubtful:
             remedies = [give_role(name, "mark") for name in doubtful[:MOST_REMEDIES]]
             advice = "if one is engraved, say so: " + " ".join(["{}"] * len(remedies))
-            listed = ", ".join(names[:MOST_LISTED]) + (", ..." if len(names) > MOST_LISTED else "")
-            return [
-                Note(
-                    "cut_alike", f"{len(names)} {kind} will all be cut alike: {listed}", (), advice, remedies
-                )
-            ]
-    return []
+            return [Note("cut_alike", sentence, (), advice, remedies)]
+        if others:
+            remarks.append(Note("all_cut", f"{sentence}, as they are parts and their holes"))
+    return remarks[:1]
 
 
 def _is_named_for_cutting(names: tuple[str, ...]) -> bool:

@@ -14,6 +14,7 @@ from cpdp.geometry.sizes import shape_bounds
 from cpdp.geometry.tolerances import INSIDE_A_BORDER
 from cpdp.job.preparation import Preparation
 from cpdp.job.remedies import NO_GUESS, give_side
+from cpdp.sheet.regions import ROUND
 
 NEAR = 0.05  # mm
 FLATNESS = 0.1  # mm
@@ -22,6 +23,7 @@ DRAWING_AREA = 0.4  # of the sheet, at least
 FEWEST_CELLS = 3  # of a title block or a table
 LOWEST_CELL = 25.0  # mm: a cell for text is no higher, at a scale of 1:1
 SMALLEST_VIEW = 5.0  # mm across; arrowheads and symbols are smaller
+LARGEST_VIEW = 0.01  # of the drawing area, at least
 MOST_LINES = 50_000  # a drawing sheet has fewer
 MOST_REMEDIES = 4
 
@@ -162,7 +164,10 @@ def _views(cuts: Layout, area: shapely.Geometry) -> np.ndarray:
     written_in = faces[is_cell][np.unique(labels.query(faces[is_cell], "intersects")[0])]
     cells = np.bincount(shapely.STRtree(written_in).query(views, "covers")[0], minlength=len(views))
     views = views[(cells < FEWEST_CELLS) & (shapely.length(views) > np.pi * SMALLEST_VIEW)]
-    if len(views) and np.median(shapely.area(views)) < shapely.area(area) / 1000:
+    sizes = shapely.area(views)
+    is_disc = 4 * np.pi * sizes >= ROUND * shapely.length(views) ** 2
+    is_disc &= np.bincount(shapely.STRtree(faces).query(views, "intersects")[0], minlength=len(views)) == 1
+    if not len(views) or is_disc.mean() > 0.5 or sizes.max() < LARGEST_VIEW * area.area:
         return views[:0]  # these are the holes of a plate
     return views[np.argsort(-shapely.area(views))]
 

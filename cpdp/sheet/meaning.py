@@ -40,7 +40,7 @@ def make_sheet(layout: Layout, options: Preparation) -> Sheet:
     everything = with_outlines(everything, np.array([own.role in ("cut", "mark") for own in roles.of_tag]))
     if roles.rows(everything, "skip").all():
         raise nothing_to_cut(everything.skipped, roles.warnings)
-    everything, moves = _placed(everything, roles, options)
+    everything, moves = _placed(roles.without_idle_brushes(everything), roles, options)
     cuts, marks, fills = (everything.subset(roles.rows(everything, role)) for role in ("cut", "mark", "fill"))
     fills, marks = _with_open_lines_marked(fills, marks, everything)
     fills = with_strokes_as_areas(fills)
@@ -59,7 +59,7 @@ def make_sheet(layout: Layout, options: Preparation) -> Sheet:
         process=options.process,
         roles=tuple(roles.table(everything)),
         guesses=(*moves, *found.guesses),
-        warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, found, roles, options.process)),
+        warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, found, roles, options)),
     )
 
 
@@ -147,12 +147,13 @@ def _closes(graph: CutGraph, material: np.ndarray) -> bool:
     return np.array_equal(np.sort(graph.tails(outline)), np.sort(graph.heads(outline)))
 
 
-def _cut_alike(cuts: Layout, found: Found, roles: Roles, process: Process) -> list[Note]:
+def _cut_alike(cuts: Layout, found: Found, roles: Roles, options: Preparation) -> list[Note]:
     engraved = [own.name for own in roles.of_tag if own.guessed and own.role in ("mark", "fill")]
     if not cuts or any(named_purpose((name,))[0] for name in engraved):
         return []  # whoever names one layer for engraving would have named another
     decided = (own.name for own in roles.of_tag if own.why == "as you said")
-    return cut_alike(cuts, (*(operation.layer for operation in process.operations), *decided), found.parts)
+    operations = (operation.layer for operation in options.process.operations)
+    return cut_alike(cuts, (*operations, *decided), found.parts if options.guess else None)
 
 
 def _placed(layout: Layout, roles: Roles, options: Preparation) -> tuple[Layout, list[Note]]:

@@ -1,12 +1,12 @@
 """Whether each line is cut, marked, filled or skipped: as the user says, or as the drawing suggests."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from cpdp.core.brushes import brush_in
+from cpdp.core.brushes import brush_in, without_brush
 from cpdp.core.colours import colour_in
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
@@ -33,6 +33,14 @@ class Roles:
 
     of_tag: list[Role]
     warnings: list[Note]
+    as_shown: frozenset[int] = frozenset()  # the tags whose paint is engraved. Other lines only bound a fill.
+
+    def without_idle_brushes(self, layout: Layout) -> Layout:
+        """The layout with a brush only on the lines whose paint is engraved."""
+        tags = (
+            names if tag in self.as_shown else without_brush(names) for tag, names in enumerate(layout.tags)
+        )
+        return replace(layout, tags=tuple(tags))
 
     def rows(self, layout: Layout, role: str) -> np.ndarray:
         """Which segments have that role."""
@@ -85,7 +93,8 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
     for tag in used:
         if AS_PAINTED in layout.tags[tag]:
             roles[number[without_paint(layout.tags[tag])]] = roles[tag]
-    return Roles(roles, list(dict.fromkeys(warnings)))
+    as_shown = frozenset(tag for tag, guess in guessed.items() if guess.role == roles[tag].role == "fill")
+    return Roles(roles, list(dict.fromkeys(warnings)), as_shown)
 
 
 def _as_given(names: tuple[str, ...], asked: tuple[tuple[str, str], ...]) -> Role | None:

@@ -1,11 +1,12 @@
 from math import pi
 
+import numpy as np
 import pytest
 from ezdxf.math import Matrix44
 from ezdxf.xclip import XClip
 
 import cpdp
-from tests.samples import box, cut_length
+from tests.samples import DATA, box, cut_length
 
 
 @pytest.fixture
@@ -100,3 +101,31 @@ def test_a_point_does_not_bring_in_the_lines_of_its_unplotted_layer(space, read_
     space.add_line((0, 1), (3, 1), {"layer": "Defpoints"})
     space.add_line((0, 0), (7, 0))
     assert cut_length(read_dxf()) == 7
+
+
+def test_a_hatch_with_an_edge_that_runs_backwards():
+    layout = cpdp.read(DATA / "asked" / "hatch-edges.dxf")
+    assert (cut_length(layout), abs(layout.segments.swept_areas(0j).sum())) == pytest.approx((140, 1200))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hatchs_edges_may_come_in_any_order_and_direction(drawing, read_dxf, seed):
+    rng, edges = np.random.default_rng(seed), drawing.modelspace().add_hatch().paths.add_edge_path()
+    lines = [[(0, 20), (0, 0)], [(0, 0), (30, 0)], [(30, 20), (0, 20)]]
+    for number in rng.permutation(4):
+        if number == 3:
+            edges.add_arc((30, 10), 10, -90, 90, ccw=bool(rng.integers(2)))
+        else:
+            edges.add_line(*lines[number][:: rng.choice([1, -1])])
+    layout = read_dxf()
+    assert len(layout.contour_starts()) == 1 and cut_length(layout) == pytest.approx(80 + 10 * pi)
+
+
+def test_a_font_is_found_by_the_name_of_its_file():
+    assert not cpdp.read(DATA / "asked" / "font.dxf", roles=["text=mark"]).warnings
+
+
+def test_a_surface_is_named_as_left_out(drawing, read_dxf):
+    drawing.modelspace().add_circle((20, 20), 10)
+    drawing.modelspace().add_3dface([(0, 0), (9, 0), (9, 9)])
+    assert "solids and surfaces are left out" in read_dxf().warnings[0]

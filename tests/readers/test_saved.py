@@ -40,7 +40,8 @@ def solve(cli):
         ("svg-cut-and-engrave.svg", [], PLATE + 62.832, "2 colours will all be cut"),
         ("svg-illustrator-export-as.svg", ["--layer", "cut lines"], 300, "--dpi"),
         ("svg-affinity-percent.svg", [], 937.498, "is a guess"),
-        ("dxf-measurement-inch.dxf", [], 12, "hints at inches"),
+        ("dxf-measurement-inch.dxf", [], 304.8, "taken as inches"),
+        ("dxf-measurement-inch.dxf", ["--no-guess"], 12, "$MEASUREMENT says inches"),
         ("dxf-xz-plane.dxf", [], 345.558, "XZ plane"),
         ("dxf-centred-on-origin.dxf", [], 282.743, "negative coordinates"),
         ("dxf-far-from-origin.dxf", [], PLATE, "--place"),
@@ -84,9 +85,8 @@ def test_a_dxf_colour_marks(solve, colour):
 def test_placing_brings_a_drawing_onto_the_bed(solve, cli):
     summary = solve("dxf-centred-on-origin.dxf", "--place", "0,0", "--bed", "400x300")
     assert (summary["bounds"], summary["warnings"]) == (pytest.approx([0, 0, 80, 80]), [])
-    code, _, errors = cli(
-        "solve", SAVED / "dxf-centred-on-origin.dxf", "--machine", "grbl", "--bed", "400x300"
-    )
+    flags = "--machine", "grbl", "--bed", "400x300", "--place", "350,0"
+    code, _, errors = cli("solve", SAVED / "dxf-centred-on-origin.dxf", *flags)
     assert code == 2 and "--place" in errors
 
 

@@ -3,7 +3,7 @@ from math import pi
 import pytest
 
 import cpdp
-from tests.samples import cut_length
+from tests.samples import DATA, cut_length
 
 PLATE = '<rect x="80" y="80" width="10" height="10" fill="none" stroke="red"/>'
 LINE = 'd="M10 10H50" fill="none" stroke="red"'
@@ -128,3 +128,11 @@ def test_openscad_draws_in_millimetres_and_an_unknown_exporter_is_a_guess(read_s
     openscad = read_svg("<title>OpenSCAD Model</title>" + PLATE, root)
     assert (cut_length(openscad), openscad.warnings) == (pytest.approx(40), ())
     assert "--dpi" in read_svg(PLATE, root).warnings[0] and not read_svg(PLATE, root, dpi=96).warnings
+
+
+def test_markers_are_named_as_left_out():
+    assert "markers" in cpdp.read(DATA / "asked" / "marker.svg").warnings[0]
+
+
+def test_lengths_in_em_and_ex(read_svg):
+    assert cut_length(read_svg('<g font-size="10"><rect width="3em" height="2ex" stroke="red"/></g>')) == 80
