@@ -30,7 +30,7 @@ stages:
     cmd: python -m flows.clean
     deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
            cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [clean, machine.files, machine.profile, machine.power, machine.mark_power, machine.kerf, machine.operations]
+    params: [clean, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.kerf, machine.operations]
     outs: [data/clean]
 
   graph:

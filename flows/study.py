@@ -31,10 +31,15 @@ from flows.form import FIELDS, SECTIONS, by_section, changes_in, current_values
 from flows.stage import ending, quieten_console, say
 from flows.subflows import PARENT, cancel_stages_of_parent, show_cached_stages
 
-# The arguments that can be given by position. Every other field of the form follows them, and its groups.
+# The arguments that earlier releases took by position. Any other field of the form follows them.
 _FIRST = (
-    "parameter_set models time_limit solver start order heads capacity "
-    "pierce_time cut_speed air_speed metric fresh"
+    "parameter_set models time_limit solver start order heads capacity pierce_time cut_speed air_speed "
+    "metric fresh instances repeats seed iterations profile origin power mark_speed mark_power bed "
+    "gcode_units arcs bed_origin x_axis y_axis visits entry direction kerf lead_in lead_out lead_style "
+    "overcut tabs tab_width passes avoid_loose acceleration operations air_assist pass_order pass_step "
+    "pass_pause web fill_interval entry_spacing retrace entry_layer tab_at tolerance split_crossings "
+    "part_at scrap_at units solution dpi curve_tolerance dashed page layers skip_layers mark_layers roles "
+    "guess skip_outline place solve machine graph clean ingest "
 )
 _SIGNATURE = inspect.Signature(
     [

@@ -16,7 +16,7 @@ from cpdp.errors import VerificationError
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.job.profile import load_profile
 from cpdp.toolpath import Kind, toolpath_of
-from cpdp.toolpath.scanning import _zigzag as zigzag
+from cpdp.toolpath.scanning import _scanned as scanned
 from cpdp.writers.gcode import programs
 from tests.samples import DATA, box, graph_of
 
@@ -215,7 +215,7 @@ def without_the_last_line(lines):
 
 
 def without_a_scan_line(*arguments):
-    return zigzag(arguments[0].subset(np.arange(1, len(arguments[0].line))), *arguments[1:])
+    return scanned(arguments[0].subset(np.arange(1, len(arguments[0].line))), *arguments[1:])
 
 
 def without_holding(graph, width):
@@ -230,7 +230,7 @@ FAULTS_IN_THE_BEAMS_LINES = {
     "offset a third too large": ("cpdp.beam.offset.offset_areas", scaled_offset(4 / 3), "not at its size"),
     "offset four times too large": ("cpdp.beam.offset.offset_areas", scaled_offset(4), "nothing is drawn"),
     "lost mark": ("cpdp.beam.lines.build_graph", without_the_last_line, "never marked"),
-    "lost scan line": ("cpdp.toolpath.scanning._zigzag", without_a_scan_line, "never engraved"),
+    "lost scan line": ("cpdp.toolpath.scanning._scanned", without_a_scan_line, "never engraved"),
 }
 
 

@@ -54,7 +54,7 @@ def test_flags(cli, line, flags, objective):
         ("--preview out.gif", ".svg or .png or .html"),
         ("--layer cuts", "layer named"),
         ("--machine grlb", "did you mean 'grbl'"),
-        ("--machine grbl --bed 5x5", "leaves the bed"),
+        ("--machine grbl --bed 1x1", "leaves the bed"),
         ("--model tsp --heads 2", "ecvrp"),
     ],
 )

@@ -7,6 +7,8 @@ from hypothesis import given
 
 import cpdp
 from cpdp.core.layout import Layout, LayoutBuilder
+from cpdp.core.nearness import Lines
+from cpdp.core.segments import Segments
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from tests.samples import box, cut_length, graph_of, random_shapes, seeds
@@ -89,3 +91,17 @@ def test_length_and_faces_agree_with_shapely(seed):
     noded = shapely.union_all([shapely.LineString(line) for line in lines], grid_size=1e-7)
     assert graph.lengths().sum() == pytest.approx(noded.length, rel=1e-6)
     assert graph.faces.max() == (shapely.area(shapely.get_parts(shapely.polygonize([noded]))) > 1e-5).sum()
+
+
+@pytest.mark.parametrize("reach", [0.02, 0.5, 3])
+def test_the_nearest_of_many_short_lines(reach):
+    rng = np.random.default_rng(0)
+    walk = np.cumsum(rng.exponential(0.2, 300) * np.exp(2j * np.pi * rng.random(300)))
+    lines, points = (
+        Segments(walk[:-1], walk[1:], rng.uniform(-1, 1, 299)),
+        rng.normal(0, 3, (200, 2)) @ [1, 1j],
+    )
+    least = np.array([lines.distances(np.full(len(lines), point)).min() for point in points])
+    found, nearest = Lines(lines, reach).nearest(points)
+    assert found.tolist() == np.flatnonzero(least <= reach).tolist()
+    assert lines[nearest].distances(points[found]) == pytest.approx(least[found])

@@ -19,7 +19,7 @@ from cpdp.check.burning import outline_rings, windings
 from cpdp.check.coverage import is_in_a_gap
 from cpdp.check.sampling import points_along, samples_against
 from cpdp.core.meant import Departures, Parts
-from cpdp.core.nearness import Lines, as_linestrings, as_points
+from cpdp.core.nearness import POINTS_AT_ONCE, Lines, as_linestrings, as_points
 from cpdp.core.segments import Segments, point_text
 from cpdp.errors import VerificationError
 
@@ -104,12 +104,20 @@ class OutlineCheck:
     def _lacks_room(self, line: np.ndarray, places: np.ndarray, into_scrap: np.ndarray) -> np.ndarray:
         """Whether its own outline is in the way of a slightly wider beam, at each place on these lines."""
         centres = places + (self.offset[line] + self.spare) * into_scrap
-        place, other = self.beside.near(centres)
-        is_in_the_way = self.lines[other].distances(centres[place]) < self.offset[other] + self.spare / 2
-        is_in_the_way &= self.outline[other] == self.outline[line[place]]
-        lacks_room = np.bincount(place[is_in_the_way], minlength=len(places)) > 0
+        lacks_room = np.zeros(len(places), bool)
+        # Most are settled by the line that is nearest. Looking at every line is slow on fine artwork.
+        for find in (self.beside.nearest, self.beside.near):
+            unsettled = np.flatnonzero(~lacks_room)
+            for batch in np.array_split(unsettled, 1 + len(unsettled) // POINTS_AT_ONCE):
+                row, other = find(centres[batch])
+                place = batch[row]
+                is_in_the_way = (
+                    self.lines[other].distances(centres[place]) < self.offset[other] + self.spare / 2
+                )
+                is_in_the_way &= self.outline[other] == self.outline[line[place]]
+                lacks_room[place[is_in_the_way]] = True
         # Across a crack, that beam would fit in the part beyond.
-        place, other = self.beside.near(places)
+        place, other = Lines(self.lines, self.spare).near(places)
         is_crack = self.lines[other].distances(places[place]) < self.spare
         is_crack &= (self.lines[other].chord / into_scrap[place]).imag < 0
         lacks_room[place[is_crack]] = True

@@ -66,6 +66,7 @@ _NAMES = {
     "inspection": _DESCRIBING,
     "sheet.inspection": _DESCRIBING,
     "sheet.meaning": _in("compat.sheet", "sheet_of closed_lines"),
+    "sheet.roles": _in("sheet.alike", "cut_alike"),
     "sheet.parts": _in("compat.sheet", "outlines_of_parts"),
     "core.plan": _in("sheet.meaning", "bare_sheet"),
     "planning": _in("compat.preparation", "solve_prepared"),

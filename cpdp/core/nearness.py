@@ -42,26 +42,51 @@ class Lines:
         if not len(self.segments) or not len(points):
             return np.empty(0, np.int64), np.empty(0, np.int64)
         point, piece = self.tree.query(shapely.points(as_xy(points)))
-        point, segment = np.divmod(
-            distinct(point * len(self.segments) + self.source[piece]), len(self.segments)
-        )
+        return self._within_reach(points, point, self.source[piece])
+
+    def _within_reach(
+        self, points: np.ndarray, point: np.ndarray, segment: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        point, segment = np.divmod(distinct(point * len(self.segments) + segment), len(self.segments))
         close = self.segments[segment].distances(points[point]) <= self.reach
         return point[close], segment[close]
 
     def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points that have a segment within reach, and the nearest segment to each."""
-        point, segment = self.near(points)
-        nearest_first = np.argsort(self.segments[segment].distances(points[point]), kind="stable")
-        found, first = np.unique(point[nearest_first], return_index=True)
-        return found, segment[nearest_first[first]]
+        found, nearest = [], []
+        for batch in np.array_split(np.arange(len(points)), 1 + len(points) // POINTS_AT_ONCE):
+            point, segment = (self._among_the_nearest if self._is_dense else self.near)(points[batch])
+            nearest_first = np.argsort(self.segments[segment].distances(points[batch[point]]), kind="stable")
+            with_one, first = np.unique(point[nearest_first], return_index=True)
+            found.append(batch[with_one])
+            nearest.append(segment[nearest_first[first]])
+        return np.concatenate(found), np.concatenate(nearest)
+
+    @cached_property
+    def _is_dense(self) -> bool:
+        """Whether the segments are so short that a point within reach of one is within reach of very many."""
+        return bool(len(self.segments) and np.median(np.abs(self.segments.chord)) < 2 * self.reach)
+
+    @cached_property
+    def _starts(self) -> cKDTree:
+        return cKDTree(as_xy(self.segments.start))
+
+    @cached_property
+    def _without_reach(self) -> "Lines":
+        return Lines(self.segments, 0.0)
+
+    def _among_the_nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of `near` that may be the nearest: no segment is farther than its own start."""
+        xy, tight = as_xy(points), self._without_reach
+        radius = np.minimum(self._starts.query(xy)[0], self.reach)[:, None] + 1e-9
+        point, piece = tight.tree.query(shapely.box(*(xy - radius).T, *(xy + radius).T))
+        return self._within_reach(points, point, tight.source[piece])
 
     def reached(self, points: np.ndarray) -> np.ndarray:
         """Whether each point has a segment within reach."""
         is_reached = np.zeros(len(points), bool)
-        if len(points) and len(self.segments) and np.median(np.abs(self.segments.chord)) < 2 * self.reach:
-            # Where segments are short, each point is near very many. Most are then near the start of one.
-            starts = cKDTree(as_xy(self.segments.start))
-            is_reached = starts.query(as_xy(points), distance_upper_bound=self.reach)[0] <= self.reach
+        if len(points) and self._is_dense:  # most are then near the start of one
+            is_reached = self._starts.query(as_xy(points), distance_upper_bound=self.reach)[0] <= self.reach
         others = np.flatnonzero(~is_reached)
         for batch in np.array_split(others, 1 + len(others) // POINTS_AT_ONCE):
             is_reached[batch[self.near(points[batch])[0]]] = True

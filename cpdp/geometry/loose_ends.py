@@ -43,7 +43,7 @@ def loose_end_notes(lines: CleanLayout, meant: np.ndarray | None = None) -> list
     def widest() -> np.ndarray:
         shape = components(len(points), ends)
         lengths = np.bincount(shape[ends[:, 0]], segments.lengths())[shape]
-        return np.minimum(LOOKS_LIKE_A_GAP * lengths, WIDEST_GAP * lines.tolerance / WELD)
+        return np.minimum(LOOKS_LIKE_A_GAP * lengths, WIDEST_GAP * max(1, lines.tolerance / WELD))
 
     gaps, others = facing_ends(points, ends, widest)
     if not len(gaps) and not len(others):

@@ -34,6 +34,7 @@ class Step(Enum):
     NEST = auto()  # where the parts lie
     READING = auto()  # what is drawn
     ABILITY = auto()  # what the machine can do: the program, and which roles may be guessed
+    PLACE = auto()  # where the job lies on the bed; a finished path stays valid
     SHEET = auto()  # what the drawing means
     BEAM = auto()  # the lines that the beam follows, and what holds them
     ENTRIES = auto()  # where on them a cut may begin; a finished path stays valid

@@ -33,7 +33,7 @@ SPEEDS = tuple(option.name for option in declared_in(Machine) if option.default 
 RULES = tuple(option.name for option in declared_in(Settings) if option.section == "machine")
 PROCESS = NAMES
 # The steps that decide which paths there are, though not what a path costs.
-PROBLEM = (Step.SHEET, Step.BEAM, Step.ENTRIES, Step.RULES)
+PROBLEM = (Step.PLACE, Step.SHEET, Step.BEAM, Step.ENTRIES, Step.RULES)
 
 
 def options_of(*sections: str) -> list[Option]:

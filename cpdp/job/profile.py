@@ -80,7 +80,7 @@ class Profile:
         Kind.PLACE,
         "move a job onto this bed, or refuse one that is too large; such as 400x300",
         metavar="WxH",
-        shapes=Step.ENTRIES,
+        shapes=Step.PLACE,
     )
     beam_on: str = Dialect.beam_on
     beam_off: str = Dialect.beam_off

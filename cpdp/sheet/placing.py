@@ -12,6 +12,7 @@ from cpdp.job.remedies import give_units
 
 MARGIN = 5.0  # mm from the bed's edge, for leads, where there is room
 SMALLEST_JOB = 6.0  # mm
+FEW_KERFS = 75  # across a whole drawing
 
 
 def given_offset(bounds: Bounds, options: Preparation) -> complex:
@@ -54,7 +55,12 @@ def size_doubts(lines: Layout, options: Preparation) -> list[Note]:
         fault, unit = f"the drawing is {extent / 1000:.3g} m long", "mm"
     elif extent < SMALLEST_JOB:
         fault, unit = f"the drawing is only {extent:.3g} mm long", "in"
-    elif kerf and extent < 200 * kerf and len(sizes := shape_sizes(lines)) > 3 and np.median(sizes) < kerf:
+    elif (
+        kerf
+        and extent < FEW_KERFS * kerf
+        and len(sizes := shape_sizes(lines)) > 3
+        and np.median(sizes) < kerf
+    ):
         fault, unit = "most of the drawing's shapes are smaller than the kerf", "in"
     else:
         return []

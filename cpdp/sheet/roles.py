@@ -21,6 +21,7 @@ from cpdp.job.roles import (
     Role,
     given_role,
     layer_in,
+    names_drafting,
     role_flag,
     without_paint,
 )
@@ -87,7 +88,13 @@ def decide_roles(layout: Layout, options: Preparation) -> Roles:
             and "fill" not in options.abilities
         ):
             roles[tag] = roles[tag]._replace(role="skip" if "white" in names else "mark")
-        roles[tag] = _within_abilities(roles[tag], options.abilities, warnings)
+        roles[tag] = own = _within_abilities(roles[tag], options.abilities, warnings)
+        # What a CAD program itself calls drafting is sure, and is only a row of the table.
+        if own.guessed and own.role == "skip" and not names_drafting(own.name) and "white" not in names:
+            sentence = f"{own.name} is left out, as {own.why}"
+            warnings.append(
+                Note("left_out", sentence, (), "to cut it, use {0}", [give_role(own.name, "cut")])
+            )
     # A fill that is outlined loses its paint, and keeps its role.
     number = {names: tag for tag, names in enumerate(layout.tags)}
     for tag in used:
@@ -122,7 +129,4 @@ def _within_abilities(role: Role, abilities: tuple[str, ...], warnings: list[Not
         remedies = [give_role(role.name, "skip")]
         warnings.append(Note("outlines_marked", sentence, (), "to leave them out, use {0}", remedies))
         return role._replace(role="mark")
-    why = "it is to be engraved, and this profile has no mark_power for that"
-    sentence = f"{role.name} is left out, as {why}"
-    warnings.append(Note("left_out", sentence, (), "to cut it, use {0}", [give_role(role.name, "cut")]))
-    return Role("skip", role.name, why, True)
+    return Role("skip", role.name, "it is to be engraved, and this profile has no mark_power for that", True)

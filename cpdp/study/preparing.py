@@ -42,7 +42,7 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     if params.ingest.unitless_as_mm:
         layout = layout.in_millimetres()
     marks = tuple(options["mark_layers"])
-    cuts, marked = layout.split_marks(marks)
+    is_marked = layout.on_layers(marks)
     write_file(_file(folders.INGESTED, entry), geofiles.encode_layout(layout))
     # Text and pictures have a warning of their own.
     skipped = counts_text(
@@ -56,8 +56,8 @@ def ingest_one(entry: Entry, params: Params, _report: Any) -> Entry:
     ]
     entry = replace(
         entry,
-        drawing=_fingerprint(cuts),
-        mark_layers=marks if marked else (),
+        drawing=_fingerprint(layout.subset(~is_marked)),
+        mark_layers=marks if is_marked.any() else (),
         meaning=repr((roles, options["guess"], options["place"])),
         bounds=layout.segments.bounds(),
     )

@@ -14,8 +14,8 @@ from cpdp.study.params import Params
 
 # What the two stages that shape a sheet depend on. The settings for reading reach them through ingest.
 STEPS_OF_STAGE = {
-    "clean": (Step.ABILITY, Step.SHEET),
-    "graph": (Step.ABILITY, Step.SHEET, Step.BEAM, Step.ENTRIES),
+    "clean": (Step.ABILITY, Step.PLACE, Step.SHEET),
+    "graph": (Step.ABILITY, Step.PLACE, Step.SHEET, Step.BEAM, Step.ENTRIES),
 }
 
 
@@ -33,6 +33,7 @@ def stamp(options: Preparation, stage: str) -> str:
     shaping = [own.name for own in options_shaping(*STEPS_OF_STAGE[stage], section="machine")]
     taken = [values[name] for name in shaping if BY_NAME[name].step is not Step.ABILITY]
     taken += [options.guess, options.abilities, options.scoring]  # all that the abilities come to
+    taken += [options.may_move] if options.bed else []
     taken += [options.motor_step] if stage == "graph" else []
     return hashlib.sha256(repr(taken).encode()).hexdigest()[:8]
 

@@ -56,7 +56,7 @@ def solve(cli):
 def test_what_is_cut_and_said(solve, name, flags, cut, warning):
     summary = solve(name, *flags)
     assert summary["cut_length"] == pytest.approx(cut, abs=0.002)
-    assert warning is None or any(warning in own for own in summary["warnings"])
+    assert warning is None or any(warning in own for own in (*summary["warnings"], *summary["guesses"]))
 
 
 @pytest.mark.parametrize(

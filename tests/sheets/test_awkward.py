@@ -232,7 +232,7 @@ def test_seeded_awkward_drawings_get_a_program(first):
 FOUND_FAULTS = "3 5 12 91 194 258 403 546 578 579 956 1003 1038 1157 1170 1973 2061 2077 3028 3606 4063 4895"
 
 
-@pytest.mark.parametrize("seed", map(int, FOUND_FAULTS.split()))
+@pytest.mark.parametrize("seed", list(map(int, FOUND_FAULTS.split())))
 def test_outside_tools_find_nothing_that_no_note_names(shared, seed):
     assert awkward.faults(seed, shared / "tools") == ""
 

@@ -22,6 +22,7 @@ OTHER_VALUES = {
     **{"metric": "chebyshev", "visits": "any", "entry": "anywhere", "direction": "cw", "lead_style": "arc"},
     **{
         "air_assist": "always",
+        "fill_direction": "one",
         "pass_order": "sheet",
         "gcode_units": "in",
         "x_axis": "left",
@@ -48,7 +49,7 @@ def test_the_checkouts_stages_list_the_parameters_that_shape_them():
 @pytest.mark.parametrize("option", OF_THE_MACHINE, ids=lambda option: option.name)
 def test_a_setting_changes_the_graph_only_if_it_says_so(option):
     jobs = [cpdp.Job.of(**BASE | more) for more in ({}, {option.name: OTHER_VALUES[option.name]})]
-    shapes_the_graph = option.step in (Step.SHEET, Step.BEAM, Step.ENTRIES)
+    shapes_the_graph = option.step in (Step.PLACE, Step.SHEET, Step.BEAM, Step.ENTRIES)
     assert (stamp(jobs[0].shaping, "graph") != stamp(jobs[1].shaping, "graph")) == shapes_the_graph
     if not shapes_the_graph:
         plate = cpdp.Layout.from_shapes([box(10, 10, 70, 50), box(30, 20, 50, 40)])
