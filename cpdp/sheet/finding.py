@@ -37,6 +37,7 @@ class Found:
     guesses: tuple[Note, ...] = ()
     doubts: tuple[Note, ...] = ()
     stock: shapely.Geometry | None = None  # what lies within the sheet's own borders, if it has any
+    is_drawing_sheet: bool = False  # whether it has a frame and a title block
 
     def within_borders(self, layout: Layout) -> Layout:
         """The layout without the sheet's borders, and without any caption outside them."""
@@ -71,7 +72,15 @@ def find_parts(cuts: Layout, options: Preparation, guess: bool) -> Found:
     material = find_material(graph, cuts, seeds) if sides.material is None else sides.material
     parts = _with_gaps_in_outlines(graph.with_sides(material=material), on_gaps(graph, gaps))
     guesses, doubts = (*borders.guesses, *sides.guesses), (*borders.doubts, *sides.doubts)
-    return Found(_with_notes(lines, parts), parts, guesses, doubts, stock)
+    return Found(_with_notes(lines, parts, options.process.widest_kerf), parts, guesses, doubts, stock)
+
+
+def no_parts(tolerance: float) -> Found:
+    """For a job of engraving alone."""
+    none, no_pairs = np.empty(0, np.int64), np.empty((0, 2), np.int64)
+    lines = CleanLayout(Segments.none(), no_pairs > 0, no_pairs, tolerance, {}, ())
+    graph = replace(build_graph(lines), material=no_pairs > 0)
+    return Found(lines, Parts(graph, none > 0, none, np.zeros(1, np.int64)))
 
 
 def _may_have_a_border(cuts: Layout, guess: bool) -> bool:
@@ -110,9 +119,16 @@ def _with_gaps_in_outlines(graph: CutGraph, closes_a_gap: np.ndarray) -> Parts:
     return parts_of_graph(graph, graph.material, closes_a_gap[~is_no_gap])
 
 
-def _with_notes(lines: CleanLayout, parts: Parts) -> CleanLayout:
-    """The lines with Notes of their loose ends. The slits of a hinge are meant to end, and to cross."""
-    meant = points_of_hinges(parts)
+def _with_notes(lines: CleanLayout, parts: Parts, kerf: float) -> CleanLayout:
+    """The lines with Notes of their loose ends.
+
+    The slits of a hinge are meant to end, and to cross. A stub shorter than the kerf does no harm.
+    """
+    graph = parts.graph
+    is_stub = (
+        np.equal(*graph.regions.T) & (graph.lengths() < kerf) & (graph.degrees()[graph.ends] != 2).all(axis=1)
+    )
+    meant = np.r_[points_of_hinges(parts), graph.points[graph.ends[is_stub]].ravel()]
     crossings = [note for note in lines.warnings if note.kind == "crossing"]
     others = [note for note in lines.warnings if note.kind != "crossing"]
     unmeant = _with_places(crossings, lambda places: ~np.isin(places, meant))
