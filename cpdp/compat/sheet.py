@@ -15,7 +15,7 @@ from cpdp.geometry.cutgraph import lines_of
 from cpdp.job.machine import Bounds
 from cpdp.job.preparation import Preparation
 from cpdp.job.process import Process
-from cpdp.sheet import roles as sheet_roles
+from cpdp.sheet import alike
 from cpdp.sheet.inspection import facts_of
 from cpdp.sheet.meaning import make_sheet, settled_sheet
 from cpdp.toolpath.cuts import Cuts
@@ -88,7 +88,7 @@ def describe(
 
 def cut_alike(cuts: Layout, process: Process) -> list[Note]:
     """The warning, if several colours or layers have no operation of their own."""
-    return sheet_roles.cut_alike(cuts, tuple(operation.layer for operation in process.operations))
+    return alike.cut_alike(cuts, tuple(operation.layer for operation in process.operations))
 
 
 def scans_of(

@@ -55,7 +55,7 @@ def find_drafting(cuts: Layout, options: Preparation) -> Drafting:
             )
             cuts = cuts.subset(~found)
     area = _drawing_area(cuts) if len(cuts) <= MOST_LINES else None
-    views = _views(cuts, area) if area else []
+    views = _views(cuts, area) if area else np.empty(0, object)
     if not area or not len(views):
         return Drafting(cuts, tuple(guesses))
     pointed_at = shapely.intersects(views, shapely.multipoints(as_xy(np.array(options.part_at, complex))))
