@@ -30,14 +30,14 @@ stages:
     cmd: python -m flows.clean
     deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
            cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [clean, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.kerf, machine.operations]
+    params: [clean, machine.files, machine.profile, machine.material, machine.power, machine.mark_power, machine.bed, machine.kerf, machine.operations]
     outs: [data/clean]
 
   graph:
     cmd: python -m flows.graph
     deps: [cpdp-version.txt, data/clean, machines, flows/graph.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
            cpdp/study/params.py, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [graph, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.entry, machine.direction,
+    params: [graph, machine.files, machine.profile, machine.material, machine.power, machine.mark_power, machine.bed, machine.entry, machine.direction,
              machine.kerf, machine.lead_in, machine.lead_out, machine.tabs, machine.tab_width, machine.operations, machine.web]
     outs: [data/graphs]
 

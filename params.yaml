@@ -4,11 +4,12 @@ format: 1
 
 nest:                     # for the jobs in data/jobs, if there are any
   jobs: ["*"]             # names or patterns, within data/jobs
-  sheet: null             # such as 400x300
+  sheet: null             # such as 400x300, or several: [data/jobs/rest.dxf:1, 400x300:2]
   strip: null             # or the height of one strip
   margin: 5
   gap: null               # keep all parts this far apart
   rotations: null         # such as [0, 180], or any; null: the four right angles
+  mirror: false           # true: parts without marks or fills may be turned over
   spare: 2                # percent more material that may be used for a quicker cut
   common_lines: true
   time_limit: null        # seconds for each job; null: 0.3 a part, from 3 to 60
@@ -49,6 +50,7 @@ graph:
 
 machine:
   profile: null           # a built-in name such as grbl, or a file in machines/; null below means its value
+  material: null          # one of the profile's
   cut_speed: 1            # speeds of 1 and no pierce time make the objective the paper's total length
   air_speed: 1
   pierce_time: 0
@@ -82,6 +84,7 @@ machine:
   avoid_loose: null       # true: fly round loose pieces
   acceleration: null      # mm/s2 for each axis, for job_seconds
   operations: null        # by layer or colour, such as {red: {speed: 10, passes: 2}}
+  from_cut: null          # write the programs from this cut on
   metric: euclidean       # or chebyshev
   origin: [0, 0]          # or a corner, such as bottom-left
   files: {}

@@ -1,8 +1,10 @@
 """The calls that most programs need: `read`, `solve` and `nest`."""
 
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cpdp.core.graph import CutGraph
@@ -10,7 +12,7 @@ from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.core.plan import Plan, Progress
 from cpdp.errors import InputError
-from cpdp.job.job import Job, check_fit, path_rules
+from cpdp.job.job import Job, check_fit, combined, path_rules
 from cpdp.job.machine import Machine
 from cpdp.job.nesting import NEST_OPTIONS, Nesting
 from cpdp.job.options import BY_NAME, OPTIONS, options_of
@@ -43,7 +45,7 @@ __all__ = [
     "solve_with_marks",
     "with_job_figures",
 ]
-FOR_SHEETS_ONLY = ("place", "tab_at", "entry_layer")
+FOR_SHEETS_ONLY = ("place", "tab_at", "entry_layer", "from_cut")
 
 
 def solve(
@@ -53,6 +55,7 @@ def solve(
 
     Args:
         layout: a file's path, a `Layout`, one or more shapely geometries, or a GeoDataFrame.
+            A TOML file is an [order](orders.md) of one drawing.
         job: a `Job`, in place of `settings`.
         progress: called with a line of text every few seconds, such as `print`.
         **settings: any of the [settings](#settings), such as `profile="grbl"` and `kerf=0.2`.
@@ -62,6 +65,7 @@ def solve(
         InputError: if the drawing or a setting cannot be used.
     """
     if job is None:
+        layout, settings = drawing_and_settings(layout, settings)
         job = Job.of(**settings)
     elif settings or not isinstance(job, Job):
         raise InputError("job must be a cpdp.Job, and goes with no other settings: see cpdp.Job.of")
@@ -77,16 +81,29 @@ def nest(parts: Any, *, progress: Progress | None = None, **settings: Any) -> "N
     Args:
         parts: drawings with their counts, such as `{"bracket.dxf": 60}` or `["bracket.dxf:60", "list.csv"]`.
             A drawing is whatever `solve` takes. With rotations of its own it is `(drawing, 60, [0, 180])`.
+            A CSV or TOML file is an [order](orders.md), whose settings count where none is given here.
         progress: called with a line of text every few seconds, such as `print`.
-        **settings: `sheet="400x300"` or `strip=300`, the other [settings for nesting](#settings-for-nesting),
+        **settings: `sheet="400x300"`, `sheet=["offcut-1.dxf", "400x300:2"]` or `strip=300`,
+            the other [settings for nesting](#settings-for-nesting),
             and any for reading and for the machine, such as `profile="grbl"` and `kerf=0.2`.
 
     Raises:
         InputError: if a drawing or a setting cannot be used, or a part fits no sheet.
     """
-    from cpdp.nesting.choosing import nest_parts
+    from cpdp.nesting.running import nest_parts
+    from cpdp.nesting.sources import order_of
 
-    return nest_parts(parts, *nesting_and_job(settings), progress)
+    order = order_of(parts)
+    return nest_parts(order, *nesting_and_job(combined(order.settings, settings)), progress)
+
+
+def drawing_and_settings(drawing: Any, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """These as they are; or, for an order's file, its one drawing and its settings with these."""
+    if not isinstance(drawing, str | os.PathLike) or Path(drawing).suffix.lower() != ".toml":
+        return drawing, settings
+    from cpdp.nesting.order_toml import single_drawing
+
+    return single_drawing(Path(drawing), settings)
 
 
 def nesting_and_job(settings: dict[str, Any]) -> tuple[Nesting, Job]:

@@ -57,7 +57,7 @@ def frames_at_steps(graph: CutGraph, steps: np.ndarray) -> Frames:
 
 
 class Room:
-    """The lines that leads must keep clear of, and the edge of the bed."""
+    """The lines that leads must keep clear of, and the edges of the bed and of the material."""
 
     def __init__(
         self,
@@ -76,6 +76,9 @@ class Room:
         self.pieces = Segments.join([pieces, gaps])
         self.tree = shapely.STRtree(as_linestrings(self.pieces))
         self.bounds = room_for(bed, graph.pieces.bounds())
+        stock = sheet.cuts.stock if sheet else None
+        self.stock = stock and stock.buffer(EXACT - self.process.widest_kerf / 2, join_style="mitre")
+        shapely.prepare(self.stock)
         self.web = self.process.widest_kerf + self.process.web  # between a lead and a cut
         beside_slug = _beside_slugs(graph)[ranges(np.diff(graph.offsets))[0][source]]
         self.bounds_a_web = np.r_[~beside_slug, np.ones(len(gaps), bool)]
@@ -97,7 +100,7 @@ class Room:
     def clearances(self, leads: Segments, most: float) -> np.ndarray:
         """From each lead's tip, its start, to the nearest line, up to `most`; 0 if the lead crosses one."""
         blocked = self._crosses(leads) | self._leaves_the_bed(leads)
-        for is_blocked in (self._burns_a_web, self._shortens_a_hold, self._bites):
+        for is_blocked in (self._leaves_the_stock, self._burns_a_web, self._shortens_a_hold, self._bites):
             blocked[~blocked] = is_blocked(leads[~blocked])
         clearance = np.where(blocked, 0.0, most)
         if (
@@ -116,6 +119,11 @@ class Room:
         return ((xy < np.array(self.bounds[:2]) - EXACT) | (xy > np.array(self.bounds[2:]) + EXACT)).any(
             axis=(0, 2)
         )
+
+    def _leaves_the_stock(self, leads: Segments) -> np.ndarray:
+        if self.stock is None or not len(leads):
+            return np.zeros(len(leads), bool)
+        return ~shapely.covers(self.stock, _bodies(leads))
 
     def _bites(self, leads: Segments) -> np.ndarray:
         if self._outlines is None or not len(leads):

@@ -6,8 +6,10 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import shapely
 
+from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import point_text
 from cpdp.errors import VerificationError
+from cpdp.toolpath import Toolpath
 
 
 def check_nest(
@@ -31,6 +33,17 @@ def check_nest(
         one, other = shapely.STRtree(cores).query(cores, "dwithin", max(spacing - tolerance, 0))
         for shape in shapes[one[one != other]]:
             raise VerificationError(f"{_named(shape, number)} is less than {spacing:g} from another")
+
+
+def check_beam_is_on_the_stock(toolpath: Toolpath, stock: shapely.Polygon) -> None:
+    """Raise if a cut, a lead or a pierce comes within half its kerf of the material's edge."""
+    kerfs = np.array([operation.kerf for operation in toolpath.operations])[toolpath.operation]
+    for kerf in np.unique(kerfs[toolpath.lit]).tolist():
+        chords = toolpath.moves[toolpath.lit & (kerfs == kerf)].flatten(toolpath.tolerance)[0]
+        room = stock.buffer(3 * toolpath.tolerance - kerf / 2)
+        shapely.prepare(room)
+        for place in chords.start[~shapely.covers(room, as_linestrings(chords))]:
+            raise VerificationError(f"the beam leaves the material at {point_text(place)}")
 
 
 def _named(shape: shapely.Polygon, sheet: int) -> str:

@@ -1,4 +1,4 @@
-"""The `cpdp` command. Exit 0: done. 1: no plan, or a regression. 2: bad input."""
+"""The `cpdp` command. Exit 0: done. 1: no plan, parts left over, or a regression. 2: bad input."""
 
 import argparse
 import io

@@ -34,7 +34,7 @@ def _details(option: Option) -> dict[str, Any]:
         return {"action": argparse.BooleanOptionalAction, "help": option.help}
     if option.kind is Kind.SWITCH:
         return {"action": "store_true", "help": option.help}
-    if option.kind in (Kind.NAMES, Kind.TABLE, Kind.PLACES):
+    if option.repeatable or option.kind in (Kind.NAMES, Kind.TABLE, Kind.PLACES):
         return {"action": "append", "metavar": option.metavar, "help": f"{option.help}; repeatable"}
     shown_default = f" (default: {option.default})" if isinstance(option.default, str | float) else ""
     return {
@@ -50,10 +50,15 @@ def values_of(args: argparse.Namespace, *sections: str) -> dict[str, Any]:
     return {option.name: getattr(args, option.name) for option in options_of(*sections)}
 
 
-def job_of(args: argparse.Namespace) -> Job:
-    """From whichever settings the command has flags for."""
+def settings_of(args: argparse.Namespace) -> dict[str, Any]:
+    """Whichever settings the command has flags for."""
     names = (*BY_NAME, "model", "write_model", "solver_log")
-    return Job.of(**{name: value for name, value in vars(args).items() if name in names})
+    return {name: value for name, value in vars(args).items() if name in names}
+
+
+def job_of(args: argparse.Namespace) -> Job:
+    """The Job of those settings."""
+    return Job.of(**settings_of(args))
 
 
 def add_command(commands: Any, run: Callable[[argparse.Namespace], int], text: str) -> Any:

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from cpdp.cli.reading import print_rows, tell, warning_rows
 from cpdp.errors import InputError
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import BY_NAME
+from cpdp.job.supplies import parse_supplies
 from cpdp.job.units import duration_text
 
 USAGE = (
@@ -22,7 +24,7 @@ Lay parts on sheets so that they share cuts, and find each sheet's path. For exa
   cpdp nest bracket.dxf:60 plate.svg:24 --sheet 400x300 --machine grbl --kerf 0.2 --out job
 
 Lengths are in mm, or have a unit: 0.1in."""
-COMMON = ("profile", "kerf", "roles")
+COMMON = ("profile", "material", "kerf", "roles")
 
 
 def register(commands: Any) -> None:
@@ -38,7 +40,7 @@ def register(commands: Any) -> None:
         "parts",
         nargs="+",
         metavar="PARTS",
-        help="drawings, each with an optional :COUNT; a CSV of file,count,rotations; "
+        help="drawings, each with an optional :COUNT; an order as CSV or TOML; "
         "GeoJSON with counts; ESICUP XML",
     )
     parser.add_argument(
@@ -55,22 +57,26 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cpdp.nesting.files import replaced_in
-    from cpdp.nesting.sources import orders_of
+    from cpdp.nesting.folder import replaced_in
+    from cpdp.nesting.order_toml import ORDER
+    from cpdp.nesting.sources import order_of
 
-    orders, replaced = orders_of(args.parts), [path.resolve() for path in replaced_in(args.out)]
-    for order in orders:
-        if order.drawing.resolve() in replaced:
-            raise InputError(f"{order.drawing} would be replaced by the new nest: choose another folder")
+    order = order_of(args.parts)
     settings = {name: value for name, value in vars(args).items() if name in (*NEST_OPTIONS, *BY_NAME)}
-    result = nest(orders, progress=tell, **settings)
+    stock = parse_supplies(args.sheet or order.settings.get("sheet", ()))
+    inputs = [*map(Path, args.parts), *(own.drawing for own in (*order.items, *stock) if own.drawing)]
+    replaced = [path.resolve() for path in replaced_in(args.out) if path.name != ORDER]  # that repeats itself
+    for path in inputs:
+        if path.resolve() in replaced:
+            raise InputError(f"{path} would be replaced by the new nest: choose another folder")
+    result = nest(order, progress=tell, **settings)
     files = result.write(args.out)
     summary = result.summary() | {"files": list(map(str, files))}
     if args.json:
         print(json.dumps(summary))
     else:
         _print_summary(summary, args.out)
-    return 0
+    return 1 if result.left_over else 0
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
@@ -83,9 +89,15 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
 
     gap = max(plan["gap"] for plan in summary["plans"])
     proof = f"within {gap:.2f}% of the shortest" if gap >= 0.005 else "the shortest"
+    used = Counter((plan["material"], plan["stock"]) for plan in summary["plans"]).items()
+    saving = "; common lines save {saved:.1f}%" if summary["saved"] >= 0.05 else ""
     rows = [
         ("material", "{length:.6g} long, {density:.1f}% of it parts".format(**summary)),
-        ("cut", "{cut_length:.6g} with {pierces} pierces; common lines save {saved:.1f}%".format(**summary)),
+        *(
+            ("stock", f"{count} x {blank}" + (material and f", {material}"))
+            for (material, blank), count in used
+        ),
+        ("cut", ("{cut_length:.6g} with {pierces} pierces" + saving).format(**summary)),
         ("program" if summary["time_unit"] == "seconds" else "path", f"{time(summary)} in all"),
         ("proof", f"each sheet's path is {proof}; the nest is only the best that was found"),
     ]
@@ -97,8 +109,8 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
                 (own["nest"], f"{material:+.1f}% of material and {longer:+.1f}% of time (see --spare)")
             )
     of_sheets = [
-        warning.changed(subject=f"sheet {number}")
-        for number, plan in enumerate(summary["plans"], 1)
+        warning.changed(subject=f"{plan['material']} {plan['name']}".strip())
+        for plan in summary["plans"]
         for warning in plan["warnings"]
     ]
     rows += warning_rows([*summary["warnings"], *of_sheets])

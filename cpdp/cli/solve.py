@@ -6,9 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from cpdp.api import layout_for
-from cpdp.cli.flags import add_flag, add_flags, job_of
+from cpdp.api import drawing_and_settings, layout_for
+from cpdp.cli.flags import add_flag, add_flags, settings_of
 from cpdp.cli.reading import add_reading_flags, drawing_rows, meaning_rows, print_rows, tell, warning_rows
+from cpdp.cli.resuming import PROGRAM_ENDINGS, programs_to_write, resume_program
 from cpdp.errors import InputError, VerificationError
 from cpdp.job.job import Job
 from cpdp.job.options import BY_NAME
@@ -26,7 +27,7 @@ Find the shortest cutting path of one drawing. For example:
   cpdp solve sheet.dxf --machine grbl --kerf 0.2 --gcode sheet.nc --preview sheet.html
 
 Lengths are in mm, or have a unit: 0.1in."""
-COMMON = ("profile", "kerf", "cut_speed", "power", "layers", "roles")
+COMMON = ("profile", "material", "kerf", "cut_speed", "power", "layers", "roles")
 
 
 def register(commands: Any) -> None:
@@ -60,10 +61,13 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    job = job_of(args)
+    if args.layout.suffix.lower() in PROGRAM_ENDINGS:
+        return resume_program(args)
+    drawing, settings = drawing_and_settings(args.layout, settings_of(args))
+    job = Job.of(**settings)
     profile = job.profile
-    _check_outputs(args, job)
-    layout = layout_for(job, args.layout, tell)
+    _check_outputs(args, job, drawing)
+    layout = layout_for(job, drawing, tell)
     plan = solve_job(layout, job.located(layout.segments.bounds()), tell, check_bed=True)
     files = []
     if plan.routes:
@@ -87,9 +91,9 @@ def _write_files(toolpath: Toolpath, args: argparse.Namespace) -> list[Path]:
         write_preview(toolpath, args.preview)
     try:
         if args.gcode:
-            from cpdp.writers.gcode import write_gcode  # its checker is slow to load
+            from cpdp.writers.gcode import write_programs  # its checker is slow to load
 
-            files += write_gcode(toolpath, None, args.gcode)
+            files += write_programs(programs_to_write(toolpath), args.gcode)
         if args.paths:
             write_paths(toolpath, args.paths)
     except VerificationError as error:
@@ -103,7 +107,7 @@ def _write_files(toolpath: Toolpath, args: argparse.Namespace) -> list[Path]:
     return [*files, *filter(None, (args.preview, args.paths))]
 
 
-def _check_outputs(args: argparse.Namespace, job: Job) -> None:
+def _check_outputs(args: argparse.Namespace, job: Job, drawing: Path) -> None:
     """Before the solve, so that no one waits for an error."""
     if args.gcode and not job.profile:
         raise InputError("--gcode needs --machine: power and feed are never guessed")
@@ -113,9 +117,11 @@ def _check_outputs(args: argparse.Namespace, job: Job) -> None:
         if path:
             check_ending(path, formats)
     named = [
-        Path(name) for name in (args.profile, args.model) if str(name).lower().endswith((".toml", ".py"))
+        Path(name)
+        for name in (job.given.get("profile", ""), args.model)
+        if str(name).lower().endswith((".toml", ".py"))
     ]
-    taken = {path.resolve() for path in (args.layout, *named)}
+    taken = {path.resolve() for path in (args.layout, drawing, *named)}
     for path in filter(None, (args.preview, args.paths, args.gcode, args.write_model, args.solver_log)):
         if path.resolve() in taken or path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder, an input or another output")

@@ -102,6 +102,12 @@ _NAMES = {
         "engine.contours.lookahead", Prizes="Duals", empty_prizes="empty_duals", award_prizes="choose_duals"
     ),
     "storage.results": _in("storage.plans", "decode_plan encode_plan outcome_of"),
+    "study.markup": _in("support.spreadsheets", "as_csv"),
+    "study.reporting.markup": _in("support.spreadsheets", "as_csv"),
+    "nesting.sources": _in("nesting.order", "count_of", Order="Item"),
+    "nesting.choosing": _in("nesting.running", "nest_parts"),
+    "nesting.files": _in("nesting.folder", "replaced_in"),
+    "nesting.parts": _in("nesting.taking", "parts_of"),
     "cli.study": _in("cli.results", "diff"),
     "engine.tuning": _in("engine.tuning", CourseParams="StrategyParams", COURSE="STRATEGY"),
 }

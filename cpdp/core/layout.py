@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from cpdp.geometry.tolerances import SPECK, UNITLESS_WELD, WELD
 from cpdp.job import limits
 from cpdp.job.roles import FILLED, TEXT, selectors
 from cpdp.support.arrays import components, ranges
+
+if TYPE_CHECKING:
+    import shapely
 
 _ROWS = ("contour", "part", "ring", "entry", "tag")
 
@@ -47,6 +50,7 @@ class Layout:
     points: dict[str, list[complex]] = field(default_factory=dict)  # by layer; they are never cut
     labels: tuple[Label, ...] = ()
     aside: "Layout | None" = None  # text and hatches that count only if they are guessed to be engraved
+    stock: "shapely.Polygon | None" = None  # the material that a nest has laid it on
 
     def __len__(self) -> int:
         return len(self.segments)
@@ -114,7 +118,8 @@ class Layout:
         labels = tuple(label._replace(place=label.place + offset) for label in self.labels)
         aside = self.aside and self.aside.moved(offset)
         notes = tuple(as_note(note).moved(offset) for note in self.warnings)
-        return replace(self, segments=segments, points=points, labels=labels, aside=aside, warnings=notes)
+        moved = replace(self, segments=segments, points=points, labels=labels, aside=aside, warnings=notes)
+        return replace(moved, stock=None)  # it lies on that material no longer
 
     def rows_of(self, parts: Sequence[int]) -> np.ndarray:
         """The segments of these parts, where the parts are in order."""

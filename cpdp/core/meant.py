@@ -14,6 +14,7 @@ from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
 from cpdp.job.process import Process
+from cpdp.job.roles import WITH_DOSE, marked_value
 from cpdp.support.arrays import ranges
 
 Seeds = Sequence[tuple[complex, bool]]  # each a point, and whether a part lies there; a later one wins
@@ -136,6 +137,9 @@ def doses_of(fills: Layout, process: Process) -> np.ndarray:
 
     The darkest colour of an operation gets all of it. White gets none, and so erases, unless all is white.
     """
+    settled = np.array([float(marked_value(names, WITH_DOSE) or "nan") for names in fills.tags])[fills.tag]
+    if not np.isnan(settled).any():
+        return settled
     # A DXF's colour 7 is both white and black.
     dark = np.array([1.0 if "black" in names else darkness(names) for names in fills.tags])[fills.tag]
     dark[dark < LIGHTEST_SHADE] = 0

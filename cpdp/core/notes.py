@@ -18,14 +18,25 @@ MOST_OTHER_PLACES = 3  # in the line for a kind
 
 # Every kind, with those that spoil the most first. docs/notes.md explains them.
 KINDS = (
-    "size",
+    *("left_over", "size"),
     *("views", "border", "side", "taken_for_part", "taken_for_scrap"),
     *("left_out", "page", "cut_alike", "outlines_marked", "damaged_file"),
     *("touching_parts", "overlap", "narrow_gap", "narrow_hole", "narrow_pocket", "narrow_slot"),
     *("narrow_neck", "narrow_wedge", "speck", "thin_web", "weak_hold"),
     *("no_tab", "fewer_tabs", "tab_near_corner", "gap_cut_through", "gap", "open_end", "crossing"),
     *("no_lead", "short_lead", "entry", "dropped_speck", "repaired", "thin_fill", "doubled", "role"),
-    *("hidden_line", "perforated", "overhang", "ignored", "font", "plane", "place", "machine", "other"),
+    *(
+        "hidden_line",
+        "perforated",
+        "overhang",
+        "ignored",
+        "font",
+        "plane",
+        "place",
+        "machine",
+        "order",
+        "other",
+    ),
     *("unit", "drafting", "all_cut", "moved"),
 )
 # These spoil no part and need no choice. So they are lines of the summary, and no warnings.

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Parts, Seeds
+from cpdp.core.nearness import Lines
 from cpdp.core.rings import find_rings
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.loops import loops_along, region_shells
@@ -44,6 +45,20 @@ def find_material(graph: CutGraph, drawn: Layout, seeds: Seeds = ()) -> np.ndarr
     ):
         is_part[region] = is_part[parent] != crosses
     return _with_seeds(np.array(is_part), graph, order, seeds)[graph.regions]
+
+
+def material_left_of(graph: CutGraph, rims: Segments) -> np.ndarray:
+    """As `find_material`, where the parts are known to lie on the left of these lines."""
+    own = graph.middles()
+    middles = own.at(0.5)
+    edge, rim = Lines(rims, graph.tolerance).near(middles)
+    along = rims[rim].headings(np.clip(rims[rim].project(middles[edge])[0], 0, 1))
+    follows_a_rim = np.zeros((len(graph), 2), bool)
+    follows_a_rim[edge, ((own.chord[edge] / along).real < 0).astype(int)] = True
+    # Where parts touch, a short edge may lie near the wrong rim. So a region's whole boundary decides.
+    weight = (graph.lengths() * np.not_equal(*graph.regions.T))[:, None]
+    votes = np.bincount(graph.regions.ravel(), np.where(follows_a_rim, weight, -weight).ravel())
+    return (votes > 0)[graph.regions]
 
 
 def parts_of_graph(graph: CutGraph, material: np.ndarray, is_gap: np.ndarray | None = None) -> Parts:

@@ -67,6 +67,7 @@ class Option:
     other_flag: str = ""  # where the flag is not the name
     study_default: Any = None  # where a study's differs
     shapes: Step | None = None  # where that is not the step of its section
+    repeatable: bool = False  # whether its flag may be repeated, though one value is no list
 
     @property
     def step(self) -> Step:

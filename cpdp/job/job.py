@@ -1,22 +1,29 @@
 """The Job: every setting, resolved once from the defaults, the profile and what the caller gave."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from cpdp.errors import InputError, unknown
+from cpdp.job import limits
 from cpdp.job.machine import Bounds, Machine, corner_named, locate_origin, parse_places
 from cpdp.job.options import BY_NAME, PROCESS, PROFILE_ONLY, RULES, SPEEDS, Kind
 from cpdp.job.preparation import Preparation
-from cpdp.job.process import Process
+from cpdp.job.process import Process, parse_operations
 from cpdp.job.profile import Profile, as_profile, load_profile
 from cpdp.job.reading import ReadOptions
 from cpdp.job.roles import parse_roles
 from cpdp.job.settings import ENGINE_MODELS, ModelFile, Settings
 from cpdp.job.solvers import parse_solver_options
-from cpdp.job.units import parse_length
+from cpdp.job.units import check_count, parse_length
 
 # Settings that are no option of a study, which has its own keys for them.
 _OTHER_NAMES = ("model", "memory_gb", "write_model", "solver_log")
+_ADDING_UP: dict[str, Callable[[Any], Any]] = {
+    "roles": parse_roles,
+    "operations": parse_operations,
+    **{name: BY_NAME[name].parsed for name in ("skip_layers", "mark_layers")},
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,8 @@ class Job:
     profile: Profile | None = None  # with the job's values in place of its own
     given_profile: Profile | None = None  # as the caller named it
     corner: str | None = None  # of the drawing, where the origin is given as one
+    from_cut: int | None = None
+    given: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # to `Job.of`
 
     @staticmethod
     def of(**settings: Any) -> "Job":
@@ -61,7 +70,10 @@ class Job:
             settings=solving,
             given_profile=base,
             corner=corner_named(origin),
+            from_cut=given.get("from_cut"),
+            given={name: value for name, value in settings.items() if value is not None},
         )
+        check_count("--from-cut", 1 if job.from_cut is None else job.from_cut, 1, limits.SEGMENTS)
         check_fit(job.preparation, job.settings)
         if base is None:
             return job
@@ -88,6 +100,10 @@ class Job:
             preparation=replace(job.preparation, **on_machine),
         )
 
+    def changed(self, **settings: Any) -> "Job":
+        """The job that `Job.of` gives with these settings too. See `combined`."""
+        return Job.of(**combined(self.given, settings)) if settings else self
+
     @property
     def process(self) -> Process:
         """How the beam is run: kerf, leads, tabs and passes."""
@@ -109,6 +125,12 @@ class Job:
         return settings
 
     @property
+    def material_name(self) -> str | None:
+        """That of the profile's material, if one is chosen."""
+        material = self.profile.chosen_material if self.profile else None
+        return material.name if material else None
+
+    @property
     def named_layers(self) -> list[str]:
         """Those that a drawing must have. A profile's operations are for many drawings, so not theirs."""
         of_profile = self.given_profile.process.operations if self.given_profile else ()
@@ -126,6 +148,7 @@ class Job:
         parts = (self.profile, self.preparation, self.reading, self.process, self.machine, self.settings)
         found = {name: value for part in parts if part for name, value in vars(part).items()}
         found |= {"profile": self.profile, "origin": self.corner or self.machine.origin}
+        found |= {"material": self.material_name, "from_cut": self.from_cut}
         return {name: found.get(name) for name in (*BY_NAME, "model")}
 
     if not TYPE_CHECKING:  # so that a misspelt name is still a type error
@@ -134,6 +157,15 @@ class Job:
             if name not in (*BY_NAME, "model"):
                 raise AttributeError(f"a Job has no setting {name!r}")
             return self.values()[name]
+
+
+def combined(general: dict[str, Any], special: dict[str, Any]) -> dict[str, Any]:
+    """Both settings, of which the special ones win. Roles, operations and lists of layers add up."""
+    both = general | {name: value for name, value in special.items() if value is not None}
+    for name, parse in _ADDING_UP.items():
+        if general.get(name) and special.get(name):
+            both[name] = (*parse(general[name]), *parse(special[name]))
+    return both
 
 
 def _parsed(name: str, value: Any) -> Any:
@@ -160,13 +192,14 @@ def _made(part: Any, values: dict[str, Any]) -> Any:
 
 def _base_profile(given: dict[str, Any]) -> Profile | None:
     if "profile" not in given:
-        for name in _among(given, PROFILE_ONLY):
+        for name in _among(given, (*PROFILE_ONLY, "material")):
             raise InputError(f"{BY_NAME[name].flag} needs --machine: power and feed are never guessed")
         return None
     try:
-        return as_profile(given["profile"])
+        profile = as_profile(given["profile"])
     except InputError:  # a file may lack a value that the caller gives
-        return load_profile(given["profile"], **_among(given, (*SPEEDS, *PROFILE_ONLY, *PROCESS)))
+        profile = load_profile(given["profile"], **_among(given, (*SPEEDS, *PROFILE_ONLY, *PROCESS)))
+    return profile.for_material(given.get("material"))
 
 
 def _offered_by(profile: Profile | None, given: dict[str, Any]) -> dict[str, Any]:

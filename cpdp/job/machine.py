@@ -10,7 +10,7 @@ import numpy as np
 
 from cpdp.errors import InputError, unknown
 from cpdp.job.declaring import Kind, Step, choice, profile_setting, setting
-from cpdp.job.units import check_number, parse_length
+from cpdp.job.units import check_number, parse_lengths
 
 METRICS = ("euclidean", "chebyshev")
 CORNERS = ("bottom-left", "bottom-right", "top-left", "top-right")
@@ -112,4 +112,4 @@ def _point(given: Place, what: str, forms: str) -> complex:
     pair = given.split(",") if isinstance(given, str) else given
     if not isinstance(pair, list | tuple) or len(pair) != 2:
         raise InputError(f"{what} must be {forms}, not {given!r}")
-    return complex(parse_length(pair[0], f"the X of {what}"), parse_length(pair[1], f"the Y of {what}"))
+    return complex(*parse_lengths(pair, f"the X and the Y of {what}"))

@@ -8,7 +8,8 @@ from typing import Any
 from cpdp.errors import InputError, unknown
 from cpdp.job.declaring import Kind, declared_in, setting
 from cpdp.job.process import Process
-from cpdp.job.units import check_count, check_number, parse_length
+from cpdp.job.supplies import Supply, parse_supplies
+from cpdp.job.units import check_count, check_number
 
 Rotations = tuple[float, ...] | None  # in degrees; None allows any
 RIGHT_ANGLES = (0.0, 90.0, 180.0, 270.0)
@@ -20,8 +21,13 @@ USUAL_WEB = 1.0  # mm
 class Nesting:
     """Lengths are in mm. Make one with `Nesting.of`."""
 
-    sheet: tuple[float, float] | None = setting(
-        None, "nest", Kind.PLACE, "the size of a sheet, such as 400x300", metavar="WxH"
+    sheet: tuple[float, float] | None = setting(  # the first size among the `supplies`
+        None,
+        "nest",
+        Kind.PLACE,
+        "the size of a sheet, such as 400x300, or a drawing of a remnant; with :COUNT, only so many",
+        metavar="WxH|FILE[:COUNT]",
+        repeatable=True,
     )
     strip: float | None = setting(None, "nest", Kind.LENGTH, "or the height of one strip of any length")
     margin: float = setting(5.0, "nest", Kind.WIDTH, "between the parts and the material's edge")
@@ -47,6 +53,8 @@ class Nesting:
         None, "nest", Kind.WHOLE, "a counted budget in place of the time, which repeats exactly", metavar="N"
     )
     seed: int = setting(0, "nest", Kind.WHOLE, "for the random choices", metavar="N")
+    mirror: bool = setting(False, "nest", Kind.SWITCH, "parts without marks or fills may be turned over")
+    supplies: tuple[Supply, ...] = ()  # all that was given as `sheet`
 
     @staticmethod
     def of(**settings: Any) -> "Nesting":
@@ -54,15 +62,17 @@ class Nesting:
         for name in settings.keys() - NEST_OPTIONS.keys():
             raise unknown("setting for nesting", name, NEST_OPTIONS)
         given = {name: NEST_OPTIONS[name].parsed(own) for name, own in settings.items() if own is not None}
-        for name, parse in (("sheet", _parse_sheet), ("rotations", parse_rotations)):
-            if name in given:
-                given[name] = parse(given[name])
+        if "rotations" in given:
+            given["rotations"] = parse_rotations(given["rotations"])
+        given["supplies"] = parse_supplies(given.get("sheet", ()))
+        given["sheet"] = next((own.size for own in given["supplies"] if own.size), None)
         return Nesting(**given)
 
     def __post_init__(self) -> None:
-        if (self.sheet is None) == (self.strip is None):
+        if bool(self.stock) == (self.strip is not None):
             raise InputError("give the material as either --sheet WxH or --strip H")
-        for side in self.sheet or (self.height,):
+        sides = [side for own in self.stock for side in own.size or ()] if self.stock else [self.height]
+        for side in sides:
             check_number("a side of the material", side)
         for name in ("margin", "gap", "spare"):
             check_number(f"the {name}", getattr(self, name) or 0, zero=True)
@@ -70,8 +80,13 @@ class Nesting:
             check_number("the time limit", self.time_limit)
         check_count("iterations", self.iterations or 0, 0, 10**9)
         check_count("the seed", self.seed, 0, 2**32 - 1)
-        if min(self.width, self.height) <= 2 * self.margin:
+        if min(sides, default=math.inf) <= 2 * self.margin:
             raise InputError(f"a margin of {self.margin:g} leaves nothing of the material (see --margin)")
+
+    @property
+    def stock(self) -> tuple[Supply, ...]:
+        """The sheets and remnants that may be used; none for a strip."""
+        return self.supplies or ((Supply(self.sheet),) if self.sheet else ())
 
     @property
     def width(self) -> float:
@@ -101,13 +116,6 @@ class Nesting:
 
 
 NEST_OPTIONS = {option.name: option for option in declared_in(Nesting)}
-
-
-def _parse_sheet(value: Any) -> tuple[float, float]:
-    sides = re.split(r"(?<!p)[x×,*]", value.lower()) if isinstance(value, str) else value  # noqa: RUF001
-    if not isinstance(sides, list | tuple) or len(sides) != 2:
-        raise InputError(f"a sheet is a width and a height, such as 400x300, not {value!r}")
-    return parse_length(sides[0], "the sheet's width"), parse_length(sides[1], "the sheet's height")
 
 
 def parse_rotations(value: Any) -> Rotations:

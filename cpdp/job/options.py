@@ -22,8 +22,18 @@ _PROFILE = Option(
     other_flag="--machine",
     shapes=Step.ABILITY,
 )
+_MATERIAL = Option(
+    "machine.material", Kind.TEXT, "one of the profile's materials", metavar="NAME", shapes=Step.ABILITY
+)
+_FROM_CUT = Option(
+    "machine.from_cut",
+    Kind.WHOLE,
+    "write the program from this cut on, by its number in the preview",
+    metavar="N",
+    shapes=Step.PROGRAM,
+)
 _PARTS = (ReadOptions, Preparation, Machine, Profile, Settings, Process)
-_DECLARED = [_PROFILE, *(option for part in _PARTS for option in declared_in(part))]
+_DECLARED = [_PROFILE, _MATERIAL, *(option for part in _PARTS for option in declared_in(part)), _FROM_CUT]
 OPTIONS = tuple(sorted(_DECLARED, key=lambda option: SECTIONS.index(option.section)))
 BY_NAME = {option.name: option for option in OPTIONS}
 

@@ -14,15 +14,16 @@ from cpdp.job import process
 from cpdp.job.declaring import Kind, Step, declared_in, profile_setting
 from cpdp.job.dialects import DIALECTS, Dialect
 from cpdp.job.machine import CORNERS, Bounds
+from cpdp.job.materials import Material, parse_materials
 from cpdp.job.process import Process
 from cpdp.job.remedies import MOVE_ONTO_THE_BED
 from cpdp.job.roles import ROLES
 from cpdp.job.settings import Settings
-from cpdp.job.units import check_count, check_number, parse_length, parse_speed
+from cpdp.job.units import check_count, check_number, parse_length, parse_lengths, parse_speed, sides_of
 from cpdp.support.files import read_text
 
-# Formats 2 and 3 added keys, each of which changes nothing if it is left out.
-FORMAT = 3
+# Each format has only added keys, which change nothing if they are left out.
+FORMAT = 4
 BUILT_IN = Path(__file__).parent / "profiles"
 OTHER_NAMES = {"qtplasmac": "plasma"}
 SCORING_POWER = 0.5  # of that for cutting, or less
@@ -55,7 +56,9 @@ _WORDS = (
 _ABOVE_ZERO = (
     *("cut_speed", "air_speed", "power", "mark_speed", "mark_power"),
     *("motor_step", "most_power", "safety_timeout", "small_hole", "small_hole_speed", "probe_speed"),
+    "hourly_rate",
 )
+_NO_KEYS = ("process", "chosen_material")
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,9 @@ class Profile:
     switch_offset: float = 0.0
     probe_depth: float = 30.0
     probe_speed: float = 10.0
+    hourly_rate: float | None = None  # what an hour of the machine costs
+    materials: tuple[Material, ...] = field(default=(), hash=False)
+    chosen_material: Material | None = field(default=None, hash=False)  # whose values it has
 
     def __post_init__(self) -> None:
         if str(self.dialect) not in DIALECTS:
@@ -180,6 +186,20 @@ class Profile:
     def changed(self, **values: Any) -> "Profile":
         """With these values as people give them, with units. None changes nothing."""
         return replace(self, **_parsed({key: value for key, value in values.items() if value is not None}))
+
+    def for_material(self, name: str | None) -> "Profile":
+        """With the values of one of its materials, whatever the letter case. None changes nothing."""
+        if name is None:
+            return self
+        by_name = {own.name.casefold(): own for own in self.materials}
+        if not by_name:
+            raise InputError(f"the machine's profile has no materials: add a table [materials.{name}] to it")
+        if (material := by_name.get(name.strip().casefold())) is None:
+            raise unknown("material", name, [own.name for own in self.materials])
+        changes = _with_plain_words(dict(material.changes))
+        own_process = self.process.changed(**_taken_for_the_process(changes))
+        _check_keys(changes, without=("dialect", "materials"))
+        return self.changed(**changes, process=own_process, chosen_material=material)
 
     def _beyond(self, most_power: float | None, timeout: float | None) -> list[str]:
         power = max(
@@ -312,22 +332,38 @@ def load_profile(machine: str | os.PathLike[str], **overrides: Any) -> Profile:
 def _profile(values: dict[str, Any], overrides: dict[str, Any]) -> Profile:
     if (version := values.pop("format", FORMAT)) not in range(1, FORMAT + 1):
         raise InputError(f"it has format {version!r}, and this release reads formats up to {FORMAT}")
-    for key in values.keys() & set(_WORDS):
-        values[key] = str(values[key]).strip().lower()
-    own_process = Process()
-    for given in (values, overrides):
-        own_process = own_process.changed(
-            **{key: given.pop(key) for key in given.keys() & set(process.NAMES)}
-        )
+    values = _with_plain_words(values)
+    own_process = Process().changed(**_taken_for_the_process(values))
+    own_process = own_process.changed(**_taken_for_the_process(overrides))
     values |= overrides
-    known = {key.name: key for key in fields(Profile) if key.name != "process"}
-    for key in values.keys() - known.keys():
-        raise unknown("key", key, [*known, *process.NAMES])
+    _check_keys(values)
+    known = {key.name: key for key in fields(Profile) if key.name not in _NO_KEYS}
     if missing := [key for key in known if known[key].default is MISSING and key not in values]:
         raise InputError(f"a profile of format {version} must set {', '.join(missing)}")
     if dialect := DIALECTS.get(values["dialect"]):
         values = {"beam_on": dialect.beam_on, "beam_off": dialect.beam_off} | values
-    return Profile(**_parsed(values), process=own_process)
+    profile = Profile(**_parsed(values), process=own_process)
+    for material in profile.materials:
+        try:
+            profile.for_material(material.name)
+        except InputError as error:
+            raise InputError(f"material {material.name}: {error}") from None
+    return profile
+
+
+def _with_plain_words(values: dict[str, Any]) -> dict[str, Any]:
+    return values | {key: str(values[key]).strip().lower() for key in values.keys() & set(_WORDS)}
+
+
+def _taken_for_the_process(values: dict[str, Any]) -> dict[str, Any]:
+    """The values that are the Process's, which are removed from the others."""
+    return {key: values.pop(key) for key in values.keys() & set(process.NAMES)}
+
+
+def _check_keys(values: dict[str, Any], without: tuple[str, ...] = ()) -> None:
+    known = [key.name for key in fields(Profile) if key.name not in (*_NO_KEYS, *without)]
+    for key in values.keys() - known:
+        raise unknown("key", key, [*known, *process.NAMES])
 
 
 def _parsed(values: dict[str, Any]) -> dict[str, Any]:
@@ -340,13 +376,14 @@ def _parsed(values: dict[str, Any]) -> dict[str, Any]:
         values[key] = tuple(line for block in lines for line in str(block).splitlines())
     if "bed" in values:
         values["bed"] = _bed(values["bed"])
+    if "materials" in values:
+        values["materials"] = parse_materials(values["materials"])
     return values
 
 
 def _bed(value: Any) -> Bounds:
-    sides = value.lower().replace("x", ",").split(",") if isinstance(value, str) else value
-    if isinstance(sides, list | tuple) and len(sides) in (2, 4):
-        left, bottom, right, top = [0.0, 0.0, *(parse_length(side, "bed") for side in sides)][-4:]
+    if len(sides := sides_of(value)) in (2, 4):
+        left, bottom, right, top = [0.0, 0.0, *parse_lengths(sides, "bed")][-4:]
         if left < right and bottom < top:
             return left, bottom, right, top
     raise InputError(f"bed must be a width and height, or left, bottom, right and top, not {value!r}")

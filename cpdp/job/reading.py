@@ -66,6 +66,7 @@ class ReadOptions:
         None, "ingest", Kind.PLACE, "move the drawing's lower left corner there", metavar="X,Y"
     )
     engraves: bool = False  # whether fills may be engraved, so that outlining them waits for their roles
+    checks_names: bool = True  # not so where the layers are named for several drawings at once
 
     def __post_init__(self) -> None:
         if self.solution < 0:

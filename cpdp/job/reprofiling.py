@@ -25,6 +25,8 @@ def on_profile(job: Job, source: ProfileSource | None) -> Job:
     if source is None:
         return job
     profile = as_profile(source)
+    if profile.materials and not profile.chosen_material:
+        profile = profile.for_material(job.material_name)
     if profile in (job.profile, job.given_profile):
         return job
     changes = _changes(job.given_profile, profile)

@@ -23,6 +23,10 @@ ASIDE = "\x00aside"  # it counts only where roles are guessed
 UNWANTED = "\x00unwanted"  # the user left it out, and it is kept only as evidence for those guesses
 # And these among a nested line's, so that its role stays as it was decided in its own drawing.
 NESTED_AS = {role: f"\x00nested to {role}" for role in ("cut", "mark", "fill")}
+RIM = "\x00rim"  # a nested line that has its part on its left
+# These begin a nested line's name for its part, and a fill's for the dose that it has in its own drawing.
+OF_PART = "\x00of the part "
+WITH_DOSE = "\x00with the dose "
 
 
 class Role(NamedTuple):
@@ -125,6 +129,11 @@ def layer_in(names: tuple[str, ...]) -> str:
     return (
         "" if not names or re.fullmatch("#[0-9a-f]{6}", names[0]) or not names[0].isprintable() else names[0]
     )
+
+
+def marked_value(names: tuple[str, ...], marker: str) -> str:
+    """What follows the marker in one of a shape's names; empty if none has it."""
+    return next((name.removeprefix(marker) for name in names if name.startswith(marker)), "")
 
 
 def without_paint(names: tuple[str, ...]) -> tuple[str, ...]:

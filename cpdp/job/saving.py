@@ -6,8 +6,17 @@ from typing import Any
 import tomlkit
 
 from cpdp.errors import InputError
+from cpdp.job.materials import RATES
 from cpdp.job.options import PROCESS, PROFILE_ONLY, RULES, SPEEDS
-from cpdp.job.profile import FORMAT, built_in_profiles, load_profile, named_profiles, saved_profiles_folder
+from cpdp.job.process import operation_text
+from cpdp.job.profile import (
+    FORMAT,
+    Profile,
+    built_in_profiles,
+    load_profile,
+    named_profiles,
+    saved_profiles_folder,
+)
 from cpdp.support.files import read_text, write_file
 
 
@@ -28,6 +37,24 @@ def save_profile(name: str, settings: dict[str, Any]) -> tuple[str, list[str]]:
     }
     load_profile(base, **taken)
     document = tomlkit.parse(read_text(named_profiles()[base]))
-    document.update(taken, format=FORMAT)
+    document["format"] = FORMAT
+    material = load_profile(base).for_material(settings.get("material")).chosen_material
+    tables: Any = document.get("materials")
+    # At the top of the file, the material's own values would hide them.
+    (tables[material.name] if material else document).update(taken)
     write_file(saved_profiles_folder() / f"{name}.toml", tomlkit.dumps(document))
     return name, list(taken)
+
+
+def profile_text(profile: Profile) -> str:
+    """A profile as the TOML that `load_profile` reads."""
+    keys = (
+        vars(profile) | vars(profile.process) | {"format": FORMAT, "process": None, "chosen_material": None}
+    )
+    keys["operations"] = list(map(operation_text, profile.process.operations))
+    keys["materials"] = {
+        own.name: dict(own.changes)
+        | {key: value for key in RATES if (value := getattr(own, key)) is not None}
+        for own in profile.materials
+    }
+    return tomlkit.dumps({key: value for key, value in keys.items() if value is not None})

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from cpdp.errors import InputError, unknown
 
@@ -34,6 +36,22 @@ def parse_length(value: float | str, what: str = "length") -> float:
     if per:
         raise InputError(f"{what} {value!r} is a speed, not a length")
     return number * millimetres_per(unit or "mm")
+
+
+def parse_lengths(values: Sequence[float | str], what: str) -> list[float]:
+    """Lengths that are given together. A unit that only some have is that of all: 96x48in is in inches."""
+    units = {_split(value, what, "2.5 or 0.1in")[1] for value in values}
+    if "" in units and len(units) > 2:
+        raise InputError(f"{what} has several units, so each of its numbers needs one")
+    unit = max(units)
+    return [parse_length(value if _split(value, what, "")[1] else f"{value}{unit}", what) for value in values]
+
+
+def sides_of(size: object) -> Sequence[Any]:
+    """The lengths in a text such as 400x300, or in a list, as they are given."""
+    if isinstance(size, str):
+        return re.split(r"(?<!p)[x\N{MULTIPLICATION SIGN},*]", size.lower())
+    return size if isinstance(size, list | tuple) else [size]
 
 
 def parse_speed(value: float | str, what: str = "speed") -> float:

@@ -55,6 +55,7 @@ def closed(sheet: list[Placed], material: Material, end: float, clock: Clock) ->
         ]
         sheet = _shifted(
             sheet,
+            material,
             costs=np.r_[pull @ across + np.tile([LEFTWARD, 0], len(sheet)), -facing.shareable * closeness],
             rows=vstack(rows),
             limits=np.r_[walls.apart, lengths - facing.begin, facing.end],
@@ -93,6 +94,7 @@ def with_webs(sheet: list[Placed], material: Material, end: float, wanted: float
     )
     moved = _shifted(
         sheet,
+        material,
         costs=np.r_[np.tile([LEFTWARD, 0], count), np.ones(lacking)],
         rows=vstack(
             [
@@ -137,17 +139,28 @@ def _bounds(sheet: list[Placed], material: Material, end: float, move: float) ->
     boxes = shapely.bounds([own.outline for own in sheet])
     least = np.clip([material.low.real, material.low.imag] - boxes[:, :2], -move, 0)
     most = np.clip([min(end, material.high.real), material.high.imag] - boxes[:, 2:], 0, move)
+    if material.shape:  # a piece near a wall stays where it is in that direction
+        for limits, way in ((least, -1), (most, 1)):
+            for axis, step in enumerate((way * move, way * move * 1j)):
+                limits[:, axis] *= material.holds([own._replace(shift=own.shift + step) for own in sheet])
     return np.c_[least.ravel(), most.ravel()]
 
 
 def _shifted(
-    sheet: list[Placed], costs: np.ndarray, rows: coo_array, limits: np.ndarray, bounds: np.ndarray
+    sheet: list[Placed],
+    material: Material,
+    costs: np.ndarray,
+    rows: coo_array,
+    limits: np.ndarray,
+    bounds: np.ndarray,
 ) -> list[Placed]:
-    """By the program's solution; or as it is, if there is none or pieces would overlap."""
+    """By the program's solution; or as it is, if there is none or pieces would overlap or leave the room."""
     result = linprog(costs, rows, limits, bounds=bounds) if len(limits) else None
     if result is None or result.x is None:
         return sheet
     shifts = result.x[: 2 * len(sheet)].reshape(-1, 2) @ [1, 1j]
     moved = [own._replace(shift=own.shift + shift) for own, shift in zip(sheet, shifts.tolist(), strict=True)]
+    if material.shape and not material.holds(moved).all():
+        return sheet
     cores = [grown(own.outline, -nearness(sheet[:1])) for own in moved]
     return sheet if np.not_equal(*shapely.STRtree(cores).query(cores, "intersects")).any() else moved

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from cpdp.nesting.pieces import Placed, Stock
 RESTART_SHARE = 0.25  # of a sheet's budget goes to fresh fillings
 TEMPERATURE = 0.004
 COMPACTNESS = 0.3  # how much the pieces' mean reach counts, beside the farthest
+LEFT_OVER = 2.0  # times its price is paid for a piece that found no room
 HULL_SHARE = 0.15  # of a piece's first price, which leaves fewer awkward ones for the last sheet
 
 
@@ -33,10 +35,13 @@ class ContactSearch:
         self.material = material
         self.counts = np.array(list(stock.values()))
         self.room = material.room(longest)
-        self.filler = Filler(list(stock), self.room)
+        self.filler = Filler(list(stock), self.room, mirrors=True)
         self.areas = np.array([piece.outline.area for piece in stock])
         hulls = np.array([piece.outline.convex_hull.area for piece in stock])
         self.prices = self.areas * (hulls / self.areas) ** HULL_SHARE
+        if material.urgent:
+            plain = replace(material, urgent=frozenset())
+            self.prices *= [material.worth(piece) / plain.worth(piece) for piece in stock]
         self.rng = np.random.default_rng(seed)
         self.known: dict[bytes, Filling] = {}  # the best of an earlier pass, by the counts that were left
 
@@ -48,9 +53,9 @@ class ContactSearch:
         def offer_last(last: Filling) -> None:
             offer(Draft([*sheets, self.filler.placed(last.steps)], self.material, "contact"))
 
-        while left.any():
+        while left.any() and (sheets_left := self.material.sheets_left(len(sheets))):
             to_come = math.ceil(left @ self.areas / (0.9 * self.room.area))
-            distinct = min(to_come, 2 * np.count_nonzero(left) + 1)
+            distinct = min(to_come, 2 * np.count_nonzero(left) + 1, sheets_left)
             best = self._best_filling(left, budget, budget.share(1 / distinct), worth, offer_last)
             if (
                 best is None
@@ -59,11 +64,12 @@ class ContactSearch:
             ):
                 return
             used = self._used(best.steps)
-            repeats = int((left[used > 0] // used[used > 0]).min())
+            repeats = int(min((left[used > 0] // used[used > 0]).min(), sheets_left))
             sheets.extend([self.filler.placed(best.steps)] * repeats)
             paid += repeats * used * self.areas * best.waste * (used @ self.prices) / (used @ self.areas)
             left -= repeats * used
         offer(Draft(sheets, self.material, "contact"))
+        paid += left * self.prices * LEFT_OVER
         self.prices = np.sqrt(self.prices * paid / self.counts)
         self.prices *= (self.counts @ self.areas) / (self.counts @ self.prices)
 

@@ -30,29 +30,34 @@ class DenseSearch:
         self.density = 0.78
 
     def run(self, budget: Budget, threads: int, offer: Callable[[Draft], None]) -> None:
-        """One whole nest, and those on the way to it."""
+        """One whole nest, and those on the way to it. None where the room is no rectangle."""
+        if self.material.shape:
+            return
         left, sheets = dict(self.stock), list[list[Placed]]()
 
         def offer_last(strip: list[Placed]) -> None:
             if self._fit(strip) == strip:
                 offer(Draft([*sheets, strip], self.material, self.way))
 
-        while any(left.values()) and not budget.clock.interrupted:
+        while any(left.values()) and (sheets_left := self.material.sheets_left(len(sheets))):
+            if budget.clock.interrupted:
+                return
             to_come = _area(left) / (self.density * self.material.size.real * self.material.size.imag)
             if to_come <= 1:
                 share = budget.share(1.0 if to_come < 0.9 else 0.6)
                 strip = self._packed(left, share, threads, offer_last)
                 sheet = self._fit(strip)
             else:
-                sheet = self._full_sheet(left, budget.share(1 / min(to_come, 2 * len(left) + 1)), threads)
+                sheet = self._full_sheet(
+                    left, budget.share(1 / min(to_come, 2 * len(left) + 1, sheets_left)), threads
+                )
             if not sheet:
                 return
             used = Counter(own.piece for own in sheet)
-            repeats = min(left[piece] // count for piece, count in used.items())
+            repeats = int(min(sheets_left, *(left[piece] // count for piece, count in used.items())))
             sheets += [sheet] * repeats
             left = {piece: count - repeats * used[piece] for piece, count in left.items()}
-        if not any(left.values()):
-            offer(Draft(sheets, self.material, self.way))
+        offer(Draft(sheets, self.material, self.way))
 
     def _fit(self, strip: list[Placed]) -> list[Placed]:
         return [own for own in strip if own.corners.real.max() <= self.material.high.real]

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,8 +11,11 @@ import numpy as np
 import shapely
 
 from cpdp.core.segments import as_xy
+from cpdp.nesting.parts import Part
 from cpdp.nesting.pieces import NEAR, Piece, Placed, turn_of
 from cpdp.support.clock import Clock
+
+URGENCY = 10.0  # times its area, for a part that has no other chance
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,9 @@ class Material:
     low: complex
     high: complex
     pieces_share: bool  # whether pieces that touch have a common line
+    count: int | None = None  # of sheets; None: as many as are needed
+    shape: shapely.Geometry | None = None  # the room, where that is no rectangle
+    urgent: frozenset[Part] = frozenset()  # the parts that fit no later stock
 
     @property
     def size(self) -> complex:
@@ -29,9 +36,24 @@ class Material:
 
     def room(self, longest: float) -> shapely.Polygon:
         """Up to that length."""
-        return shapely.box(
+        return self.shape or shapely.box(
             self.low.real, self.low.imag, min(self.high.real, self.low.real + longest), self.high.imag
         )
+
+    def sheets_left(self, used: int) -> float:
+        """How many there are after so many."""
+        return math.inf if self.count is None else self.count - used
+
+    def worth(self, piece: Piece) -> float:
+        """What it counts to find room for the piece here."""
+        kinds = (own.part.kind for own in piece.members)
+        return float(sum(kind.shape.area * (URGENCY if kind in self.urgent else 1) for kind in kinds))
+
+    def holds(self, sheet: list[Placed]) -> np.ndarray:
+        """Whether each piece lies in the room."""
+        room = self.room(1e9).buffer(nearness(sheet), join_style="mitre")
+        shapely.prepare(room)
+        return shapely.covers(room, [own.outline for own in sheet])
 
     def fitting_angles(self, piece: Piece) -> list[float]:
         """Of its `angles`."""
@@ -144,6 +166,14 @@ class Draft:
         return float(sum([self.material.width] * (len(self.sheets) - 1)) + reach_of(self.sheets[-1]))
 
     @cached_property
+    def worth(self) -> float:
+        """That of its pieces, where the sheets may not take them all; or else 0."""
+        if self.material.count is None:
+            return 0.0
+        pieces = Counter(own.piece for sheet in self.sheets for own in sheet)
+        return float(f"{sum(count * self.material.worth(piece) for piece, count in pieces.items()):.9g}")
+
+    @cached_property
     def shared(self) -> float:
         """The length of its common lines."""
         distinct = {id(sheet): sheet for sheet in self.sheets}
@@ -154,7 +184,10 @@ class Draft:
 
 
 class Drafts:
-    """Those that no other beats in both material and common lines, from the densest on."""
+    """Those that no other beats in both material and common lines, from the densest on.
+
+    Where the sheets are counted, only those that hold the most are kept.
+    """
 
     def __init__(self) -> None:
         self.front: list[Draft] = []
@@ -169,8 +202,9 @@ class Drafts:
         rank(draft)  # measured outside the lock
         with self._lock:
             front: list[Draft] = []
+            most = max(own.worth for own in (*self.front, draft))
             for own in sorted([*self.front, draft], key=rank):
-                if not front or rank(own)[1] < rank(front[-1])[1]:
+                if own.worth == most and (not front or rank(own)[1] < rank(front[-1])[1]):
                     front.append(own)
             self.front = front
 

@@ -1,59 +1,85 @@
-"""A nest's folder: for each sheet a drawing, its parts as polygons and its program; and the report."""
+"""A nest's files: for each sheet its drawings, program and offcut; and the paperwork."""
 
 import json
 import re
 from pathlib import Path
 
-import jinja2
 from shapely.geometry import mapping
 
-from cpdp.core.notes import summarised
-from cpdp.errors import InputError
 from cpdp.job.roles import NESTED_AS
-from cpdp.job.units import duration_text
+from cpdp.nesting.folder import PARTS, REPORT, replace_folder
 from cpdp.nesting.nest import Nest, NestedSheet
-from cpdp.support.files import write_file
+from cpdp.nesting.offcuts import offcut_as_dxf, offcut_of
+from cpdp.nesting.order_toml import INPUTS, ORDER, order_files
+from cpdp.nesting.quote import Row, quote_of
+from cpdp.nesting.report import Chapter, report_of
+from cpdp.support.spreadsheets import as_csv
 from cpdp.writers.drawing import layout_as_dxf
 from cpdp.writers.gcode import program_files, programs
-from cpdp.writers.picture import as_svg
 
-REPORT = "report.html"
-_MARK = '<meta name="generator" content="cpdp nest">'
-_SHEET_FILE = re.compile(r"sheet-\d+(\.dxf|\.geojson|(-\d+)?\.nc)")
-
-
-def replaced_in(folder: Path) -> list[Path]:
-    """The files of an earlier nest. Raises if files of those names are another's."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"cannot write {folder}: it is no folder")
-    found = [
-        path for path in sorted(folder.glob("*")) if _SHEET_FILE.fullmatch(path.name) or path.name == REPORT
-    ]
-    if found and not (folder / REPORT in found and _MARK.encode() in (folder / REPORT).read_bytes()):
-        raise InputError(f"{found[0]} is not from an earlier nest, and would be lost: choose another folder")
-    return found
+DECIMALS = 4
+_TAKEN = re.compile(rf"(?i)(con|prn|aux|nul|com\d|lpt\d|{INPUTS}|report|parts|order)(\..*)?")
 
 
 def write_nest(nest: Nest, folder: Path) -> list[Path]:
     """Nothing is written until all is made."""
-    old, texts = replaced_in(folder), texts_of(nest)
-    for name, text in texts.items():
-        write_file(folder / name, text)
-    for path in old:
-        if path.name not in texts:
-            path.unlink()
-    return [folder / name for name in texts]
+    contents = contents_of(nest, folder)
+    replace_folder(folder, contents)
+    return [folder / name for name in contents]
+
+
+def contents_of(nest: Nest, folder: Path) -> dict[str, str | bytes]:
+    """All the files for that folder, by their names in it."""
+    order = order_files(nest.order, nest.nesting, nest.job, folder) if nest.order and nest.job else {}
+    return {**texts_of(nest), **order}
 
 
 def texts_of(nest: Nest) -> dict[str, str]:
-    """By the names of their files."""
-    made = {sheet: _texts_of_sheet(sheet) for sheet in dict.fromkeys(nest.sheets)}
-    texts = {
-        f"sheet-{number}{ending}": text
-        for number, sheet in enumerate(nest.sheets, 1)
-        for ending, text in made[sheet].items()
-    }
-    return {REPORT: _report(nest, list(texts)), **texts}
+    """All the files but the order, by their names. With several materials, each has a folder."""
+    texts: dict[str, str] = {}
+    chapters = []
+    for own, folder in zip(nest.materials or (nest,), _folders(nest), strict=True):
+        chapter, files = _of_one_material(own)
+        if folder:
+            files |= _paperwork(own, [chapter], list(files))
+        texts |= {folder + name: text for name, text in files.items()}
+        chapters.append(chapter._replace(folder=folder))
+    return _paperwork(nest, chapters, [*texts, ORDER]) | texts
+
+
+def _folders(nest: Nest) -> list[str]:
+    """The materials' names as every file system takes them, each with a slash."""
+    folders: dict[str, str] = {}
+    for own in nest.materials:
+        name = re.sub(r"[^\w .,+-]", "_", own.material)[:80].strip(" .") or "unnamed"
+        while name.casefold() in folders or _TAKEN.fullmatch(name):
+            name = f"_{name}"
+        folders[name.casefold()] = f"{name}/"
+    return list(folders.values()) or [""]
+
+
+def _of_one_material(nest: Nest) -> tuple[Chapter, dict[str, str]]:
+    distinct = dict.fromkeys(nest.sheets)
+    made = {sheet: _texts_of_sheet(sheet) for sheet in distinct}
+    offcuts = {sheet: offcut_of(sheet) if nest.nesting.stock else None for sheet in distinct}
+    drawn = {sheet: offcut_as_dxf(offcut, nest.material) for sheet, offcut in offcuts.items() if offcut}
+    files = {}
+    for number, sheet in enumerate(nest.sheets, 1):
+        files |= {f"sheet-{number}{ending}": text for ending, text in made[sheet].items()}
+        if sheet in drawn:
+            files[f"offcut-{number}.dxf"] = drawn[sheet]
+    return Chapter(nest, quote_of(nest, offcuts), offcuts, list(files)), files
+
+
+def _paperwork(nest: Nest, chapters: list[Chapter], files: list[str]) -> dict[str, str]:
+    rows = [row for chapter in chapters for row in chapter.quote.values()]
+    columns = dict.fromkeys(name for row in rows for name in row)
+    records = [{name: _rounded(row, name) for name in columns} for row in rows]
+    return {REPORT: report_of(nest, chapters, [PARTS, *files]), PARTS: as_csv(records)}
+
+
+def _rounded(row: Row, name: str) -> object:
+    return round(row[name], DECIMALS) if isinstance(row.get(name), float) else row.get(name)
 
 
 def _texts_of_sheet(sheet: NestedSheet) -> dict[str, str]:
@@ -77,32 +103,9 @@ def as_geojson(sheet: NestedSheet) -> str:
     features = [
         {
             "type": "Feature",
-            "properties": {"name": own.part.name, "angle": own.angle},
+            "properties": {"name": own.part.name, "angle": own.angle, "mirrored": own.mirrored},
             "geometry": mapping(own.shape),
         }
         for own in sheet.placements
     ]
     return json.dumps({"type": "FeatureCollection", "features": features})
-
-
-def _report(nest: Nest, files: list[str]) -> str:
-    summary = nest.summary()
-    sheets = []
-    for sheet in dict.fromkeys(nest.sheets):
-        numbers = [number for number, own in enumerate(nest.sheets, 1) if own is sheet]
-        plan = summary["plans"][numbers[0] - 1]
-        sheets.append(
-            {
-                **plan,
-                "numbers": numbers,
-                "picture": as_svg(sheet.plan, nest.material_of(sheet)),
-                "time": sheet.time,
-                "files": [name for name in files if re.match(rf"sheet-{numbers[0]}\D", name)],
-                "warnings": summarised(plan["warnings"]),
-            }
-        )
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("cpdp.nesting", "."), autoescape=True)
-    pages.filters["time"] = duration_text if summary["time_unit"] == "seconds" else "{:.6g}".format
-    return pages.get_template(REPORT).render(
-        nest=summary, nesting=nest.nesting, sheets=sheets, warnings=summarised(nest.warnings)
-    )

@@ -54,13 +54,15 @@ class Step(NamedTuple):
 class Filler:
     """A *shape* is a piece at one of its angles, with its box at (0, 0). Shape 0 is the room."""
 
-    def __init__(self, pieces: Sequence[Piece], room: shapely.Polygon) -> None:
+    def __init__(self, pieces: Sequence[Piece], room: shapely.Polygon, mirrors: bool = False) -> None:
+        """With `mirrors`, the pieces that allow it are also tried turned over."""
         self.pieces = list(pieces)
-        self.turned = [
-            (kind, angle) for kind, piece in enumerate(pieces) for angle in _distinct_angles(piece)
+        poses = [
+            (kind, pose) for kind, piece in enumerate(pieces) for pose in _distinct_poses(piece, mirrors)
         ]
-        self.kind = np.array([len(pieces), *(kind for kind, _ in self.turned)])
-        self.shapes = _shapes_of([(pieces[kind], angle) for kind, angle in self.turned], room)
+        self.turned = [pose for _, pose in poses]
+        self.kind = np.array([len(pieces), *(kind for kind, _ in poses)])
+        self.shapes = _shapes_of(self.turned, room)
         self.area = np.array([*(piece.outline.area for piece in pieces), 0.0])[self.kind]
         self.perimeter = np.array([*(piece.outline.length for piece in pieces), 1.0])[self.kind]
         self.width = self.shapes.high.real
@@ -114,9 +116,7 @@ class Filler:
 
     def placed(self, steps: Sequence[Step]) -> list[Placed]:
         """The pieces where these steps lay them."""
-        turned = [
-            (self.pieces[kind], angle) for kind, angle in (self.turned[step.shape - 1] for step in steps[1:])
-        ]
+        turned = [self.turned[step.shape - 1] for step in steps[1:]]
         return [
             Placed(piece, angle, step.place - piece.box(angle)[0])
             for (piece, angle), step in zip(turned, steps[1:], strict=True)
@@ -137,17 +137,19 @@ class Filler:
         return self._fits
 
 
-def _distinct_angles(piece: Piece) -> list[float]:
-    """A rectangle turned by half is the same again."""
-    looks = {}
-    for angle in reversed(piece.angles):
-        corners = piece.corners * turn_of(angle) - piece.box(angle)[0]
-        looks[frozenset(np.round(corners / piece.hair).tolist())] = angle
-    return sorted(looks.values())
+def _distinct_poses(piece: Piece, mirrors: bool) -> list[tuple[Piece, float]]:
+    """The piece or its mirror image at each angle. A rectangle turned by half is the same again."""
+    looks: dict[frozenset[complex], tuple[Piece, float]] = {}
+    for own in filter(None, (piece, piece.mirror_image() if mirrors else None)):
+        for angle in sorted(own.angles):
+            corners = own.corners * turn_of(angle) - own.box(angle)[0]
+            looks.setdefault(frozenset(np.round(corners / own.hair).tolist()), (own, angle))
+    return list(looks.values())
 
 
 def _shapes_of(turned: list[tuple[Piece, float]], room: shapely.Polygon) -> Shapes:
-    walls = [corners_of(ring) for ring in shapely.get_rings(shapely.orient_polygons(room, exterior_cw=True))]
+    rooms = shapely.orient_polygons(shapely.get_parts(room), exterior_cw=True)
+    walls = [corners_of(ring) for ring in shapely.get_rings(rooms)]
     outlines = [piece.corners * turn_of(angle) - piece.box(angle)[0] for piece, angle in turned]
     hair = max(piece.hair for piece, _ in turned)
     cores = [

@@ -34,7 +34,10 @@ def moved(shape: shapely.Geometry, angle: float, shift: complex) -> shapely.Geom
 
 
 class Placement(NamedTuple):
-    """A part, turned anticlockwise by `angle` degrees about its drawing's (0, 0), and then shifted."""
+    """A part, turned anticlockwise by `angle` degrees about its drawing's (0, 0), and then shifted.
+
+    If it is `mirrored`, it was first turned over about its drawing's Y axis.
+    """
 
     part: Part
     angle: float = 0.0
@@ -43,6 +46,10 @@ class Placement(NamedTuple):
     @property
     def shape(self) -> shapely.Polygon:
         return moved(self.part.shape, self.angle, self.shift)
+
+    @property
+    def mirrored(self) -> bool:
+        return self.part.image_of is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +93,25 @@ class Piece:
         upright = round(float(-np.degrees(np.angle(second - first))), 9) % 90
         return tuple(upright + angle for angle in RIGHT_ANGLES)
 
+    def mirror_image(self) -> "Piece | None":
+        """It, mirrored in the Y axis; None unless all its parts may be."""
+        images = [own.part.mirror_image for own in self.members]
+        members = tuple(
+            Placement(image, -own.angle % 360, -own.shift.conjugate())
+            for image, own in zip(images, self.members, strict=True)
+            if image
+        )
+        if len(members) < len(self.members):
+            return None
+        if all(own.part.rotations is None for own in members):
+            rotations = self.rotations and tuple(-angle % 360 for angle in self.rotations)
+        else:
+            rotations = _common([(own.part.rotations, own.angle) for own in members])
+        outline, straight = shapely.transform([self.outline, self.straight], lambda xy: xy * [-1, 1])
+        return (
+            None if rotations == () else Piece(outline.reverse(), straight, members, rotations, self.shared)
+        )
+
     def box(self, angle: float) -> tuple[complex, complex]:
         """The lower left corner and the size of its outline at that angle."""
         corners = self.corners * turn_of(angle)
@@ -120,16 +146,9 @@ Stock = dict[Piece, int]  # how many of each are to be placed
 
 
 def piece_of(part: Part, spacing: float) -> Piece:
-    """Its outline covers its engraving too, where that sticks out."""
+    """The piece for one part by itself."""
     rim, hair = part.rims[0], HAIR * part.tolerance
-    area = covering(rim)
-    lines = part.lines.segments.flatten(hair)[0]
-    beyond = lines[~shapely.intersects_xy(area.buffer(part.tolerance), as_xy(lines.end))]
-    if len(beyond):
-        area = shapely.union(
-            area, shapely.multipoints(as_xy(np.r_[beyond.start, beyond.end])).convex_hull.buffer(hair)
-        )
-    outline = grown(area, spacing / 2)
+    outline = grown(covering(rim), spacing / 2)
     arcs = rim[(rim.bulge != 0) | _is_chord_of_a_curve(rim)].flatten(part.tolerance)[0]
     curves = shapely.multilinestrings(as_xy(np.c_[arcs.start, arcs.end])) if len(arcs) else shapely.Point()
     beside_arcs = curves.buffer(spacing / 2 + 0.02 * rim.extent(), cap_style="flat")
@@ -161,10 +180,13 @@ def group_of(placed: Iterable[Placed], rotations: Rotations, shared: float) -> P
 
 def common_rotations(placed: Iterable[Placed]) -> Rotations:
     """The angles by which these may be turned together."""
+    return _common([(own.piece.rotations, own.angle) for own in placed])
+
+
+def _common(turned: list[tuple[Rotations, float]]) -> Rotations:
+    """The further turns that all allow. Each has its own rotations, and the angle that it has already."""
     allowed = [
-        {round((angle - own.angle) % 360, 6) for angle in own.piece.rotations}
-        for own in placed
-        if own.piece.rotations is not None
+        {round((own - angle) % 360, 6) for own in rotations} for rotations, angle in turned if rotations
     ]
     return tuple(sorted(set.intersection(*allowed))) if allowed else None
 

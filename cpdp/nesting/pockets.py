@@ -1,10 +1,12 @@
 """Small pieces in the holes of large ones, and in what is left of a sheet."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from cpdp.nesting.drafts import Draft, Material
 from cpdp.nesting.filling import Filler, Step, Taste
 from cpdp.nesting.outlines import covering, grown
 from cpdp.nesting.pieces import Piece, Placed, Stock, common_rotations, group_of, moved
@@ -101,3 +103,16 @@ def topped_up(sheet: list[Placed], room: shapely.Polygon, stock: Stock, clock: C
     pockets = shapely.get_parts(free & free.buffer(-radius).buffer(6 * radius, quad_segs=2))
     pockets = sorted(pockets[shapely.area(pockets) > 3 * radius**2], key=lambda own: -own.area)
     return [*sheet, *(own for pocket in pockets for own in fill_pocket(pocket, stock, clock))]
+
+
+def filled_in_turn(stock: Stock, material: Material) -> Draft:
+    """A first nest for a room that is no rectangle: sheet by sheet, the largest pieces first."""
+    filler = Filler(list(stock), material.room(math.inf))
+    left, sheets = np.array(list(stock.values())), list[list[Placed]]()
+    while left.any() and material.sheets_left(len(sheets)):
+        steps = filler.fill(left, LARGEST_FIRST, np.random.default_rng(0), Clock(math.inf)) or []
+        if len(steps) < 2:
+            break
+        sheets.append(filler.placed(steps))
+        left -= np.bincount(filler.kind[[step.shape for step in steps[1:]]], minlength=len(left))
+    return Draft(sheets, material, "largest first")

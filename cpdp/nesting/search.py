@@ -21,8 +21,7 @@ from cpdp.nesting.filling import Filler, Taste
 from cpdp.nesting.parts import Part
 from cpdp.nesting.pieces import Piece, Placed, Placement, Stock
 from cpdp.nesting.pockets import with_holes_filled
-from cpdp.nesting.shelves import in_columns
-from cpdp.nesting.stock import paired
+from cpdp.nesting.stock import first_draft, paired
 from cpdp.support.clock import Clock
 
 PROBING = 0.12  # of the budget shows which search suits the parts
@@ -68,7 +67,7 @@ class NestSearch:
         if clock.interrupted:
             return self.drafts
         stock = with_holes_filled(self.stock, self.nesting.spacing(self.process), clock.share(0.25))
-        self._offer(in_columns(stock, self.material))
+        self._offer(first_draft(stock, self.material))
         longest = 1.2 * self.drafts.front[0].length - self.material.low.real
         contact = ContactSearch(stock, self.material, longest if self.nesting.strip else math.inf, seed)
         dense = DenseSearch(stock, self.material, seed, "dense")
@@ -97,7 +96,9 @@ class NestSearch:
             _side_by_side(lambda: dense.run(budget, 1, offer), lambda: pairs.run(budget, 1, offer))
         else:
             dense.run(budget, 2, offer)
-        self.plain = next(iter(found["dense"].front), None)
+        self.plain = next(
+            (own for own in found["dense"].front if own.worth == self.drafts.front[0].worth), None
+        )
         if self.material.pieces_share:
             self._close_gaps([own.front[0] for own in found.values() if own.front])
         return self.drafts

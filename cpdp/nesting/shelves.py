@@ -26,4 +26,4 @@ def in_columns(stock: Stock, material: Material) -> Draft:
         sheets[-1].append(Placed(piece, angle, material.low + free - piece.box(angle)[0]))
         column_width = max(column_width, size.real)
         free += 1j * size.imag
-    return Draft(sheets, material, "columns")
+    return Draft(sheets[: material.count], material, "columns")

@@ -1,151 +1,167 @@
-"""What is to be nested: drawings with counts, lists of them, GeoJSON with counts, and ESICUP's pieces."""
+"""From what is to be nested to its parts: drawings with counts, orders, GeoJSON, and ESICUP's pieces."""
 
-import csv
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job import limits
-from cpdp.job.job import Job
+from cpdp.job.job import Job, combined
 from cpdp.job.nesting import Rotations, parse_rotations
-from cpdp.nesting.parts import Part, parts_of
+from cpdp.nesting.order import Item, Order, count_of
+from cpdp.nesting.order_csv import read_csv
+from cpdp.nesting.order_toml import read_toml
+from cpdp.nesting.parts import Part, counted
+from cpdp.nesting.taking import take_parts
 from cpdp.readers import read_with
 from cpdp.readers.geo import geojson
 from cpdp.readers.research import esicup
-from cpdp.support.files import read_text
 
-_COLUMNS = {
-    **dict.fromkeys(("file", "filename", "path", "drawing", "part"), "file"),
-    **dict.fromkeys(("count", "quantity", "qty"), "count"),
-    **dict.fromkeys(("rotations", "rotation", "angles"), "rotations"),
-}
+_LISTS = {".csv": read_csv, ".tsv": read_csv, ".toml": read_toml}
+_CLICKS = ("part_at", "scrap_at")
 
 
-class Order(NamedTuple):
-    """So many copies of all the parts in a drawing. `rotations` is as the user gave it, if at all."""
-
-    drawing: Any
-    copies: int = 1
-    rotations: Any = None
-    name: str = ""  # to call its file by, if not by its path
-
-
-def orders_of(given: Any) -> list[Order]:
-    """From the forms that `cpdp.nest` takes. A list in a CSV file is opened."""
-    is_many = isinstance(given, list | tuple) and not isinstance(given, Order)
-    items = given.items() if isinstance(given, Mapping) else given if is_many else [given]
-    orders = []
-    for item in items:
-        order = _order(item)
-        if isinstance(order.drawing, Path) and order.drawing.suffix.lower() in (".csv", ".tsv"):
-            orders += [
-                Order(own.drawing, own.copies * order.copies, own.rotations or order.rotations)
-                for own in _listed(order.drawing)
-            ]
-        else:
-            orders.append(order)
-    limits.check("parts to nest", sum(order.copies for order in orders), limits.NESTED_PARTS)
-    return [order for order in orders if order.copies]
+def order_of(given: Any) -> Order:
+    """The Order for the forms that `cpdp.nest` takes. Lists in files are opened."""
+    if isinstance(given, Order):
+        return given
+    is_many = isinstance(given, list | tuple) and not isinstance(given, Item)
+    items: list[Item] = []
+    settings: dict[str, Any] = {}
+    notes: list[Note] = []
+    for item in map(_item, given.items() if isinstance(given, Mapping) else given if is_many else [given]):
+        if not isinstance(item.drawing, Path) or item.drawing.suffix.lower() not in _LISTS:
+            items.append(item)
+            continue
+        listed = _LISTS[item.drawing.suffix.lower()](item.drawing)
+        items += [
+            own._replace(copies=own.copies * item.copies, rotations=own.rotations or item.rotations)
+            for own in listed.items
+        ]
+        settings = combined(settings, listed.settings)
+        notes += listed.notes
+    limits.check("parts to nest", sum(item.copies for item in items), limits.NESTED_PARTS)
+    # No copies of one part is how it is dropped.
+    return Order(tuple(item for item in items if item.copies or item.part), settings, tuple(notes))
 
 
-def _order(item: Any) -> Order:
-    if isinstance(item, Order):
-        return item
-    if isinstance(item, tuple) and not 1 < len(item) < 4:
-        raise InputError(f"a part is a drawing, or a drawing with its count and its rotations, not {item!r}")
-    drawing, *more = item if isinstance(item, tuple) else (item,)
+def orders_of(given: Any) -> list[Item]:
+    """The items of `order_of`."""
+    return list(order_of(given).items)
+
+
+def _item(given: Any) -> Item:
+    if isinstance(given, Item):
+        return given
+    if isinstance(given, tuple) and not 1 < len(given) < 4:
+        raise InputError(f"a part is a drawing, or a drawing with its count and its rotations, not {given!r}")
+    drawing, *more = given if isinstance(given, tuple) else (given,)
     if isinstance(drawing, str) and not more and not Path(drawing).exists():
         name, _, count = drawing.rpartition(":")
         if Path(name).suffix and not re.search(r"[/\\]", count):  # not a drive's letter
             drawing, more = name, [count]
     if isinstance(drawing, str | os.PathLike):
         drawing = Path(drawing)
-    return Order(drawing, count_of(more[0], drawing) if more else 1, *more[1:])
+    return Item(drawing, count_of(more[0], drawing) if more else 1, *more[1:])
 
 
-def count_of(value: Any, of: Any) -> int:
-    """A spreadsheet may save 12 as 12.0 or 12,00. But 1.000 may be a thousand, and is refused."""
-    if whole := re.fullmatch(r"(\d{1,15})(?:[.,]00?)?", str(value).strip()):
-        return int(whole[1])
-    name = of if isinstance(of, str | Path) else "a part"
-    raise InputError(f"the count of {name} must be a whole number, not {value!r}")
+def job_for_material(job: Job, material: str) -> Job:
+    """The job with a material's values. If the profile knows no materials, they are only kept apart."""
+    return job.changed(material=material) if material and job.profile and job.profile.materials else job
 
 
-def _listed(path: Path) -> Iterator[Order]:
-    lines = [line for line in read_text(path).split("\n") if line.strip(' \t,;"')]
-    if lines and (named := re.fullmatch(r"(?i)sep=(.)\s*", lines[0])):
-        separator, lines = named[1], lines[1:]
-    else:  # the first one: a comma may come later, among the rotations
-        first = re.search("[,;\t]", re.sub('"[^"]*"', "", lines[0] if lines else ""))
-        separator = first[0] if first else ","
-    try:
-        rows = [
-            [cell.strip() for cell in row]
-            for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        ]
-    except csv.Error as error:
-        raise InputError(f"{path}: {error}") from None
-    columns = [_COLUMNS.get(cell.lower(), "") for cell in rows[0]] if rows else []
-    if "file" not in columns:
-        columns, rows = ["file", "count", "rotations"], [[], *rows]
-    elif "count" not in columns and any(rows[0][index] for index, own in enumerate(columns) if not own):
-        raise InputError(f"{path}: no column is named count; there is {', '.join(rows[0])}")
-    if len(rows) < 2:
-        raise InputError(f"{path}: it lists no parts")
-    for row in rows[1:]:
-        cells = dict(zip(columns, row, strict=False))
-        rotations = cells.get("rotations", "")
-        if columns[-1] == "rotations":  # unquoted, they run on into further cells
-            rotations = " ".join([rotations, *row[len(columns) :]]).strip()
-        if not cells.get("file"):
-            raise InputError(f"{path}: the row {separator.join(row)!r} names no file")
-        count = count_of(
-            cells.get("count", "") if "count" in columns and len(row) > 1 else 1, f"{cells['file']} in {path}"
-        )
-        yield Order(path.parent / cells["file"].replace("\\", "/"), count, rotations or None)
+def read_parts(
+    orders: Sequence[Item], job: Job, rotations: Rotations, mirror: bool = False
+) -> tuple[list[Part], list[Note]]:
+    """The kinds of parts of these items, and what was guessed or looks wrong in their drawings.
 
-
-def read_parts(orders: list[Order], job: Job, rotations: Rotations) -> tuple[list[Part], list[Note]]:
-    """And the warnings. A part's own rotations go before the job's."""
-    if len(orders) > 1 and (job.preparation.part_at or job.preparation.scrap_at):
+    An item's own `rotations` and `mirror` go before those that are given here.
+    """
+    if len({_source(item) for item in orders}) > 1 and any(getattr(job.preparation, own) for own in _CLICKS):
         raise InputError("--part-at and --scrap-at name a place in one drawing, and there are several")
-    parts, warnings, names = [], [], set[str]()
-    for order in orders:
-        label = (order.name or order.drawing.name) if isinstance(order.drawing, Path) else ""
-        for layout, count, own_rotations in _named_drawings(order, job):
-            given = order.rotations if order.rotations is not None else own_rotations
-            names |= {name for tag in layout.tags for name in tag}
-            try:
-                found, notes = parts_of(layout.in_millimetres() if job.profile else layout, job)
-                turns = rotations if given is None else parse_rotations(given)
-            except InputError as error:
-                raise error.reworded(f"{label}: {error}" if label else str(error)) from None
-            parts += [replace(own, count=own.count * count * order.copies, rotations=turns) for own in found]
-            warnings += [note.changed(subject=label) for note in notes]
-    if not any(part.count for part in parts):
+    parts: list[Part] = []
+    warnings: list[Note] = []
+    names = set[str]()
+    for item in orders:
+        listed_apart = {own.part for own in orders if own.part and _source(own) == _source(item)}
+        found, notes = _parts_of_item(item, job, listed_apart, names)
+        given: dict[str, Any] = {
+            "rotations": rotations,
+            "may_mirror": mirror if item.mirror is None else item.mirror,
+        }
+        parts += [
+            replace(part, **given | ({} if own is None else {"rotations": parse_rotations(own)}))
+            for part, own in found
+            if part.count
+        ]
+        warnings += notes
+    if not parts:
         raise InputError("there are no parts to nest")
     limits.check("parts to nest", sum(part.count for part in parts), limits.NESTED_PARTS)
-    replace(parts[0].lines, tags=(tuple(sorted(names)),)).check_names(job.named_layers)
-    return [part for part in parts if part.count], list(dict.fromkeys(warnings))
+    replace(parts[0].lines, tags=(tuple(sorted(names)),)).check_names(_named_layers(job))
+    return parts, list(dict.fromkeys(warnings))
 
 
-def _named_drawings(order: Order, job: Job) -> Iterator[tuple[Layout, int, Any]]:
+def _source(item: Item) -> object:
+    """What is the same for the items of one drawing."""
+    if not isinstance(item.drawing, Path):
+        return id(item.drawing)
+    return item.drawing.resolve(), str((item.settings or {}).get("page"))
+
+
+def _named_layers(job: Job) -> list[str]:
+    return [*job.named_layers, *job.reading.layers, *job.reading.skip_layers, *job.reading.mark_layers]
+
+
+def _parts_of_item(
+    item: Item, job: Job, listed_apart: set[int], names: set[str]
+) -> tuple[list[tuple[Part, Any]], list[Note]]:
+    """Its kinds of parts, each with its own rotations or None; and Notes. Its layers are added to `names`."""
+    label = (item.name or item.drawing.name) if isinstance(item.drawing, Path) else ""
+    found: list[tuple[Part, Any]] = []
+    warnings: list[Note] = []
+    numbered = 0
     try:
-        for layout, count, rotations in _drawings(order.drawing, job):
-            name = (
-                layout.name.replace(order.drawing.stem, Path(order.name).stem) if order.name else layout.name
-            )
-            yield replace(layout, name=name), count, rotations
+        general = job_for_material(job, item.material)
+        own_job = general.changed(**item.settings or {})
+        for layout, count, rotations in _drawings(item.drawing, own_job):
+            names |= {name for tag in layout.tags for name in tag}
+            layout.check_names(sorted(set(_named_layers(own_job)) - set(_named_layers(general))))
+            name = layout.name.replace(item.drawing.stem, Path(item.name).stem) if item.name else layout.name
+            parts, notes = take_parts(replace(layout, name=item.title or name), own_job)
+            chosen = [
+                part
+                for number, part in enumerate(parts, numbered + 1)
+                if (number == item.part if item.part is not None else number not in listed_apart)
+            ]
+            numbered += len(parts)
+            own = rotations if item.rotations is None else item.rotations
+            if own is not None:
+                parse_rotations(own)
+            material = general.material_name or item.material
+            kinds = counted(chosen, numbered=len(chosen) < len(parts) and not item.title)
+            found += [
+                (replace(kind, count=kind.count * count * item.copies, material=material), own)
+                for kind in kinds
+            ]
+            warnings += [note.changed(subject=label) for note in notes]
+        if item.part is not None and not 1 <= item.part <= numbered:
+            raise InputError(f"it has parts 1 to {numbered}, and no part {item.part} (see cpdp inspect)")
     except InputError as error:
-        raise InputError(
-            str(error).replace(str(order.drawing), order.name) if order.name else str(error)
-        ) from None
+        raise error.reworded(_about(item, label, str(error))) from None
+    return found, warnings
+
+
+def _about(item: Item, label: str, message: str) -> str:
+    """The message, beginning with the item's file once."""
+    if label and message.startswith(str(item.drawing)):
+        return message.replace(str(item.drawing), item.name) if item.name else message
+    return f"{label}: {message}" if label else message
 
 
 def _drawings(drawing: Any, job: Job) -> Iterator[tuple[Layout, int, Any]]:
@@ -157,7 +173,8 @@ def _drawings(drawing: Any, job: Job) -> Iterator[tuple[Layout, int, Any]]:
         except (InputError, OSError) as error:
             raise InputError(f"{drawing}: {getattr(error, 'strerror', error)}") from None
         return
-    whole = drawing if isinstance(drawing, Layout) else read_with(drawing, job.reading)
+    reading = replace(job.reading, checks_names=False)
+    whole = drawing if isinstance(drawing, Layout) else read_with(drawing, reading)
     features = geojson.properties_of(drawing) if ending in (".geojson", ".json") else []
     if not any("count" in own for own in features):
         yield whole, 1, None

@@ -101,8 +101,9 @@ def _check_file(path: Path) -> None:
 
 
 def _choose_layers(layout: Layout, options: ReadOptions) -> Layout:
-    layout.check_names(options.skip_layers)
-    if options.layers:
+    if options.checks_names:
+        layout.check_names(options.skip_layers)
+    if options.checks_names and options.layers:
         layout.on_layers(options.layers + options.mark_layers)
     keep = np.array([options.wants(names) for names in layout.tags])[layout.tag]
     if keep.all():

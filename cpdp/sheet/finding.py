@@ -17,9 +17,10 @@ from cpdp.geometry.clean import welded, with_lines_added
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.geometry.gaps import find_gaps, on_gaps
 from cpdp.geometry.loose_ends import loose_end_notes
-from cpdp.geometry.material import find_material, parts_of_graph
+from cpdp.geometry.material import find_material, material_left_of, parts_of_graph
 from cpdp.geometry.tolerances import INSIDE_A_BORDER
 from cpdp.job.preparation import Preparation
+from cpdp.job.roles import RIM
 from cpdp.sheet.hinges import points_of_hinges
 from cpdp.sheet.regions import Regions
 from cpdp.sheet.sides import Findings, find_borders, find_misjudged
@@ -54,6 +55,11 @@ def find_parts(cuts: Layout, options: Preparation, guess: bool) -> Found:
         graph = build_graph(lines)
         lines = replace(lines, warnings=(*lines.warnings, *loose_end_notes(lines)))
         return Found(lines, parts_of_graph(graph, np.zeros((len(graph), 2), bool)))
+
+    if (is_rim := cuts.tags_marked(RIM)[cuts.tag]).any():  # a nest, whose parts are known
+        graph = build_graph(lines)
+        parts = parts_of_graph(graph, material_left_of(graph, cuts.segments[is_rim]))
+        return Found(_with_notes(lines, parts, options.process.widest_kerf), parts)
 
     gaps, gap_parts = find_gaps(lines) if guess else (Segments.none(), np.empty(0, np.int64))
     graph = build_graph(with_lines_added(lines, gaps, gap_parts) if gaps else lines)

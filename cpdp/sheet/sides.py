@@ -21,6 +21,7 @@ SHEET_SIZED = 600.0  # mm
 UPRIGHT = 0.995  # of its bounding box
 ROUND_SIZE = "there are several of one round size"
 CUSP = np.radians(35)
+NOTCH = 0.1  # of the area of the largest part beside it, at most
 
 
 @dataclass
@@ -164,7 +165,7 @@ def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, b
     for region in pockets:
         point = regions.point_in(region)
         found.seeds.append((point, False))
-        sentence = f"the region at {HERE} is taken for scrap, as it is a wedge among parts that touch"
+        sentence = f"the region at {HERE} is taken for scrap, as it is what is left among parts that touch"
         found.guesses.append(_side_note("taken_for_scrap", sentence, point, "it is a part", "part"))
     found.material = (
         find_material(graph, drawn, [*found.seeds, *given]) if pockets else is_part[graph.regions]
@@ -173,7 +174,10 @@ def find_misjudged(regions: Regions, drawn: Layout, given: list[tuple[complex, b
 
 
 def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
-    """What is left among loosely drawn parts that touch has no holes, and cusps where they part."""
+    """What is left among loosely drawn parts that touch has no holes.
+
+    It is a wedge, with cusps where they part; or a notch, which is small and has parts all round it.
+    """
     graph = regions.graph
     angles = corner_angles(graph)
     steps = np.arange(len(angles))
@@ -184,4 +188,7 @@ def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
     largest_beside = np.zeros(len(regions.area))
     np.maximum.at(largest_beside, graph.regions, regions.area[graph.regions[:, ::-1]])
     is_small = (regions.area > 0) & (regions.area < largest_beside)
-    return (cusps >= 2) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & is_small
+    is_on_the_rim = np.zeros(len(regions.area), bool)
+    is_on_the_rim[graph.regions[regions.container[graph.regions] == graph.regions[:, ::-1]]] = True
+    is_notch = (regions.area < NOTCH * largest_beside) & ~is_on_the_rim
+    return ((cusps >= 2) | is_notch) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & is_small

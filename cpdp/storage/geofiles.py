@@ -45,6 +45,8 @@ def table_of_layout(layout: Layout) -> tuple[pa.Table, dict[str, Any]]:
     )
     points = {layer: as_xy(np.array(own)).tolist() for layer, own in layout.points.items()}
     labels = [{**label._asdict(), "place": [label.place.real, label.place.imag]} for label in layout.labels]
+    if layout.stock:
+        details["stock"] = layout.stock.wkb_hex
     return pa.table(columns), {"points": points, "labels": labels, **details}
 
 
@@ -58,6 +60,7 @@ def layout_of_table(table: pa.Table, details: dict[str, Any]) -> Layout:
         warnings=notes_in(details),
         points={layer: [complex(*xy) for xy in own] for layer, own in details.get("points", {}).items()},
         labels=tuple(Label(**own | {"place": complex(*own["place"])}) for own in details.get("labels", ())),
+        stock=shapely.from_wkb(details.get("stock")),
         **{name: details[name] for name in _LAYOUT_DETAILS} | rows,
     )
 

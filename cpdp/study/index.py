@@ -26,17 +26,27 @@ class Entry:
     shaped_for: str = ""  # a fingerprint of the machine's settings that its graph was made with
     program: dict[str, Any] = field(default_factory=dict)  # its files, seconds, pierces and kerf
     nested: bool = False  # whether the nest stage made it
+    settings: dict[str, Any] = field(default_factory=dict)  # those of its order, which go before the study's
 
 
 def write_index(folder: Path, entries: list[Entry]) -> None:
     """List the instances in their stage's folder."""
-    items = [vars(entry) | note_details(entry.warnings) for entry in entries]
-    write_file(folder / folders.INDEX, json.dumps(items, indent=1) + "\n")
+    write_file(folder / folders.INDEX, index_text(entries))
 
 
 def read_index(folder: Path) -> list[Entry]:
     """The instances in a stage's folder."""
-    items = json.loads(read_text(folder / folders.INDEX))
+    return entries_in(read_text(folder / folders.INDEX))
+
+
+def index_text(entries: list[Entry]) -> str:
+    """The instances as JSON."""
+    return json.dumps([vars(entry) | note_details(entry.warnings) for entry in entries], indent=1) + "\n"
+
+
+def entries_in(text: str) -> list[Entry]:
+    """The instances in an `index_text`."""
+    items = json.loads(text)
     for item in items:
         item |= {key: tuple(value) for key, value in item.items() if isinstance(value, list)}
         item["warnings"] = notes_in(item)

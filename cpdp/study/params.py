@@ -24,6 +24,7 @@ from cpdp.job.machine import Bounds, Machine
 from cpdp.job.nesting import NEST_OPTIONS, Nesting
 from cpdp.job.options import (
     SECTIONS,
+    SPEEDS,
     Kind,
     Option,
     in_study_words,
@@ -111,6 +112,8 @@ def _field(option: Option) -> tuple[Any, Any]:
     if "none" in option.choices:  # which YAML also spells null
         kind = Annotated[kind, BeforeValidator(lambda value: value or "none")]
     default = option.study_default or option.default
+    if option.repeatable:
+        kind |= list[str | list[float | str]]
     return kind | None if default is None else kind, Field(default, description=option.help)
 
 
@@ -309,6 +312,20 @@ class Params(Section):
         """With the values that this file has."""
         return self.model_copy(update={name: _for_file(getattr(self, name), file) for name in _WITH_FILES})
 
+    def with_settings(self, settings: dict[str, Any]) -> Self:
+        """With an order's settings, by their names in Python, in the place of its own."""
+        sections = {}
+        for name in ("ingest", "clean", "graph", "machine"):
+            section = getattr(self, name)
+            if own := {key: value for key, value in settings.items() if key in type(section).model_fields}:
+                sections[name] = section.model_validate(section.model_dump(exclude_unset=True) | own)
+        if (
+            "profile" in settings and not self.machine.profile
+        ):  # the paper's speeds would replace the profile's
+            unset = dict.fromkeys(set(SPEEDS) - settings.keys())
+            sections["machine"] = sections["machine"].model_copy(update=unset)
+        return self.model_copy(update=sections)
+
     def patterns(self) -> list[tuple[str, str]]:
         """Each section and pattern under which some files have their own values."""
         return [(name, pattern) for name in SHEET_SECTIONS for pattern in getattr(self, name).files]
@@ -349,14 +366,15 @@ class Params(Section):
         memory_gb = self.run.memory_gb if model == "gtsp" else None
         return Job.of(**given, **self.solve.values_for(model, cut_length, repeat), memory_gb=memory_gb)
 
-    def nesting_job(self) -> tuple[Nesting, Job]:
-        """For one file of data/jobs. The nest stage plans with the engine, and takes nothing from `solve`."""
+    def nesting_job(self, **own: Any) -> tuple[Nesting, Job]:
+        """For one file of data/jobs, with its `own` settings for nesting. Nothing is taken from `solve`."""
+        nesting = Nesting.of(**self.nest.model_dump(include=set(NEST_OPTIONS)) | own)
         given = {
             option.name: getattr(getattr(self, option.section), option.name)
             for option in options_of("ingest", "clean", "machine")
         }
-        job = Job.of(**given | {"place": None}, seed=self.nest.seed, iterations=self.nest.iterations)
-        return Nesting.of(**self.nest.model_dump(include=set(NEST_OPTIONS))), job
+        of_a_sheet = {"place": None, "from_cut": None}
+        return nesting, Job.of(**given | of_a_sheet, seed=nesting.seed, iterations=nesting.iterations)
 
     def preparation(self) -> Preparation:
         """Of the `job`."""

@@ -19,7 +19,7 @@ from cpdp.storage.sheets import decode_sheet, encode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry
 from cpdp.study.params import Params
-from cpdp.study.shaping import shaping_of, stamp
+from cpdp.study.shaping import params_of, shaping_of, stamp
 from cpdp.support.clock import Clock
 from cpdp.support.files import printable, write_file
 from cpdp.support.worker import RETRIES, WorkerLost, run_isolated
@@ -130,7 +130,7 @@ def attempt(step: Step, entry: Entry, params: Params, retries: int = RETRIES) ->
     if entry.failure:
         return entry
     try:
-        arguments = entry, params.for_file(entry.file)
+        arguments = entry, params_of(entry, params)
         return run_isolated(step, arguments, Clock(SECONDS_A_FILE), memory_bytes=params.run.memory_gb * 2**30)
     except (InputError, SolverError) as error:
         if isinstance(error, WorkerLost) and retries:

@@ -15,7 +15,7 @@ from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index, write_index
 from cpdp.study.params import Params
-from cpdp.study.shaping import has_current_graph, shaping_of
+from cpdp.study.shaping import has_current_graph, params_of, shaping_of
 from cpdp.study.solving import stored_drawing, stored_sheet
 from cpdp.study.stored import best_plan, rows_with_paths
 from cpdp.support.files import printable
@@ -36,7 +36,7 @@ def write_programs(rows: list[Row], params: Params) -> list[Entry]:
         try:
             if entry.instance not in paths:
                 raise InputError(solved[entry.instance]["reason"])
-            entry = _write_sheet(entry, paths[entry.instance], params.for_file(entry.file), written)
+            entry = _write_sheet(entry, paths[entry.instance], params_of(entry, params), written)
         except (InputError, VerificationError) as error:
             entry = replace(entry, failure=f"no program: {in_study_words(printable(str(error)))}")
         done.append(entry)

@@ -19,6 +19,11 @@ STEPS_OF_STAGE = {
 }
 
 
+def params_of(entry: Entry, params: Params) -> Params:
+    """The parameters of one sheet: those for its file, and the settings of the order that it is from."""
+    return params.for_file(entry.file).with_settings(entry.settings)
+
+
 def shaping_of(entry: Entry, params: Params) -> Preparation:
     """From the parameters of this sheet. All its models share one graph, which has what the engine needs."""
     shaping = replace(params.job("auto").shaping, mark_layers=entry.mark_layers)

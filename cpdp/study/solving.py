@@ -18,7 +18,7 @@ from cpdp.storage.results import Row
 from cpdp.study import folders
 from cpdp.study.index import Entry, read_index
 from cpdp.study.params import SHEET_SECTIONS, Params, matches
-from cpdp.study.shaping import has_current_graph, problem_values
+from cpdp.study.shaping import has_current_graph, params_of, problem_values
 from cpdp.study.tasks import Task, cached_plan, solver_code
 from cpdp.support.files import printable, write_file
 from cpdp.version import VERSION
@@ -46,7 +46,7 @@ def list_jobs(params: Params) -> Iterator[tuple[Row, Task | None]]:
     if listed and not entries:
         raise InputError(f"solve.instances, {params.solve.instances}, matches no layout")
     for entry in entries:
-        yield from _jobs_of(entry, params.for_file(entry.file))
+        yield from _jobs_of(entry, params_of(entry, params))
 
 
 def _jobs_of(entry: Entry, params: Params) -> Iterator[tuple[Row, Task | None]]:

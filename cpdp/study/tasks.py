@@ -71,12 +71,12 @@ class Task:
         """Of all that the path depends on."""
         graphs = [_graph_digest(graph) for graph in (self.graph, self.marks) if graph]
         shaping = [self.drawing, self.program_key] if self.drawing else []
-        return _digest([*graphs, *shaping, self.machine, self.settings, self.code, *self.kept])
+        return digest_of([*graphs, *shaping, self.machine, self.settings, self.code, *self.kept])
 
     @cached_property
     def program_key(self) -> str:
         """Of what else its program depends on."""
-        return _digest([self.sheet, self.preparation, self.profile, _source_digest(PROGRAM_CODE)])
+        return digest_of([self.sheet, self.preparation, self.profile, source_digest(PROGRAM_CODE)])
 
     @property
     def cached(self) -> Path:
@@ -88,7 +88,8 @@ def cached_plan(path_key: str) -> Path:
     return folders.home() / "plans" / f"{path_key}.parquet"
 
 
-def _digest(things: Iterable[object]) -> str:
+def digest_of(things: Iterable[object]) -> str:
+    """A fingerprint of bytes, and of other things as they are printed."""
     digest = hashlib.sha256()
     for thing in things:
         digest.update(thing if isinstance(thing, bytes) else repr(thing).encode())
@@ -104,7 +105,7 @@ def _graph_digest(data: bytes) -> str:
         [own for own in (graph.material, graph.faces, graph.cramped) if own is not None],
     )
     arrays = [graph.ends, graph.offsets, pieces.start, pieces.end, pieces.bulge, *sides]
-    return _digest([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
+    return digest_of([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
 
 
 def _source_files(names: tuple[str, ...]) -> list[Path]:
@@ -113,8 +114,9 @@ def _source_files(names: tuple[str, ...]) -> list[Path]:
 
 
 @cache
-def _source_digest(names: tuple[str, ...]) -> str:
-    return _digest(path.read_bytes().replace(b"\r\n", b"\n") for path in _source_files(names))[:16]
+def source_digest(names: tuple[str, ...]) -> str:
+    """A fingerprint of these files and folders of the package."""
+    return digest_of(path.read_bytes().replace(b"\r\n", b"\n") for path in _source_files(names))[:16]
 
 
 def solver_files() -> list[Path]:
@@ -128,7 +130,7 @@ def solver_code(model: str, solver: str) -> str:
     libraries = [VERSION, solver_version("highs")]
     if model not in ENGINE_MODELS:
         libraries += [importlib.metadata.version("pyomo"), solver_version(solver)]
-    return " ".join([_source_digest(SOLVER_CODE), *libraries])
+    return " ".join([source_digest(SOLVER_CODE), *libraries])
 
 
 def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:

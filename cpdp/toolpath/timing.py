@@ -17,18 +17,22 @@ def job_seconds(
     toolpath: Toolpath, acceleration: float | None, air_speed: float, metric: str = "euclidean"
 ) -> float:
     """All heads in turn. With no acceleration, every move runs at its feed."""
+    return float(move_seconds(toolpath, acceleration, air_speed, metric).sum())
+
+
+def move_seconds(toolpath: Toolpath, acceleration: float | None, air_speed: float, metric: str) -> np.ndarray:
+    """The time of each move, with that of the pierce before it."""
     lit = toolpath.feeding
     switched = np.r_[True, (lit[1:] != lit[:-1]) | (np.diff(toolpath.head) != 0)]
-    dwells = np.array([operation.dwell for operation in toolpath.operations])[
-        toolpath.operation[switched & lit]
-    ].sum()
+    dwells = np.array([own.dwell for own in toolpath.operations])[toolpath.operation] * (switched & lit)
     if acceleration is None:
-        return float((toolpath.moves.lengths(metric) / toolpath.feed).sum() + dwells)
+        return toolpath.moves.lengths(metric) / toolpath.feed + dwells
     chords, move = toolpath.moves.divide(_chords_of_arcs(toolpath.moves))
     real = chords.start != chords.end
     between_stops = np.cumsum(switched)[move][real]
     feed = np.where(lit, toolpath.feed, np.inf)[move][real]
-    return _seconds(chords.chord[real], feed, between_stops, acceleration, air_speed) + float(dwells)
+    seconds = _seconds(chords.chord[real], feed, between_stops, acceleration, air_speed)
+    return np.bincount(move[real], seconds, len(toolpath)) + dwells
 
 
 def _chords_of_arcs(moves: Segments) -> np.ndarray:
@@ -45,7 +49,7 @@ def _both_axes(direction: np.ndarray) -> np.ndarray:
 
 def _seconds(
     chord: np.ndarray, feed: np.ndarray, stretch: np.ndarray, acceleration: float, axis_speed: float
-) -> float:
+) -> np.ndarray:
     length = np.abs(chord)
     rate = acceleration * _both_axes(chord)
     top = np.minimum(feed, axis_speed * _both_axes(chord))
@@ -61,7 +65,7 @@ def _seconds(
     peak = np.minimum(top, np.sqrt(rate * length + (entering**2 + leaving**2) / 2))
     # As at the peak throughout, plus what each ramp loses against that.
     lost = ((peak - entering) ** 2 + (peak - leaving) ** 2) / (2 * rate * peak)
-    return float((length / peak + lost).sum())
+    return length / peak + lost
 
 
 def _corner_speeds(heading: np.ndarray, acceleration: float) -> np.ndarray:

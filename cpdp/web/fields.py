@@ -54,7 +54,7 @@ def form() -> dict[str, Any]:
             "default": _shown(option.default) if option.name != "time_limit" else "",
         }
         for option in options
-        if option.name not in (*_BY_CLICKING, *_FOR_OTHER_MODELS)
+        if option.name not in (*_BY_CLICKING, *_FOR_OTHER_MODELS, "from_cut")
     ]
     return {"fields": fields, "machines": {name: _values_of_machine(name) for name in named_profiles()}}
 
@@ -71,7 +71,9 @@ def _values_of_machine(name: str) -> dict[str, str]:
     except InputError:  # choosing it gives the message
         return {}
     return {
-        key: _shown(value) for key, value in (vars(profile) | vars(profile.process)).items() if key in BY_NAME
+        key: _shown(value)
+        for key, value in (vars(profile) | vars(profile.process)).items()
+        if key in BY_NAME and key != "material"  # the profile's own key of that name is QtPlasmaC's number
     }
 
 

@@ -4,7 +4,7 @@ import io
 import threading
 import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -99,26 +99,31 @@ def _program(plan: Plan, name: str, settings: Values) -> views.View:
     return {"download": download, "command": command("solve", [name], settings, "--gcode", target.name)}
 
 
-def _zipped(files: dict[str, str]) -> bytes:
+def _zipped(files: Mapping[str, str | bytes]) -> bytes:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text.encode(errors="replace"))
+        for name, content in files.items():
+            archive.writestr(name, content.encode(errors="replace") if isinstance(content, str) else content)
     return data.getvalue()
 
 
 def nest(drawings: list[Drawing], shared: Values, stop_file: Path, report: Report) -> None:
     """The search ends early once the `stop_file` exists."""
-    from cpdp.nesting.choosing import nest_parts
     from cpdp.nesting.drafts import Draft
-    from cpdp.nesting.files import texts_of
-    from cpdp.nesting.sources import Order, count_of
+    from cpdp.nesting.files import contents_of
+    from cpdp.nesting.order import Item, count_of
+    from cpdp.nesting.running import nest_parts
 
-    settings = settings_of(shared | _common_values(drawings), nesting=True)
+    settings = settings_of(shared, nesting=True)
     if not settings.keys() & {"sheet", "strip"}:
         raise InputError("type the size of a sheet, such as 400x300")
     nesting, job = nesting_and_job(settings)
-    orders = [Order(own.path, count_of(own.copies, own.name), name=own.name) for own in drawings]
+    if any(supply.drawing for supply in nesting.stock):
+        raise InputError("type the size of a sheet, such as 400x300: the page opens no file by its name")
+    orders = [
+        Item(own.path, count_of(own.copies, own.name), name=own.name, settings=settings_of(own.values))
+        for own in drawings
+    ]
 
     def watch(draft: Draft) -> None:
         sheets = [
@@ -129,7 +134,9 @@ def nest(drawings: list[Drawing], shared: Values, stop_file: Path, report: Repor
 
     with _stopping_on(stop_file) as clock:
         result = nest_parts(orders, nesting, job, lambda line: report({"doing": line}), watch, clock)
+    # Flags are for all drawings alike. The order in the download has each one's own settings.
     names = [f"{own.name}:{own.copies.strip()}" for own in drawings]
+    arguments = (["order.toml"], {}) if any(item.settings for item in orders) else (names, settings)
     pictures = {
         own: views.picture_of(own.plan, result.material_of(own)) for own in dict.fromkeys(result.sheets)
     }
@@ -142,30 +149,11 @@ def nest(drawings: list[Drawing], shared: Values, stop_file: Path, report: Repor
                 note | {"places": [], "remedies": []}
                 for note in views.notes_of([*result.warnings, *of_sheets])
             ],
-            "download": ("nest.zip", _zipped(texts_of(result))),
-            "command": command("nest", names, settings, "--out", "nest"),
+            "download": ("nest.zip", _zipped(contents_of(result, Path()))),
+            "command": command("nest", *arguments, "--out", "nest"),
             "repeats": nesting.iterations is not None and not result.interrupted,
         }
     )
-
-
-def _common_values(drawings: list[Drawing]) -> Values:
-    """One command reads all its drawings alike. Roles go by name, so they can be pooled."""
-    pooled = ("roles", "operations")
-    own = [
-        {
-            name: value
-            for name, value in drawing.values.items()
-            if value and name not in (*pooled, "place", "tab_at")
-        }
-        for drawing in drawings
-    ]
-    for drawing, values in zip(drawings, own, strict=True):
-        if values != own[0]:
-            raise InputError(
-                f"{drawings[0].name} and {drawing.name} are read with different settings: make them alike"
-            )
-    return own[0] | {name: [item for one in drawings for item in one.values.get(name, ())] for name in pooled}
 
 
 @contextmanager

@@ -16,12 +16,18 @@ from cpdp.support.collector import without_collecting
 from cpdp.support.files import FilePath, as_path, write_file
 from cpdp.toolpath import Operation, Toolpath, Writable, toolpath_of
 from cpdp.toolpath.moves import Kind, Run
+from cpdp.toolpath.naming import part_names
 from cpdp.writers.motions import Motions, number
+from cpdp.writers.resuming import CLOSING, SETTING_UP, resumed
 
 
 def write_gcode(plan: Writable, profile: ProfileSource | None, path: FilePath) -> list[Path]:
     """One program for each head; with several, sheet.nc becomes sheet-1.nc and so on."""
-    texts = programs(plan, profile)
+    return write_programs(programs(plan, profile), path)
+
+
+def write_programs(texts: list[str], path: FilePath) -> list[Path]:
+    """Write the G-code of each head, and return the files."""
     files = program_files(as_path(path), len(texts))
     for file, text in zip(files, texts, strict=True):
         write_file(file, text)
@@ -51,11 +57,12 @@ def programs(plan: Writable, profile: ProfileSource | None = None) -> list[str]:
     check_toolpath(toolpath)
     profile.check_bed(toolpath.bounds(), toolpath.origin)
     texts = []
+    cuts = enumerate(part_names(toolpath), start=1)  # the numbers run on through the heads, as in the preview
     for head in range(toolpath.heads):
-        lines = list(_Program(toolpath, profile, head).lines())
+        lines = list(_Program(toolpath, profile, head, cuts).lines())
         check_beam_is_off_in_the_air(lines, profile.beam_on, profile.beam_off)
         texts.append("\n".join(lines) + "\n")
-    return texts
+    return resumed(texts, toolpath.job.from_cut) if toolpath.job.from_cut else texts
 
 
 def _check_operations(toolpath: Toolpath, profile: Profile) -> None:
@@ -73,7 +80,8 @@ def _check_operations(toolpath: Toolpath, profile: Profile) -> None:
 class _Program:
     """That of one head. It keeps track of what earlier lines have left set."""
 
-    def __init__(self, whole: Toolpath, profile: Profile, head: int) -> None:
+    def __init__(self, whole: Toolpath, profile: Profile, head: int, cuts: Iterator[tuple[int, str]]) -> None:
+        self.cuts = cuts  # the number and the part of each that is to come
         self.title = [
             str(whole.facts.get("name", "layout")),
             f"{'held' if whole.held else 'free'} order, program {head + 1} of {whole.heads}",
@@ -128,7 +136,7 @@ class _Program:
         return [re.sub(r"\{(\w+)\}", lambda name: values.get(name[1], name[0]), line) for line in lines]
 
     def _body(self) -> Iterator[str]:
-        """Each change of operation is named, unless all is plain cutting."""
+        """Each cut is a block of its own, which `resumed` can take out. What outlasts it stands before it."""
         toolpath = self.toolpath
         named = None if toolpath.operation.any() else toolpath.operations[0]
         rapids: list[str] = []
@@ -140,17 +148,18 @@ class _Program:
             if not run.lit:
                 rapids += [self._rapid(self.axes.words("XY", end)) for end in self.motions.ends[run.rows]]
                 self.here = self.motions.ends[run.rows.stop - 1]
-            elif lines := self._scan(run) if run.operation.fills else self._cut(run):
-                yield from (
-                    *rapids,
-                    *self._with_air(run.operation.air),
-                    *self._in_pass(toolpath.pass_of(run)),
-                    *lines,
-                )
+                continue
+            cut, part = next(self.cuts)
+            if lines := self._scan(run) if run.operation.fills else self._cut(run):
+                pause = self._pause(toolpath.pass_of(run))
+                if setting_up := [*self._with_air(run.operation.air), *self._in_pass(toolpath.pass_of(run))]:
+                    yield from (self._comment(SETTING_UP), *setting_up)
+                yield self._comment(f"cut {cut}, {part}" if part else f"cut {cut}")
+                yield from (*rapids, *pause, *lines)
                 rapids = []
             elif not toolpath.job.process.avoid_loose:  # nothing is left of it at the decimals written
                 rapids = []
-        yield from (*self._with_air(False), *self._in_pass(0), *rapids)
+        yield from (self._comment(CLOSING), *self._with_air(False), *self._in_pass(0), *rapids)
 
     def _with_tool(self, scribe: bool) -> list[str]:
         """A scribe stands beside the torch, and has its own offset and its own feed."""
@@ -167,16 +176,16 @@ class _Program:
         self.air = air
         return [self.profile.air_on if air else self.profile.air_off]
 
+    def _pause(self, pass_number: int) -> list[str]:
+        """The wait before a further pass."""
+        seconds = self.toolpath.job.process.pass_pause * (pass_number > self.pass_number)
+        return [f"G4 P{number(seconds * (self.dialect.dwell_units or 1))}"] if seconds else []
+
     def _in_pass(self, pass_number: int) -> list[str]:
         """Z moves by steps, so that it ends where it began and needs no zero."""
-        process, deeper = self.toolpath.job.process, pass_number - self.pass_number
+        down = (pass_number - self.pass_number) * self.toolpath.job.process.pass_step
         self.pass_number = pass_number
-        lines = []
-        if deeper > 0 and process.pass_pause:
-            lines.append(f"G4 P{number(process.pass_pause * (self.dialect.dwell_units or 1))}")
-        if deeper and process.pass_step:
-            lines += ["G91", self._rapid(f"Z{self.axes.length(-deeper * process.pass_step)}"), "G90"]
-        return lines
+        return ["G91", self._rapid(f"Z{self.axes.length(-down)}"), "G90"] if down else []
 
     def _cut(self, run: Run) -> list[str]:
         """From the pierce to the beam going off."""

@@ -114,8 +114,17 @@ def compose(plan: Writable, material: Bounds | None = None, detail: float = 1.0)
         parts=parts,
         labels=labels,
         placing=(scale, MARGIN - scale * left, MARGIN + scale * top),
-        material=[pixels(_corners(material))] if material else [],
+        material=[pixels(outline) for outline in _material(toolpath, material)],
     )
+
+
+def _material(toolpath: Toolpath, bounds: Bounds | None) -> list[np.ndarray]:
+    """The rings of a nested sheet's stock, or else the corners of these bounds."""
+    if not bounds:
+        return []
+    stock = toolpath.sheet.cuts.stock
+    rings = [stock.exterior, *stock.interiors] if stock else []
+    return [np.array(ring.coords)[:-1] @ [1, 1j] for ring in rings] or [_corners(bounds)]
 
 
 def _view(toolpath: Toolpath) -> Bounds:

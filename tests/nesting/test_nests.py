@@ -33,8 +33,9 @@ def gaps_in(parts):
 
 def test_rectangles_share_their_lines_and_leave_the_largest_offcut(tmp_path):
     nest = cpdp.nest([(PLATE, 60)], sheet="300x200", **QUICK)
-    files = {path.name for path in nest.write(tmp_path)}
-    assert files == {"report.html", *(f"sheet-{n}.{own}" for n in (1, 2) for own in ("dxf", "geojson", "nc"))}
+    files = {path.name for path in nest.write(tmp_path) if path.parent == tmp_path}
+    sheets = (f"sheet-{n}.{own}" for n in (1, 2) for own in ("dxf", "geojson", "nc"))
+    assert files == {"report.html", "parts.csv", "order.toml", "offcut-2.dxf", *sheets}
     assert nest.figures()["length"] <= 422 and nest.figures()["saved"] > 38
     parts = list(shapely.from_geojson((tmp_path / "sheet-2.geojson").read_text()).geoms)
     lines = lines_of((tmp_path / "sheet-2.nc").read_text())
@@ -187,7 +188,10 @@ def test_a_new_nest_replaces_the_old_one_and_nothing_else(tmp_path):
     small = cpdp.nest([(PLATE, 1)], sheet="45x35", iterations=0, margin=1)
     small.write(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "inputs",
         "notes.txt",
+        "order.toml",
+        "parts.csv",
         "report.html",
         "sheet-1.dxf",
         "sheet-1.geojson",

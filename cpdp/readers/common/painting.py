@@ -61,7 +61,7 @@ class Painting:
     def as_seen(self, paper: complex, units_note: str) -> Layout:
         """Fills, dashes and clips each take away what does not show. `paper` is the page's size, or 0."""
         options = self.options
-        self.builder.check_names(options.layers)
+        self.builder.check_names(options.layers if options.checks_names else ())
         layout = self.builder.build(units="mm", units_note=units_note)
         if options.guess:
             layout = without_covered_lines(layout, self.covers)

@@ -54,7 +54,7 @@ def read(path: Path, options: ReadOptions) -> Layout:
 def _read(opened: Opened, options: ReadOptions, scale: float, details: dict[str, str]) -> Layout:
     """All is drawn first. Then fills, dashes and clips each take away what does not show."""
     drawing = _Drawing(opened, options, scale)
-    drawing.builder.check_names(options.layers)
+    drawing.builder.check_names(options.layers if options.checks_names else ())
     layout = with_fills_outlined(drawing.builder.build(**details), drawing.fills)
     layout = with_dashes(layout, drawing.dashings, options.dashed or "skip", bool(options.dashed))
     return clipped(layout, [(clip, layout.rows_of(parts)) for clip, parts in drawing.clipped.items()])

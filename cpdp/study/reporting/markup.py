@@ -1,12 +1,9 @@
 """One table in several notations. Whatever a cell holds stays text."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 from cpdp.support.files import printable
 
@@ -101,19 +98,6 @@ def as_latex(table: Table) -> str:
             r"\bottomrule\end{tabular}}\end{table}",
         ]
     return "\n".join(lines) + "\n"
-
-
-def as_csv(records: list[dict[str, Any]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-
-    def cell(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
-
-    output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows(
-        [*map(list, records[:1]), *(map(cell, r.values()) for r in records)]
-    )
-    return output.getvalue()
 
 
 def figure(value: float | None, digits: int = 1, sign: str = "") -> str:

@@ -24,6 +24,7 @@ from cpdp.study.reporting.paper import PAPER
 from cpdp.study.solving import stored_drawing
 from cpdp.study.stored import best_plans
 from cpdp.support.files import write_file
+from cpdp.support.spreadsheets import as_csv
 from cpdp.writers.player import PAGES, player_data
 
 
@@ -37,7 +38,7 @@ def write_evaluation(tolerance: float) -> list[Row]:
     latex = map(markup.as_latex, tables.all_tables(rows, kept) if rows else ())
     files: dict[str, str | bytes] = {
         "tables.tex": "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(latex),
-        "tables.csv": markup.as_csv(records),
+        "tables.csv": as_csv(records),
         "tables.parquet": encode(pa.Table.from_pylist(records), "tables"),
         "summary.json": json.dumps(gaps.summary(rows), indent=2) + "\n",
         "metrics.json": json.dumps(gaps.metrics(rows), indent=2) + "\n",

@@ -16,6 +16,7 @@ from cpdp.study.running import runs
 from cpdp.study.running.experiment import changed_params, check_name, run_experiment
 from cpdp.study.running.server import any_server
 from cpdp.support.files import write_file
+from cpdp.support.spreadsheets import as_csv
 from cpdp.writers.player import PAGES
 
 MOST_SETTINGS = 1000
@@ -73,7 +74,7 @@ def _write_summary(folder: Path, points: list[Point]) -> None:
     page = PAGES.get_template("sweep.html").render(tables=tables, charts=charts)
     write_file(folder / folders.REPORT.name, page)
     write_file(folder / "sweep.md", "\n".join(map(markup.as_markdown, tables)))
-    write_file(folder / "sweep.csv", markup.as_csv(records))
+    write_file(folder / "sweep.csv", as_csv(records))
     write_file(folder / "sweep.tex", "\n".join(map(markup.as_latex, tables)))
     for chart in charts:
         write_file(folder / f"{chart.name}.svg", chart.svg)
