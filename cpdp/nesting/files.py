@@ -11,7 +11,7 @@ from cpdp.nesting.folder import PARTS, REPORT, replace_folder
 from cpdp.nesting.nest import Nest, NestedSheet
 from cpdp.nesting.offcuts import offcut_as_dxf, offcut_of
 from cpdp.nesting.order_toml import INPUTS, ORDER, order_files
-from cpdp.nesting.quote import Row, quote_of
+from cpdp.nesting.quote import COLUMNS, Row, quote_of
 from cpdp.nesting.report import Chapter, report_of
 from cpdp.support.spreadsheets import as_csv
 from cpdp.writers.drawing import layout_as_dxf
@@ -73,7 +73,7 @@ def _of_one_material(nest: Nest) -> tuple[Chapter, dict[str, str]]:
 
 def _paperwork(nest: Nest, chapters: list[Chapter], files: list[str]) -> dict[str, str]:
     rows = [row for chapter in chapters for row in chapter.quote.values()]
-    columns = dict.fromkeys(name for row in rows for name in row)
+    columns = [name for name in COLUMNS if any(name in row for row in rows)]
     records = [{name: _rounded(row, name) for name in columns} for row in rows]
     return {REPORT: report_of(nest, chapters, [PARTS, *files]), PARTS: as_csv(records)}
 

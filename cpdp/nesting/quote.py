@@ -11,6 +11,10 @@ from cpdp.nesting.parts import Part
 from cpdp.toolpath import Kind, toolpath_of
 from cpdp.toolpath.timing import move_seconds
 
+COLUMNS = (
+    *("name", "count", "material", "width", "height", "area", "cut", "pierces", "seconds"),
+    *("weight", "material_cost", "machine_cost", "cost"),  # where the profile has the rates
+)
 Row = dict[str, Any]
 Offcuts = dict[NestedSheet, shapely.Polygon | None]
 

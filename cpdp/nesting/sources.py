@@ -83,7 +83,10 @@ def read_parts(
     An item's own `rotations` and `mirror` go before those that are given here.
     """
     if len({_source(item) for item in orders}) > 1 and any(getattr(job.preparation, own) for own in _CLICKS):
-        raise InputError("--part-at and --scrap-at name a place in one drawing, and there are several")
+        raise InputError(
+            "--part-at and --scrap-at name a place in one drawing, and there are several: "
+            "give them in an order, as the columns part_at and scrap_at"
+        )
     parts: list[Part] = []
     warnings: list[Note] = []
     names = set[str]()

@@ -21,7 +21,7 @@ SHEET_SIZED = 600.0  # mm
 UPRIGHT = 0.995  # of its bounding box
 ROUND_SIZE = "there are several of one round size"
 CUSP = np.radians(35)
-NOTCH = 0.1  # of the area of the largest part beside it, at most
+NOTCH = 0.1  # of the area of the smallest region beside it, at most
 
 
 @dataclass
@@ -190,5 +190,8 @@ def _is_pocket(regions: Regions, drawn: Layout) -> np.ndarray:
     is_small = (regions.area > 0) & (regions.area < largest_beside)
     is_on_the_rim = np.zeros(len(regions.area), bool)
     is_on_the_rim[graph.regions[regions.container[graph.regions] == graph.regions[:, ::-1]]] = True
-    is_notch = (regions.area < NOTCH * largest_beside) & ~is_on_the_rim
+    borders = graph.regions[np.not_equal(*graph.regions.T)]
+    smallest_beside = np.full(len(regions.area), np.inf)
+    np.minimum.at(smallest_beside, borders, regions.area[borders[:, ::-1]])
+    is_notch = (regions.area < NOTCH * smallest_beside) & ~is_on_the_rim
     return ((cusps >= 2) | is_notch) & (regions.held == 0) & ~regions.is_alone & loosely_drawn & is_small
