@@ -11,8 +11,8 @@ stages:
 
   nest:
     cmd: python -m flows.nest
-    deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/params.py, cpdp/nesting,
-           cpdp/planning.py, cpdp/beam, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
+    deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/kept_nests.py,
+           cpdp/study/params.py, cpdp/nesting, cpdp/planning.py, cpdp/beam, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
            cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [nest, ingest, clean, machine]
     outs: [data/nested]
@@ -56,7 +56,8 @@ stages:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
            results/nests.json, flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
-           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/engine, cpdp/models, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage,
+           cpdp/core, cpdp/job]
     params: [evaluate]
     outs:
       - results/report.html

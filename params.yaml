@@ -59,6 +59,8 @@ machine:
   mark_speed: null
   fill_interval: null     # between the scan lines of a fill
   fill_direction: null    # both, or one: all scan lines run the same way
+  fill_offset: null       # by how much the two directions lag apart
+  fill_angle: null        # of the scan lines, in degrees
   bed: null               # such as 400x300; a sheet is moved onto it, and fails if it is too large
   bed_origin: null        # the corner that is the machine's (0, 0), such as top-left
   x_axis: null            # right or left; null: into the bed

@@ -8,7 +8,8 @@ import cpdp
 from benchmarks.data import PUBLIC
 from benchmarks.kept import keep
 from benchmarks.table import Row
-from cpdp.nesting.sources import orders_of, read_parts
+from cpdp.nesting.gathering import orders_of
+from cpdp.nesting.sources import read_parts
 
 SECONDS = 30
 HEIGHTS = {"albano": 4900, "blaz": 15, "fu": 38, "shirts": 40, "swim": 5752, "trousers": 79}

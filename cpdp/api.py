@@ -90,8 +90,8 @@ def nest(parts: Any, *, progress: Progress | None = None, **settings: Any) -> "N
     Raises:
         InputError: if a drawing or a setting cannot be used, or a part fits no sheet.
     """
+    from cpdp.nesting.gathering import order_of
     from cpdp.nesting.running import nest_parts
-    from cpdp.nesting.sources import order_of
 
     order = order_of(parts)
     return nest_parts(order, *nesting_and_job(combined(order.settings, settings)), progress)

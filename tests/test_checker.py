@@ -214,8 +214,8 @@ def without_the_last_line(lines):
     return graph.subset(np.arange(len(graph) - 1))
 
 
-def without_a_scan_line(*arguments):
-    return scanned(arguments[0].subset(np.arange(1, len(arguments[0].line))), *arguments[1:])
+def without_a_scan_line(places, tips, doses, entries, *more):
+    return scanned(places, tips, doses, np.delete(entries, len(entries) // 2), *more)
 
 
 def without_holding(graph, width):

@@ -1,5 +1,6 @@
 """Whether the scan lines engrave the fills, all of them, and nothing else."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,11 @@ from cpdp.support.arrays import ranges
 from cpdp.toolpath.moves import Kind, Toolpath
 
 ROWS_AT_ONCE = 200  # which bounds the memory
+_FAULTS = (
+    "lies in a fill, and is never engraved",
+    "is engraved, though no fill is there",
+    "is engraved with another power than its shade has",
+)
 
 
 class Crossings(NamedTuple):
@@ -39,12 +45,19 @@ def check_fills(toolpath: Toolpath) -> None:
     if not fills:
         _refuse(toolpath.moves.start[is_scan], "is engraved, though no fill is there")
         return
-    interval, scans = process.fill_interval, toolpath.moves[is_scan]
-    rows = np.round(scans.start.imag / interval - 0.5).astype(np.int64)
-    is_off_its_row = np.maximum(
-        *(np.abs(y - (rows + 0.5) * interval) for y in (scans.start.imag, scans.end.imag))
+    # From here on the scan lines run along X, each where it leaves its mark.
+    turn = process.fill_turn
+    fills, scans = (
+        replace(fills, segments=fills.segments.turned(1 / turn)),
+        toolpath.moves[is_scan].turned(1 / turn),
     )
-    _refuse(scans.start[is_off_its_row > interval / 100], "is engraved off the rows of its fill")
+    lag = np.sign(scans.chord.real) * process.fill_offset / 2
+    scans = Segments.straight(scans.start + lag, scans.end + lag)
+    intervals = np.array([operation.interval for operation in toolpath.operations])
+    spacing = intervals[toolpath.operation[is_scan]]
+    rows = np.round(scans.start.imag / spacing - 0.5).astype(np.int64)
+    off_its_row = np.maximum(*(np.abs(y / spacing - rows - 0.5) for y in (scans.start.imag, scans.end.imag)))
+    _refuse(scans.start[off_its_row > 0.01] * turn, "is engraved off the rows of its fill")
 
     filling = np.flatnonzero([operation.fills for operation in toolpath.operations])
     operation = filling[operation_of_part(fills, process)[fills.part]]
@@ -54,17 +67,15 @@ def check_fills(toolpath: Toolpath) -> None:
     outlines = Lines(fills.segments, SCAN_FLATNESS)
     for number in np.union1d(operation[~is_white], toolpath.operation[is_scan]).tolist():
         counts = (operation == number)[segment] | is_white[segment]
-        own = toolpath.operation[is_scan] == number
+        own, interval = toolpath.operation[is_scan] == number, intervals[number]
         for band in _bands(chords[counts], rows[own], interval):
             crossings = _crossings(chords[counts], segment[counts], band, interval)
             in_band = own & (rows >= band.start) & (rows < band.stop)
             given = _Scans(scans[in_band], rows[in_band], toolpath.doses(is_scan)[in_band])
-            unscanned, unpainted, misdosed = _differences(fills, doses, crossings, given, interval)
-            _refuse(unscanned[~outlines.reached(unscanned)], "lies in a fill, and is never engraved")
-            _refuse(unpainted[~outlines.reached(unpainted)], "is engraved, though no fill is there")
-            _refuse(
-                misdosed[~outlines.reached(misdosed)], "is engraved with another power than its shade has"
-            )
+            for places, fault in zip(
+                _differences(fills, doses, crossings, given, interval), _FAULTS, strict=True
+            ):
+                _refuse(places[~outlines.reached(places)] * turn, fault)
 
 
 def _refuse(places: np.ndarray, fault: str) -> None:

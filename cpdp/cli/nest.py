@@ -58,13 +58,13 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cpdp.nesting.folder import replaced_in
+    from cpdp.nesting.gathering import order_of
     from cpdp.nesting.order_toml import ORDER
-    from cpdp.nesting.sources import order_of
 
     order = order_of(args.parts)
     settings = {name: value for name, value in vars(args).items() if name in (*NEST_OPTIONS, *BY_NAME)}
     stock = parse_supplies(args.sheet or order.settings.get("sheet", ()))
-    inputs = [*map(Path, args.parts), *(own.drawing for own in (*order.items, *stock) if own.drawing)]
+    inputs = [*map(Path, args.parts), *order.files(stock)]
     replaced = [path.resolve() for path in replaced_in(args.out) if path.name != ORDER]  # that repeats itself
     for path in inputs:
         if path.resolve() in replaced:
@@ -92,12 +92,12 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     used = Counter((plan["material"], plan["stock"]) for plan in summary["plans"]).items()
     saving = "; common lines save {saved:.1f}%" if summary["saved"] >= 0.05 else ""
     rows = [
-        ("material", "{length:.6g} long, {density:.1f}% of it parts".format(**summary)),
+        ("material", "{length:.6g} mm long, {density:.1f}% of it parts".format(**summary)),
         *(
             ("stock", f"{count} x {blank}" + (material and f", {material}"))
             for (material, blank), count in used
         ),
-        ("cut", ("{cut_length:.6g} with {pierces} pierces" + saving).format(**summary)),
+        ("cut", ("{job_cut:.6g} mm with {pierces} pierces" + saving).format(**summary)),
         ("program" if summary["time_unit"] == "seconds" else "path", f"{time(summary)} in all"),
         ("proof", f"each sheet's path is {proof}; the nest is only the best that was found"),
     ]

@@ -1,7 +1,6 @@
 """Resuming a spoiled run. A search against the clock may end on another order, so programs are remembered."""
 
 import argparse
-import hashlib
 import json
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +11,7 @@ import platformdirs
 from cpdp.cli.reading import tell
 from cpdp.errors import InputError
 from cpdp.support.files import read_text, write_file
+from cpdp.support.fingerprints import digest_of
 from cpdp.toolpath import Toolpath
 from cpdp.writers.resuming import resumed
 
@@ -60,15 +60,11 @@ def programs_to_write(toolpath: Toolpath) -> list[str]:
 
 def _memory_of(toolpath: Toolpath) -> Path:
     """The file for the programs of this drawing with these settings."""
-    digest = hashlib.sha256(repr((toolpath.job, toolpath.facts["name"])).encode())
+    things = [toolpath.job, toolpath.facts["name"]]
     for layout in filter(None, (toolpath.sheet.cuts, toolpath.sheet.marks, toolpath.sheet.fills)):
-        segments = layout.segments
-        for column in (segments.start, segments.end, segments.bulge, layout.tag):
-            digest.update(column.tobytes())
-        digest.update(repr(layout.tags).encode())
-    return (
-        platformdirs.user_cache_path("cpdp", appauthor=False) / "programs" / f"{digest.hexdigest()[:24]}.json"
-    )
+        columns = (layout.segments.start, layout.segments.end, layout.segments.bulge, layout.tag)
+        things += [layout.tags, *(column.tobytes() for column in columns)]
+    return platformdirs.user_cache_path("cpdp", appauthor=False) / "programs" / f"{digest_of(things)}.json"
 
 
 def _remember(memory: Path, texts: list[str]) -> None:

@@ -15,6 +15,7 @@ from cpdp.job.job import Job
 from cpdp.job.options import BY_NAME
 from cpdp.job.profile import Profile
 from cpdp.job.settings import MODELS
+from cpdp.job.units import duration_text
 from cpdp.planning import solve_job
 from cpdp.support.ticking import ticking
 from cpdp.toolpath import Toolpath, toolpath_of
@@ -129,20 +130,34 @@ def _check_outputs(args: argparse.Namespace, job: Job, drawing: Path) -> None:
 
 
 def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> list[tuple[str, str]]:
-    """What the program has beyond the plan."""
-    extras = {
-        "{lead_length:.6g} of leads and overcuts": summary["lead_length"],
-        "{tabs} tabs": summary["tabs"],
-        "{fill_length:.6g} of scan lines": summary["fill_length"],
-        "{detour_length:.6g} of detours": summary["detour_length"],
+    """The program's own figures."""
+    unit = " mm" if summary["units"] else ""
+    lengths = {
+        "cut {}": summary["job_cut"],
+        "of which {} are leads and overcuts": summary["lead_length"],
+        "marks {}": summary["mark_length"],
+        "scans {}": summary["fill_length"],
+        "air {}": summary["job_air"],
+        "of which {} are detours": round(summary["detour_length"], 6),
     }
-    parts = [text for text, present in extras.items() if present]
-    if profile or summary["job_pierces"] != summary["pierces"]:
-        parts = ["{job_seconds:.6g} s, {job_pierces} pierces" if profile else "{job_pierces} pierces", *parts]
-    rows = [("program", ", ".join(parts).format(**summary))] if parts else []
+    counts = f"{summary['job_pierces']} pierces" + (f", {summary['tabs']} tabs" if summary["tabs"] else "")
+    rows = []
+    if (
+        profile
+        or abs(summary["job_cut"] - summary["cut_length"]) > 1e-6
+        or summary["marks"]
+        or summary["tabs"]
+    ):
+        rows += [
+            ("program", f"{duration_text(summary['job_seconds'])}, {counts}" if profile else counts),
+            ("moves", ", ".join(text.format(f"{own:.6g}{unit}") for text, own in lengths.items() if own)),
+        ]
+    if profile and summary["fill_length"]:
+        taken, least = (duration_text(summary[name]) for name in ("fill_seconds", "fill_bound"))
+        rows.append(("fills", f"{taken} of that time; no order of their scans takes less than {least}"))
     if summary["direction"] != "any" and summary["shared_length"]:
         rows.append(
-            ("shared", "{shared_length:.6g} of common line gives one part its bad side".format(**summary))
+            ("shared", "{shared_length:.6g} mm of common line gives one part its bad side".format(**summary))
         )
     if profile and not kerf_is_set:
         rows.append(
@@ -154,9 +169,19 @@ def _job_rows(summary: dict[str, Any], profile: Profile | None, kerf_is_set: boo
     return rows
 
 
-def _path_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+def _path_rows(summary: dict[str, Any], profile: Profile | None) -> list[tuple[str, str]]:
+    """What is known of the order of the cuts. With a machine, its objective is not the program's time."""
     if not summary["edges"]:
         return [("path", "nothing is cut through: the job is engraving alone")]
+    if profile:
+        proof = (
+            "the shortest"
+            if summary["status"] == "optimal"
+            else f"within {summary['gap']:.2f}% of the shortest"
+        )
+        return [
+            ("proof", f"the order of the cuts is {proof}, leaving out leads, marks, fills and acceleration")
+        ]
     timed = summary["objective_unit"] == "seconds"
 
     def totals(figures: dict[str, Any]) -> str:
@@ -174,7 +199,7 @@ def _path_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set: bool) -> None:
-    rows = _path_rows(summary)
+    rows = _path_rows(summary, profile)
     if summary["stop"] == "little to gain":
         rows.append(
             ("search", "more time is unlikely to shorten the job noticeably; to try, give --time-limit 60")
@@ -182,10 +207,6 @@ def _print_summary(summary: dict[str, Any], profile: Profile | None, kerf_is_set
     if summary["heads"] > 1:
         rows.append(
             ("heads", f"{summary['heads']}, cutting " + ", ".join(f"{load:.6g}" for load in summary["loads"]))
-        )
-    if marks := summary["marks"]:
-        rows.append(
-            ("marks", f"{marks['cut_length']:.6g} long, run first; counted in the program, not in the path")
         )
     rows += _job_rows(summary, profile, kerf_is_set)
     rows += drawing_rows(summary)

@@ -104,7 +104,7 @@ _NAMES = {
     "storage.results": _in("storage.plans", "decode_plan encode_plan outcome_of"),
     "study.markup": _in("support.spreadsheets", "as_csv"),
     "study.reporting.markup": _in("support.spreadsheets", "as_csv"),
-    "nesting.sources": _in("nesting.order", "count_of", Order="Item"),
+    "nesting.sources": _in("nesting.order", Order="Item") | _in("nesting.gathering", "orders_of"),
     "nesting.choosing": _in("nesting.running", "nest_parts"),
     "nesting.files": _in("nesting.folder", "replaced_in"),
     "nesting.parts": _in("nesting.taking", "parts_of"),

@@ -58,6 +58,10 @@ class Segments:
         """No segments at all."""
         return Segments.straight(np.empty(0, complex), np.empty(0, complex))
 
+    def turned(self, turn: complex) -> "Segments":
+        """Turned about (0, 0), by the angle of that number of length 1."""
+        return Segments(self.start * turn, self.end * turn, self.bulge)
+
     def reversed_where(self, flip: np.ndarray) -> "Segments":
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
         return Segments(start, end, np.where(flip, -self.bulge, self.bulge))

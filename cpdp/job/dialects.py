@@ -25,12 +25,21 @@ class Dialect:
     scanning: tuple[str, str] | None = None  # begins and ends a stretch in which each move has its own S
     tool_change: tuple[str, ...] | None = None  # to tool 1, the scribe, or 0, the torch
     power_on_moves: bool = False  # S counts only on a line that moves, and the beam is dark at rest
+    dwell_step: float = 0.0  # seconds; a dwell is rounded up to a multiple of this
+    dwell_letter: str = "P"
+    usual_inches: bool = True  # whether its firmware usually takes G20
 
 
 _PLASMA_MODES = ("G21 G40 G49 G64 P0.1 G80 G90 G92.1 G94 G97", "G17 G91.1")
 _PLASMA_RESET = ("M68 E3 Q0", "M65 P3")  # an aborted job may have left the feed slowed, or the torch barred
 DIALECTS = {
-    "grbl": Dialect(("G21", "G90", "G17", "G94"), dark_after_rapid=True, scanning=("M4 S0", "M5")),
+    "grbl": Dialect(
+        ("G21", "G90", "G17", "G94"),
+        dark_after_rapid=True,
+        scanning=("M4 S0", "M5"),
+        usual_most_power=1000,
+        dwell_step=0.05,
+    ),
     # Without P, G64 lets the path stray without limit.
     "linuxcnc": Dialect(("G21", "G90", "G17", "G94", "G40", "G91.1", "G64 P0.01")),
     "marlin": Dialect(
@@ -43,6 +52,7 @@ DIALECTS = {
         usual_most_power=255,
         scanning=("M3 I S0", "M5 I"),
         usual_safety_timeout=1.0,
+        usual_inches=False,
     ),
     "qtplasmac": Dialect(
         (*_PLASMA_MODES, "M52 P1", *_PLASMA_RESET),
@@ -59,7 +69,8 @@ DIALECTS = {
     "smoothie": Dialect(
         ("G21", "G90", "G17"),
         comment="; {}",
-        dwell_units=1000,
+        dwell_letter="S",  # P is in milliseconds, but in seconds in its GRBL mode
+        dwell_step=1.0,
         usual_most_power=1,
         scanning=("M3", "M5"),
         power_on_moves=True,

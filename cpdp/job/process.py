@@ -1,5 +1,7 @@
 """How the beam must run for the parts to fit: kerf, leads, tabs, passes and air moves. See docs/parts.md."""
 
+import cmath
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -26,6 +28,7 @@ class LayerSettings:
     kerf: float | None = None
     tabs: int | None = None
     air: bool | None = None
+    interval: float | None = None  # between the scan lines of its fills
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Process:
     operations: tuple[LayerSettings, ...] = profile_setting(
         (),
         Kind.TABLE,
-        "speed, power, passes, kerf, tabs and air for a layer or colour",
+        "speed, power, passes, kerf, tabs, air and interval for a layer or colour",
         metavar="LAYER:KEY=VALUE,...",
         other_flag="--operation",
         shapes=Step.SHEET,
@@ -102,9 +105,25 @@ class Process:
         choices=FILL_DIRECTIONS,
         shapes=Step.PROGRAM,
     )
+    fill_offset: float = profile_setting(
+        0.0,
+        Kind.WIDTH,
+        "by how much the marks of the two directions lag apart; it is made up for",
+        shapes=Step.PROGRAM,
+    )
+    fill_angle: float = profile_setting(
+        0.0, Kind.NUMBER, "of the scan lines, anticlockwise from X", metavar="DEGREES", shapes=Step.PROGRAM
+    )
 
     def __post_init__(self) -> None:
-        for name in LENGTHS:
+        for name in ("fill_offset", "fill_angle"):  # these may be negative
+            value = getattr(self, name)
+            check_number(
+                f"the {name.replace('_', ' ')}",
+                abs(value) if type(value) in (int, float) else value,
+                zero=True,
+            )
+        for name in set(LENGTHS) - {"fill_offset"}:
             may_be_zero = name not in ("tab_width", "fill_interval")
             check_number(f"the {name.replace('_', ' ')}", getattr(self, name), zero=may_be_zero)
         check_count("tabs", self.tabs, 0, limits.TABS)
@@ -136,6 +155,12 @@ class Process:
         """The kerf, tabs or passes: first the sheet's, and then that of each operation."""
         own = [getattr(operation, name) for operation in self.operations]
         return [getattr(self, name) if value is None else value for value in (None, *own)]
+
+    @property
+    def fill_turn(self) -> complex:
+        """The direction of the scan lines, as a number of length 1. It is exact for right angles."""
+        quarters, rest = divmod(self.fill_angle, 90)
+        return 1j ** int(quarters % 4) * cmath.rect(1, math.radians(rest))
 
     @property
     def widest_kerf(self) -> float:

@@ -1,5 +1,6 @@
 """Machine profiles: TOML files that say how one machine cuts. See docs/machines.md."""
 
+import math
 import os
 import re
 import tomllib
@@ -27,6 +28,9 @@ FORMAT = 4
 BUILT_IN = Path(__file__).parent / "profiles"
 OTHER_NAMES = {"qtplasmac": "plasma"}
 SCORING_POWER = 0.5  # of that for cutting, or less
+FAINT = 0.1  # of full power; a cut with no more may have been given in percent
+FAR_ABOVE = 1.5  # times the air speed
+CRAWLING = 0.2  # mm a second
 HEIGHTS = ("safe_height", "pierce_height", "cut_height", "switch_offset", "probe_depth")
 _PLACEHOLDERS = (*HEIGHTS, "probe_feed", "feed", "top_feed", "x", "y")
 _LINES = (
@@ -56,7 +60,7 @@ _WORDS = (
 _ABOVE_ZERO = (
     *("cut_speed", "air_speed", "power", "mark_speed", "mark_power"),
     *("motor_step", "most_power", "safety_timeout", "small_hole", "small_hole_speed", "probe_speed"),
-    "hourly_rate",
+    *("hourly_rate", "z_speed"),
 )
 _NO_KEYS = ("process", "chosen_material")
 
@@ -135,6 +139,7 @@ class Profile:
     probe_depth: float = 30.0
     probe_speed: float = 10.0
     hourly_rate: float | None = None  # what an hour of the machine costs
+    z_speed: float | None = None  # of rapid moves in Z, for the time; None: the air speed
     materials: tuple[Material, ...] = field(default=(), hash=False)
     chosen_material: Material | None = field(default=None, hash=False)  # whose values it has
 
@@ -216,13 +221,43 @@ class Profile:
         return faults
 
     def doubts(self) -> list[str]:
-        """Where it sets no limit of its own, and goes beyond the usual one of its controller."""
+        """Its values that are beyond its controller's usual limits, or can hardly be meant."""
         dialect = DIALECTS[self.dialect]
-        most_power = None if self.most_power else dialect.usual_most_power
+        has_power = "{power}" in self.beam_on
+        most_power = None if self.most_power or not has_power else dialect.usual_most_power
         doubts = self._beyond(most_power, None if self.safety_timeout else dialect.usual_safety_timeout)
+        full_power = self.most_power or dialect.usual_most_power
+        if has_power and full_power and self.power <= FAINT * full_power:
+            doubts.append(
+                f"a power of {self.power:g} is little of the controller's {full_power:g}: it is no percentage"
+            )
+        speeds = {"the cut speed": self.cut_speed, "the mark speed": self.mark_speed}
+        speeds |= {f"the speed of {own.layer}": own.speed for own in self.process.operations}
+        doubts += [
+            f"{name} is F{60 * speed:g}, far above the air speed's F{60 * self.air_speed:g}: "
+            f"a bare number is in mm a second, so you may mean {speed:g}mm/min"
+            for name, speed in speeds.items()
+            if speed and speed > FAR_ABOVE * self.air_speed
+        ]
+        doubts += [
+            f"{name} is only F{60 * speed:g}" for name, speed in speeds.items() if speed and speed < CRAWLING
+        ]
         if dialect.power_on_moves and self.pierce_time:
             doubts.append("this controller's beam is dark at rest, so the pierce time only waits")
+        if self.gcode_units == "in" and not dialect.usual_inches:
+            doubts.append(
+                "without INCH_MODE_SUPPORT, which is usually off, this job runs at 1/25.4 of its size"
+            )
+        if self.dialect == "grbl" and re.search(r"(?i)G10\s*L20?\b", " ".join(self.before_pierce)):
+            doubts.append(
+                "G10 writes to GRBL's EEPROM at every pierce, and may lose lines: use G92 in before_pierce"
+            )
         return doubts
+
+    def waited(self, seconds: float) -> float:
+        """How long its controller waits if it is asked for that long."""
+        step = DIALECTS[self.dialect].dwell_step
+        return step * math.ceil(seconds / step - 1e-9) if step else seconds
 
     def check_bed(self, bounds: Bounds, origin: complex) -> None:
         """Raise if a job with these bounds leaves it."""
@@ -367,7 +402,7 @@ def _check_keys(values: dict[str, Any], without: tuple[str, ...] = ()) -> None:
 
 
 def _parsed(values: dict[str, Any]) -> dict[str, Any]:
-    for key in values.keys() & {"cut_speed", "air_speed", "mark_speed", "probe_speed"}:
+    for key in values.keys() & {"cut_speed", "air_speed", "mark_speed", "probe_speed", "z_speed"}:
         values[key] = parse_speed(values[key], key)
     for key in values.keys() & {"motor_step", "small_hole", *HEIGHTS}:
         values[key] = parse_length(values[key], key)

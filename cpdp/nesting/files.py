@@ -63,7 +63,7 @@ def _of_one_material(nest: Nest) -> tuple[Chapter, dict[str, str]]:
     made = {sheet: _texts_of_sheet(sheet) for sheet in distinct}
     offcuts = {sheet: offcut_of(sheet) if nest.nesting.stock else None for sheet in distinct}
     drawn = {sheet: offcut_as_dxf(offcut, nest.material) for sheet, offcut in offcuts.items() if offcut}
-    files = {}
+    files: dict[str, str] = {}
     for number, sheet in enumerate(nest.sheets, 1):
         files |= {f"sheet-{number}{ending}": text for ending, text in made[sheet].items()}
         if sheet in drawn:

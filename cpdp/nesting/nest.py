@@ -113,6 +113,7 @@ class Nest:
             "length": sum(lengths),
             "density": 100 * sum(own.part.shape.area for own in placements) / sum(areas),
             "cut_length": sum(sheet.plan.cut_length for sheet in self.sheets),
+            "job_cut": sum(sheet.plan.drawing["job_cut"] for sheet in self.sheets),
             "saved": 100 * saved / sum(sheet.outlines for sheet in self.sheets),
             "pierces": sum(sheet.plan.drawing["job_pierces"] for sheet in self.sheets),
             "time": sum(sheet.time for sheet in self.sheets),

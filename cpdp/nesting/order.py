@@ -1,6 +1,7 @@
 """An Order: drawings, each with its count, its material and its own settings; and the settings for all."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job.options import options_of
+from cpdp.job.supplies import Supply
 
 # The settings that each drawing may have for itself: all for reading and meaning, and its clicks.
 OF_A_DRAWING = (*(option.name for option in options_of("ingest", "clean")), "operations", "tab_at")
@@ -34,6 +36,11 @@ class Order:
     items: tuple[Item, ...]
     settings: dict[str, Any] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()  # of what was not understood in its files
+
+    def files(self, stock: Iterable[Supply]) -> list[Path]:
+        """Those of its drawings, and of the remnants among this stock."""
+        drawings = [item.drawing for item in self.items] + [supply.drawing for supply in stock]
+        return list(dict.fromkeys(drawing for drawing in drawings if isinstance(drawing, Path)))
 
 
 def count_of(value: Any, of: Any) -> int:

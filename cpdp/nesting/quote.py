@@ -9,7 +9,7 @@ import shapely
 from cpdp.nesting.nest import Nest, NestedSheet
 from cpdp.nesting.parts import Part
 from cpdp.toolpath import Kind, toolpath_of
-from cpdp.toolpath.timing import move_seconds
+from cpdp.toolpath.figures import seconds_by_move
 
 COLUMNS = (
     *("name", "count", "material", "width", "height", "area", "cut", "pierces", "seconds"),
@@ -44,9 +44,9 @@ def quote_of(nest: Nest, offcuts: Offcuts) -> dict[Part, Row]:
 
 def _shares(sheet: NestedSheet) -> np.ndarray:
     """For each placed part, its cut, its pierces and its time."""
-    plan, nearby, toolpath = sheet.plan, sheet.nearby, toolpath_of(sheet.plan)
-    job = toolpath.job
-    seconds = move_seconds(toolpath, job.process.acceleration, job.machine.air_speed, job.machine.metric)
+    nearby, toolpath = sheet.nearby, toolpath_of(sheet.plan)
+    cut = toolpath.moves.lengths() * (toolpath.lit & ~toolpath.marking)
+    seconds = seconds_by_move(toolpath)
     # A flight, a lead or a run-up counts with the drawn line that comes next.
     drawn = np.flatnonzero(np.isin(toolpath.kind, (Kind.LINE, Kind.SCAN)))
     next_drawn = np.searchsorted(drawn, np.arange(len(toolpath))).clip(max=len(drawn) - 1)
@@ -54,9 +54,9 @@ def _shares(sheet: NestedSheet) -> np.ndarray:
     pierced = drawn[next_drawn[[run.rows.start for run in toolpath.runs() if run.lit]]]
     return np.column_stack(
         [
-            nearby.shared_out(plan.graph.pieces, plan.graph.pieces.lengths(job.machine.metric)),
+            nearby.shared_out(toolpath.moves[drawn], np.bincount(next_drawn, cut)),
             np.bincount(nearby.nearest(toolpath.moves[pierced].at(0.5)), minlength=len(time)),
-            time * sheet.time / time.sum(),  # with its share of the pauses
+            time * sheet.time / time.sum(),  # without a machine, the sheet's time is that of its plan
         ]
     )
 

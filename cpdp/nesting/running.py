@@ -14,10 +14,11 @@ from cpdp.nesting.assembling import Assembler
 from cpdp.nesting.blanks import Blank, blanks_for, blanks_of
 from cpdp.nesting.choosing import Chooser
 from cpdp.nesting.drafts import Draft
+from cpdp.nesting.gathering import order_of
 from cpdp.nesting.nest import Nest
 from cpdp.nesting.parts import Part
 from cpdp.nesting.pieces import piece_of
-from cpdp.nesting.sources import job_for_material, order_of, read_parts
+from cpdp.nesting.sources import job_for_material, read_parts
 from cpdp.nesting.stock import first_draft, fitted, material_of, pieces_for, too_large
 from cpdp.support.clock import Clock
 from cpdp.support.ticking import ticking

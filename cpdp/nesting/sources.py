@@ -1,8 +1,6 @@
-"""From what is to be nested to its parts: drawings with counts, orders, GeoJSON, and ESICUP's pieces."""
+"""The parts of an order's items: from drawings, from GeoJSON with counts, and from ESICUP's pieces."""
 
-import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,63 +9,16 @@ from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.errors import InputError
 from cpdp.job import limits
-from cpdp.job.job import Job, combined
+from cpdp.job.job import Job
 from cpdp.job.nesting import Rotations, parse_rotations
-from cpdp.nesting.order import Item, Order, count_of
-from cpdp.nesting.order_csv import read_csv
-from cpdp.nesting.order_toml import read_toml
+from cpdp.nesting.order import Item, count_of
 from cpdp.nesting.parts import Part, counted
 from cpdp.nesting.taking import take_parts
 from cpdp.readers import read_with
 from cpdp.readers.geo import geojson
 from cpdp.readers.research import esicup
 
-_LISTS = {".csv": read_csv, ".tsv": read_csv, ".toml": read_toml}
 _CLICKS = ("part_at", "scrap_at")
-
-
-def order_of(given: Any) -> Order:
-    """The Order for the forms that `cpdp.nest` takes. Lists in files are opened."""
-    if isinstance(given, Order):
-        return given
-    is_many = isinstance(given, list | tuple) and not isinstance(given, Item)
-    items: list[Item] = []
-    settings: dict[str, Any] = {}
-    notes: list[Note] = []
-    for item in map(_item, given.items() if isinstance(given, Mapping) else given if is_many else [given]):
-        if not isinstance(item.drawing, Path) or item.drawing.suffix.lower() not in _LISTS:
-            items.append(item)
-            continue
-        listed = _LISTS[item.drawing.suffix.lower()](item.drawing)
-        items += [
-            own._replace(copies=own.copies * item.copies, rotations=own.rotations or item.rotations)
-            for own in listed.items
-        ]
-        settings = combined(settings, listed.settings)
-        notes += listed.notes
-    limits.check("parts to nest", sum(item.copies for item in items), limits.NESTED_PARTS)
-    # No copies of one part is how it is dropped.
-    return Order(tuple(item for item in items if item.copies or item.part), settings, tuple(notes))
-
-
-def orders_of(given: Any) -> list[Item]:
-    """The items of `order_of`."""
-    return list(order_of(given).items)
-
-
-def _item(given: Any) -> Item:
-    if isinstance(given, Item):
-        return given
-    if isinstance(given, tuple) and not 1 < len(given) < 4:
-        raise InputError(f"a part is a drawing, or a drawing with its count and its rotations, not {given!r}")
-    drawing, *more = given if isinstance(given, tuple) else (given,)
-    if isinstance(drawing, str) and not more and not Path(drawing).exists():
-        name, _, count = drawing.rpartition(":")
-        if Path(name).suffix and not re.search(r"[/\\]", count):  # not a drive's letter
-            drawing, more = name, [count]
-    if isinstance(drawing, str | os.PathLike):
-        drawing = Path(drawing)
-    return Item(drawing, count_of(more[0], drawing) if more else 1, *more[1:])
 
 
 def job_for_material(job: Job, material: str) -> Job:
@@ -93,12 +44,9 @@ def read_parts(
     for item in orders:
         listed_apart = {own.part for own in orders if own.part and _source(own) == _source(item)}
         found, notes = _parts_of_item(item, job, listed_apart, names)
-        given: dict[str, Any] = {
-            "rotations": rotations,
-            "may_mirror": mirror if item.mirror is None else item.mirror,
-        }
+        may_mirror = mirror if item.mirror is None else item.mirror
         parts += [
-            replace(part, **given | ({} if own is None else {"rotations": parse_rotations(own)}))
+            replace(part, may_mirror=may_mirror, rotations=rotations if own is None else parse_rotations(own))
             for part, own in found
             if part.count
         ]

@@ -18,8 +18,8 @@ from cpdp.study import folders
 from cpdp.study.index import Entry, write_index
 from cpdp.study.kept_nests import MadeNest, keep_nest, kept_nest
 from cpdp.study.params import Params
-from cpdp.study.tasks import digest_of, source_digest
 from cpdp.support.files import printable, write_file
+from cpdp.support.fingerprints import digest_of, source_digest
 from cpdp.version import VERSION
 
 if TYPE_CHECKING:
@@ -29,17 +29,8 @@ if TYPE_CHECKING:
 ENDINGS = (".csv", ".tsv", ".toml", ".geojson", ".json", ".xml")
 Figures = dict[str, Any]
 _CODE = (
-    "nesting",
-    "planning.py",
-    "beam",
-    "engine",
-    "toolpath",
-    "check",
-    "readers",
-    "sheet",
-    "geometry",
-    "core",
-    "job",
+    *("nesting", "planning.py", "beam", "engine", "toolpath", "check"),
+    *("readers", "sheet", "geometry", "core", "job", "storage", "study/nesting.py"),
 )
 
 
@@ -65,8 +56,8 @@ def nest_job(
     file: str, name: str, params: Params, tell: Callable[[str], None]
 ) -> tuple[list[Entry], Figures]:
     """An entry for each sheet, and the nest's figures; or one entry that says why there is none."""
+    from cpdp.nesting.gathering import order_of
     from cpdp.nesting.running import nest_parts
-    from cpdp.nesting.sources import order_of
 
     try:
         order = order_of([(folders.JOBS / file, 1)])
@@ -105,7 +96,7 @@ def _settings_for(order: "Order", params: Params) -> tuple[Nesting, Job]:
 def _contents(order: "Order", nesting: Nesting) -> list[bytes]:
     """Those of the drawings that the job reads, and of the files that belong to them."""
     contents = []
-    for drawing in dict.fromkeys(own.drawing for own in (*order.items, *nesting.stock) if own.drawing):
+    for drawing in order.files(nesting.stock):
         if folders.JOBS.resolve() not in drawing.resolve().parents:
             raise InputError(f"{drawing} is outside {folders.JOBS}, where DVC would not see it change")
         kin = sorted(drawing.parent.glob(f"{glob.escape(drawing.stem)}.*"))
@@ -118,7 +109,8 @@ def _made(nest: "Nest", name: str, order: "Order") -> MadeNest:
     from cpdp.nesting.order_toml import plain_settings
     from cpdp.storage.geofiles import encode_layout
 
-    entries, files = [], {}
+    entries: list[Entry] = []
+    files: dict[str, bytes] = {}
     shared = {key: value for key, value in order.settings.items() if key not in NEST_OPTIONS}
     for number, sheet in enumerate(nest.sheets, 1):
         instance, job = f"{name}-{number}", sheet.plan.job

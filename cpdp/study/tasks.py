@@ -1,10 +1,9 @@
 """One solve of a study: what it asks, what its result depends on, and running it in a worker process."""
 
-import hashlib
 import importlib.metadata
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -23,6 +22,7 @@ from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.support.clock import Clock
+from cpdp.support.fingerprints import digest_of, source_digest, source_files
 from cpdp.support.worker import run_isolated
 from cpdp.version import VERSION
 
@@ -88,14 +88,6 @@ def cached_plan(path_key: str) -> Path:
     return folders.home() / "plans" / f"{path_key}.parquet"
 
 
-def digest_of(things: Iterable[object]) -> str:
-    """A fingerprint of bytes, and of other things as they are printed."""
-    digest = hashlib.sha256()
-    for thing in things:
-        digest.update(thing if isinstance(thing, bytes) else repr(thing).encode())
-    return digest.hexdigest()
-
-
 @lru_cache(4)
 def _graph_digest(data: bytes) -> str:
     """Of its numbers, since another version of PyArrow writes them in other bytes."""
@@ -108,20 +100,9 @@ def _graph_digest(data: bytes) -> str:
     return digest_of([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
 
 
-def _source_files(names: tuple[str, ...]) -> list[Path]:
-    paths = (Path(__file__).parents[1] / name for name in names)
-    return [file for path in paths for file in ([path] if path.is_file() else sorted(path.rglob("*.py")))]
-
-
-@cache
-def source_digest(names: tuple[str, ...]) -> str:
-    """A fingerprint of these files and folders of the package."""
-    return digest_of(path.read_bytes().replace(b"\r\n", b"\n") for path in _source_files(names))[:16]
-
-
 def solver_files() -> list[Path]:
     """The source files whose change makes a cached solve stale."""
-    return _source_files(SOLVER_CODE)
+    return source_files(SOLVER_CODE)
 
 
 @cache

@@ -24,11 +24,11 @@ from cpdp.sheet.meaning import bare_sheet
 from cpdp.support.arrays import ranges
 from cpdp.support.collector import without_collecting
 from cpdp.toolpath.cuts import Cuts, cuts_of
+from cpdp.toolpath.figures import figures_of
 from cpdp.toolpath.merging import without_tiny_moves
 from cpdp.toolpath.moves import Kind, Operation, Toolpath
 from cpdp.toolpath.passes import with_passes
-from cpdp.toolpath.scanning import scan_moves
-from cpdp.toolpath.timing import job_seconds
+from cpdp.toolpath.scanning import Scanner
 
 Writable = Plan | Toolpath  # what a writer is given
 
@@ -87,7 +87,12 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
     profile, process = job.profile, job.process
     operations = _operations(plan, process, profile)
     cuts, departures, notes = _shaped_cuts(plan, sheet, job, operations)
-    marks = _marks(plan, sheet, process, operations)
+    air_speed, origin = (profile or plan.machine).air_speed, plan.machine.origin
+    first_pierce = complex(cuts.moves.start[0]) if cuts else origin
+    scanner = Scanner(process, operations, air_speed, profile.bed if profile else None)
+    scans = scanner.scans(sheet.fills, origin, first_pierce)
+    after_the_fills = complex(scans.moves.moves.end[-1]) if scans else origin
+    marks = _marks(plan, sheet, process, operations, after_the_fills, first_pierce)
     if profile and profile.motor_step:
         cuts = cuts and without_tiny_moves(cuts, profile.motor_step)
         marks = marks and without_tiny_moves(marks, profile.motor_step)
@@ -97,12 +102,10 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
         feed[
             _in_small_holes(cuts, plan, profile.small_hole - np.array([own.kerf for own in operations]))
         ] *= profile.small_hole_speed / 100
-    scans = scan_moves(
-        sheet.fills, process, operations, plan.machine.origin, profile.bed if profile else None
-    )
     lit = cuts
-    for earlier in filter(None, (marks, scans)):
-        feed = np.r_[speeds[earlier.operation], feed]
+    for earlier in filter(None, (marks, scans and scans.moves)):
+        own = speeds[earlier.operation]
+        feed = np.r_[np.where(earlier.kind == Kind.CROSSING, np.maximum(own, air_speed), own), feed]
         lit = earlier.followed_by(lit)
     if not lit:
         raise InputError(
@@ -114,7 +117,6 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
     if cuts and process.avoid_loose:
         flights, source = _round_loose_pieces(flights, before - (len(lit) - len(cuts)), plan, cuts, process)
         before, flight_head = before[source], flight_head[source]
-    air_speed = (profile or plan.machine).air_speed
     order = np.argsort(np.r_[np.arange(len(lit)), before - 0.5], kind="stable")
 
     def column(of_cuts: np.ndarray, of_flights: Any) -> np.ndarray:
@@ -136,15 +138,11 @@ def _build(plan: Plan, sheet: Sheet, job: Job) -> Toolpath:
         departures=departures,
         dose=column(lit.dose, 1.0) if scans else None,
     )
-    pauses = process.pass_pause * int((np.diff(lit.pass_number) > 0).sum())
     figures: dict[str, Any] = {
-        "job_seconds": job_seconds(toolpath, process.acceleration, air_speed, plan.machine.metric) + pauses,
-        "job_pierces": int(lit.pierces.sum()),
-        "lead_length": float(cuts.moves[cuts.kind != Kind.LINE].lengths().sum()),
+        **figures_of(toolpath),
+        "fill_bound": scans.bound if scans else 0.0,
         "detour_length": max(0.0, float(flights.lengths().sum() - straight)),
-        "tabs": len(departures.tabs),
-        "fill_length": float(toolpath.moves[toolpath.kind == Kind.SCAN].lengths().sum()),
-        "warnings": ranked([*plan.notes, *notes, *_negative_coordinates(toolpath)]),
+        "warnings": ranked([*plan.notes, *notes, *_negative_coordinates(toolpath), *_weak_cuts(toolpath)]),
     }
     return replace(toolpath, figures=figures, facts=plan.summary() | figures | note_keys(figures["warnings"]))
 
@@ -161,6 +159,24 @@ def _negative_coordinates(toolpath: Toolpath) -> list[Note]:
     return [Note("place", sentence, (), "move the drawing with {0}", [Remedy("Move it", {"place": "0,0"})])]
 
 
+def _weak_cuts(toolpath: Toolpath) -> list[Note]:
+    """A Note if the marks get more of the beam for each mm than the cuts."""
+    profile = toolpath.job.profile
+    if not profile or "{power}" not in profile.beam_on:
+        return []
+    used = [toolpath.operations[number] for number in np.unique(toolpath.operation[toolpath.lit]).tolist()]
+
+    def dose(operation: Operation) -> float:
+        return (operation.power or 0) * operation.passes / operation.speed
+
+    weakest = min((own for own in used if not own.marks), key=dose, default=None)
+    strongest = max((own for own in used if own.marks), key=dose, default=None)
+    if not weakest or not strongest or dose(weakest) > dose(strongest):
+        return []
+    sentence = f"{weakest.name} is no stronger than {strongest.name}, by power over speed"
+    return [Note("machine", sentence, (), "see {power}, {cut_speed} and {mark_power}")]
+
+
 def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[Operation, ...]:
     """Cutting, and that of each layer with settings of its own; then the same for marks and fills."""
     machine = profile or plan.machine
@@ -174,7 +190,7 @@ def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[
         cutting = replace(cutting, power=profile.power)
         marking = replace(marking, speed=profile.mark_speed or profile.cut_speed, power=profile.mark_power)
     layers = [LayerSettings(""), *process.operations]
-    filling = replace(marking, name="filling", fills=True)
+    filling = replace(marking, name="filling", fills=True, interval=process.fill_interval)
     scoring = profile.scoring() if profile else ()  # those layers keep the speed for cutting
     return tuple(
         _for_layer(replace(base, speed=cutting.speed) if layer.layer in scoring else base, layer)
@@ -186,7 +202,7 @@ def _operations(plan: Plan, process: Process, profile: Profile | None) -> tuple[
 def _for_layer(base: Operation, layer: LayerSettings) -> Operation:
     own = {
         key: value
-        for key in ("speed", "power", "passes", "kerf", "air")
+        for key in ("speed", "power", "passes", "kerf", "air", "interval")
         if (value := getattr(layer, key)) is not None
     }
     return replace(base, name=f"{base.name} {layer.layer}".strip(), **own)
@@ -233,13 +249,33 @@ def _operation_of_edge(graph: CutGraph, drawn: Layout, process: Process) -> np.n
     return graph.values_by_edge(by_part) if by_part.any() else np.zeros(len(graph), np.int64)
 
 
-def _marks(plan: Plan, sheet: Sheet, process: Process, operations: tuple[Operation, ...]) -> Cuts | None:
-    """The first head does the marking, before it cuts."""
+def _marks(
+    plan: Plan,
+    sheet: Sheet,
+    process: Process,
+    operations: tuple[Operation, ...],
+    start: complex,
+    finish: complex,
+) -> Cuts | None:
+    """The first head does the marking, on its way from the start to the finish."""
     if not plan.marks or not sheet.marks:
         return None
     by_edge = _operation_of_edge(plan.marks.graph, sheet.marks, process)
-    marks = cuts_of(plan.marks, by_edge + len(operations) // 3)
+    marks = cuts_of(_opened(plan.marks, start, finish), by_edge + len(operations) // 3)
     return with_passes(marks, np.array([operation.passes for operation in operations]), process)
+
+
+def _opened(marks: Plan, start: complex, finish: complex) -> Plan:
+    """Their tour as a loop, which is opened and directed to suit the start and the finish."""
+    (steps,) = marks.routes
+    tails, heads = (marks.graph.points[ends] for ends in (marks.graph.tails(steps), marks.graph.heads(steps)))
+    before = np.roll(heads, 1)
+    spared = np.where((before != tails) | (np.arange(len(steps)) == 0), np.abs(tails - before), -np.inf)
+    forwards = np.abs(tails - start) + np.abs(finish - before) - spared
+    backwards = np.abs(before - start) + np.abs(finish - tails) - spared
+    if forwards.min() <= backwards.min() + 1e-9:
+        return replace(marks, routes=(np.roll(steps, -forwards.argmin()),))
+    return replace(marks, routes=(np.roll(steps, -backwards.argmin())[::-1] ^ 1,))
 
 
 def _in_small_holes(cuts: Cuts, plan: Plan, diameters: np.ndarray) -> np.ndarray:

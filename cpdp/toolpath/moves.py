@@ -15,7 +15,7 @@ from cpdp.job.machine import Bounds
 
 
 class Kind(IntEnum):
-    """What a move is for. The beam is off in the air and in a run-up, and on in all the others."""
+    """What a move is for. The beam is off in the air, in a run-up and in a crossing, and on otherwise."""
 
     AIR = 0
     LINE = 1  # along the drawing
@@ -24,6 +24,7 @@ class Kind(IntEnum):
     LEAD_OUT = 4
     SCAN = 5  # across a fill
     RUN_UP = 6  # at the speed of the scan lines, between them
+    CROSSING = 7  # of a fill's blank, at the air speed and without a stop
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Operation:
     kerf: float = 0.0
     fills: bool = False  # it engraves areas
     air: bool = False  # with air assist
+    interval: float = 0.1  # between the scan lines of a fill
 
 
 class Run(NamedTuple):
@@ -77,7 +79,7 @@ class Toolpath:
     @property
     def lit(self) -> np.ndarray:
         """The state of the beam in each move."""
-        return self.feeding & (self.kind != Kind.RUN_UP)
+        return self.feeding & (self.kind != Kind.RUN_UP) & (self.kind != Kind.CROSSING)
 
     @property
     def feeding(self) -> np.ndarray:

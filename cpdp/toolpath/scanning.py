@@ -1,40 +1,126 @@
-"""Engraving areas with scan lines. Each runs along X, and the head is at speed before the beam comes on."""
+"""Engraving areas with scan lines. The head is at speed before the beam comes on.
 
+All is worked out with the lines along X, and then turned to the fills' angle.
+"""
+
+import math
 from dataclasses import replace
-from functools import reduce
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from cpdp.core.layout import Layout
 from cpdp.core.meant import doses_of, operation_of_part
 from cpdp.core.segments import Segments
-from cpdp.geometry.tolerances import SCAN_FLATNESS, SHORTEST_SCAN
-from cpdp.job import limits
-from cpdp.job.machine import Bounds
+from cpdp.job.machine import Bounds, room_for
 from cpdp.job.process import Process
-from cpdp.job.roles import NONZERO
-from cpdp.support.arrays import components, ranges
 from cpdp.toolpath.cuts import Cuts
 from cpdp.toolpath.moves import Kind, Operation
+from cpdp.toolpath.spans import Spans, painted_spans
+from cpdp.toolpath.timing import JUNCTION_DEVIATION
 
 RUN_UP_SECONDS = 0.025  # where the acceleration is not known
-WORTH_A_FLIGHT = 10.0  # mm; areas this far apart are scanned one after the other
+SHORTEST_FLIGHT = 20.0  # mm; over less, the head does not stop to switch the beam off
 
 
-class Spans(NamedTuple):
-    """Stretches of scan lines. Line n lies at Y = (n + 1/2) intervals."""
+class Scans(NamedTuple):
+    """The moves for the fills. No order of their spans, with those run-ups, beats the `bound`."""
 
-    line: np.ndarray
-    left: np.ndarray
-    right: np.ndarray
-    dose: np.ndarray  # as a share of the operation's power
+    moves: Cuts
+    bound: float  # seconds
 
-    def subset(self, rows: np.ndarray) -> "Spans":
-        """Just these."""
-        return Spans(*(column[rows] for column in self))
+
+class Scanner(NamedTuple):
+    """What the fills of a job are scanned with."""
+
+    process: Process
+    operations: tuple[Operation, ...]
+    air_speed: float
+    bed: Bounds | None
+
+    def scans(self, fills: Layout | None, start: complex, finish: complex) -> Scans | None:
+        """Operation by operation, on the way from the start to the finish. None if nothing shows."""
+        if not fills:
+            return None
+        turn = self.process.fill_turn
+        along_x = replace(fills, segments=fills.segments.turned(1 / turn))
+        filling = np.flatnonzero([operation.fills for operation in self.operations])
+        of_row = filling[operation_of_part(fills, self.process)[fills.part]]
+        doses = doses_of(fills, self.process)
+        room = room_for(self.bed, fills.segments.bounds())
+        runs, bound = [], 0.0
+        for number in np.unique(of_row[doses > 0]).tolist():
+            operation = self.operations[number]
+            own = (of_row == number) | (doses == 0)
+            spans = painted_spans(along_x.subset(own), doses[own], operation.interval)
+            if not len(spans.line):
+                continue
+            places = np.c_[spans.left, spans.right] + 1j * ((spans.line + 0.5) * operation.interval)[:, None]
+            tips = self._tips(places, operation, room)
+            entries = self._entries(spans, places, tips, operation, start / turn, finish / turn)
+            moves = _scanned(places, tips, spans.dose, entries, self.process, self._run_up(operation))
+            runs += [replace(moves, operation=np.full(len(moves), number))] * operation.passes
+            start = complex(moves.moves.end[-1])
+            bound += operation.passes * self._bound(spans, np.abs(tips - places), operation)
+        if not runs:
+            return None
+        moves = runs[0].followed_by(*runs[1:]) if len(runs) > 1 else runs[0]
+        return Scans(replace(moves, trail=np.cumsum(moves.pierces) - 1), bound)
+
+    def _acceleration(self, operation: Operation) -> float:
+        return self.process.acceleration or operation.speed / (2 * RUN_UP_SECONDS)
+
+    def _run_up(self, operation: Operation) -> float:
+        return operation.speed**2 / (2 * self._acceleration(operation))
+
+    def _tips(self, places: np.ndarray, operation: Operation, room: Bounds) -> np.ndarray:
+        """The far ends of the run-ups, which stop at the edge of the room."""
+        turn, outward = self.process.fill_turn, np.array([-1.0, 1.0])
+        points, headings = places * turn, outward * turn
+        length = np.full(places.shape, run_up := self._run_up(operation))
+        # A tight turn reaches to the one tip's X on the other's line.
+        spare = abs(self.process.fill_offset) / 2 + _tight_turn(run_up).imag * bool(turn.real * turn.imag)
+        for axis, (at, way) in enumerate(((points.real, headings.real), (points.imag, headings.imag))):
+            if abs(way[0]) > 1e-9:
+                edge = np.where(way > 0, room[axis + 2] - spare, room[axis] + spare)
+                length = np.minimum(length, (edge - at) / way)
+        return places + outward * np.maximum(length, 0)
+
+    def _entries(
+        self, spans: Spans, places: np.ndarray, tips: np.ndarray, operation: Operation, *ends: complex
+    ) -> np.ndarray:
+        """The ends at which the spans are entered, in turn: 2s is the left of span s, 2s + 1 its right."""
+        from cpdp.engine.scans.links import Motion
+        from cpdp.engine.scans.routing import route_through
+
+        motion = Motion(
+            speed=float(operation.speed),
+            air_speed=float(self.air_speed),
+            acceleration=float(self._acceleration(operation)),
+            junction_deviation=JUNCTION_DEVIATION,
+            shortest_flight=SHORTEST_FLIGHT,
+            tight_turn=_tight_turn(self._run_up(operation)),
+        )
+        entries = route_through(places, tips, motion, *ends)
+        if self.process.fill_direction == "both":
+            return entries
+        # The sweeps keep their order, and each runs from left to right.
+        span = entries // 2
+        sweep = np.cumsum(np.diff(spans.line[span], prepend=spans.line[span[0]]) != 0)
+        return 2 * span[np.lexsort((span, sweep))]
+
+    def _bound(self, spans: Spans, run_ups: np.ndarray, operation: Operation) -> float:
+        """The lit time; and for each end its run-up, or half of the blank beside it if that is quicker."""
+        turn, speed = self.process.fill_turn, operation.speed
+        top = max(speed, self.air_speed)
+        blanks = np.where(np.diff(spans.line) == 0, spans.left[1:] - spans.right[:-1], np.inf)
+        across = blanks / top
+        if self.process.acceleration:
+            acceleration = self.process.acceleration / max(abs(turn.real), abs(turn.imag))
+            peak = np.minimum(top, np.sqrt(acceleration * blanks + speed**2))
+            across = (blanks + (peak - speed) ** 2 / acceleration) / peak
+        halves = np.minimum(run_ups / speed, np.c_[np.r_[np.inf, across], np.r_[across, np.inf]] / 2)
+        return float((spans.right - spans.left).sum() / speed + halves.sum())
 
 
 def scan_moves(
@@ -44,164 +130,62 @@ def scan_moves(
     origin: complex,
     bed: Bounds | None,
 ) -> Cuts | None:
-    """The moves that engrave the fills, if there are any."""
-    if not fills:
-        return None
-    interval = process.fill_interval
-    filling = np.flatnonzero([operation.fills for operation in operations])
-    of_row = filling[operation_of_part(fills, process)[fills.part]]
-    doses = doses_of(fills, process)
-    is_white = doses == 0
-    runs: list[Cuts] = []
-    here = origin
-    for number in np.unique(of_row[~is_white]).tolist():
-        own = (of_row == number) | is_white
-        spans = _painted(fills.subset(own), doses[own], interval)
-        run_up = _run_up(operations[number].speed, process.acceleration)
-        apart = _blocks(spans, fills.subset(own & ~is_white), interval, run_up)
-        for block in _nearest_first(apart, here, interval):
-            runs += [_scanned(block, process, run_up, bed, number)] * operations[number].passes
-            here = complex(runs[-1].moves.end[-1])
-    if not runs:
-        return None
-    scans = runs[0].followed_by(*runs[1:]) if len(runs) > 1 else runs[0]
-    return replace(scans, trail=np.cumsum(scans.pierces) - 1)
+    """The moves that engrave the fills from the origin, on a machine that crosses blanks no faster."""
+    scans = Scanner(process, operations, operations[-1].speed, bed).scans(fills, origin, origin)
+    return scans.moves if scans else None
 
 
-def _run_up(speed: float, acceleration: float | None) -> float:
-    return speed**2 / (2 * acceleration) if acceleration else speed * RUN_UP_SECONDS
+def _tight_turn(run_up: float) -> complex:
+    """How far apart in X and Y two tips may be, for the head to change lines in the run-out's second half.
 
-
-def _painted(fills: Layout, doses: np.ndarray, interval: float) -> Spans:
-    """What shows of them. Each shape hides what was drawn before it."""
-    coats = []
-    for dose, contours in groupby(fills.contour_limits(), lambda rows: float(doses[rows[0]])):
-        rows = list(contours)
-        coats.append(_united(_inside_shapes(fills.subset(slice(rows[0][0], rows[-1][1])), interval), dose))
-    while len(coats) > 1:  # in pairs, since a picture can have thousands
-        coats = [reduce(_painted_over, coats[first : first + 2]) for first in range(0, len(coats), 2)]
-    spans = coats[0]
-    return spans.subset((spans.right - spans.left >= SHORTEST_SCAN) & (spans.dose > 0))
-
-
-def _painted_over(under: Spans, over: Spans) -> Spans:
-    """Within each of the two, no spans overlap."""
-    ends = [(own.line, x) for own in (under, over) for x in (own.left, own.right)]
-    places, where = np.unique(
-        np.concatenate([line + 1j * np.round(x, 6) for line, x in ends]), return_inverse=True
-    )
-    firsts_and_stops = np.split(where, np.cumsum([len(line) for line, _ in ends[:-1]]))
-    # From each place to the next, the dose is the same. It is -1 where nothing is painted.
-    dose = np.full(len(places), -1.0)
-    for own, first, stop in zip((under, over), firsts_and_stops[::2], firsts_and_stops[1::2], strict=True):
-        span, rank = ranges(stop - first)
-        dose[first[span] + rank] = own.dose[span]
-    changes = np.flatnonzero(np.diff(dose, prepend=-1))
-    first, stop = changes[:-1], changes[1:]
-    spans = Spans(places.real[first].astype(np.int64), places.imag[first], places.imag[stop], dose[first])
-    return spans.subset(spans.dose >= 0)
-
-
-def _inside_shapes(fills: Layout, interval: float) -> Spans:
-    """Each shape's own spans, by its fill rule."""
-    chords, source = fills.segments.flatten(SCAN_FLATNESS)
-    start, end = chords.start, chords.end
-    low, high = (
-        np.ceil(y / interval - 0.5).astype(np.int64) for y in np.sort([start.imag, end.imag], axis=0)
-    )
-    limits.check(
-        "crossings of scan lines (see --fill-interval)", int((high - low).sum()), limits.SCAN_CROSSINGS
-    )
-    chord, rank = ranges(high - low)
-    line = low[chord] + rank
-    start, end, row = start[chord], end[chord], source[chord]
-    x = start.real + (end - start).real * ((line + 0.5) * interval - start.imag) / (end - start).imag
-    shape = fills.shapes_to_fill()[row]
-    order = np.lexsort((x, line, shape))
-    x, line, row, shape = x[order], line[order], row[order], shape[order]
-    begins = np.flatnonzero(np.r_[True, (np.diff(line) != 0) | (np.diff(shape) != 0)][: len(line)])
-    turns = np.where(end.imag > start.imag, 1, -1)[order]
-    winding = np.cumsum(turns)
-    winding -= np.repeat((winding - turns)[begins], np.diff(begins, append=len(line)))
-    inside = np.where(fills.tags_marked(NONZERO)[fills.tag[row]], winding != 0, winding % 2 == 1)
-    inside[begins - 1] = False  # even if a shape is open by a hair
-    first = np.flatnonzero(inside)
-    return Spans(line[first], x[first], x[first + 1], np.ones(len(first)))
-
-
-def _united(spans: Spans, dose: float) -> Spans:
-    """Where any of the spans lies, with that dose."""
-    line, x = np.tile(spans.line, 2), np.r_[spans.left, spans.right]
-    change = np.repeat([1, -1], len(spans.line))
-    order = np.lexsort((-change, np.round(x, 6), line))
-    flips = order[np.flatnonzero(np.diff(np.cumsum(change[order]) > 0, prepend=False))]
-    return Spans(line[flips[::2]], x[flips[::2]], x[flips[1::2]], np.full(len(flips) // 2, dose))
-
-
-def _blocks(spans: Spans, fills: Layout, interval: float, run_up: float) -> list[Spans]:
-    """Those of shapes that lie near each other are scanned together."""
-    if not len(spans.line):
-        return []
-    reach = run_up + WORTH_A_FLIGHT / 2
-    bounds = fills.contour_bounds() + np.array([-reach, -interval, reach, interval])
-    boxes = shapely.get_parts(shapely.union_all(shapely.box(*bounds.T)))
-    tree = shapely.STRtree(shapely.envelope(boxes))
-    block_of_box = components(len(boxes), tree.query(tree.geometries).T)
-    box = (
-        tree.nearest(shapely.points(spans.left, (spans.line + 0.5) * interval))
-        if block_of_box.any()
-        else np.zeros(len(spans.line), int)
-    )
-    order = np.argsort(block_of_box[box], kind="stable")
-    return [
-        spans.subset(rows) for rows in np.split(order, np.flatnonzero(np.diff(block_of_box[box][order])) + 1)
-    ]
-
-
-def _nearest_first(blocks: list[Spans], here: complex, interval: float) -> list[Spans]:
-    starts = np.array([complex(block.left[0], block.line[0] * interval) for block in blocks])
-    ordered = []
-    for _ in blocks:
-        nearest = int(np.abs(starts - here).argmin())
-        starts[nearest] = np.inf
-        ordered.append(blocks[nearest])
-        here = complex(blocks[nearest].right[-1], blocks[nearest].line[-1] * interval)
-    return ordered
-
-
-def _scanned(spans: Spans, process: Process, run_up: float, bed: Bounds | None, operation: int) -> Cuts:
-    """From the bottom up: there and back in one run, or one way with a flight after each line.
-
-    The run-up stops at the bed's edge.
+    Half way, it has slowed to the speed that a corner of that slope allows.
     """
-    interval, is_one_way = process.fill_interval, process.fill_direction == "one"
-    row = np.unique(spans.line, return_inverse=True)[1]
-    way = np.where(row % 2 & (not is_one_way), -1, 1)
-    order = np.lexsort((spans.left * way, row))
-    row, way, spans = row[order], way[order], spans.subset(order)
-    lit = np.where(way[:, None] > 0, np.c_[spans.left, spans.right], np.c_[spans.right, spans.left])
-    least = bed[0] if bed else 0.0 if spans.left.min() >= 0 else -np.inf
-    beyond = np.clip(lit + way[:, None] * [-run_up, run_up], least, bed[2] if bed else np.inf)
-    x = np.c_[beyond[:, 0], lit, beyond[:, 1]]
-    is_first, is_last = np.diff(row, prepend=-1) != 0, np.diff(row, append=-1) != 0
-    kept = np.c_[is_first, np.ones((len(row), 2), bool), is_last]
-    points = (x + 1j * ((spans.line + 0.5) * interval)[:, None])[kept]
-    kind = np.broadcast_to([Kind.RUN_UP, Kind.RUN_UP, Kind.SCAN, Kind.RUN_UP], x.shape)[kept][1:]
-    dose = np.repeat(spans.dose, kept.sum(axis=1))[1:]
-    row = np.repeat(row, kept.sum(axis=1))
-    moves = Segments(points[:-1], points[1:], np.zeros(len(kind)))
-    is_made = (moves.start != moves.end) & ~(is_one_way & (np.diff(row) != 0))
-    run = row[1:][is_made] * is_one_way
+    return complex(run_up / 2, math.sqrt(2 * JUNCTION_DEVIATION * run_up))
+
+
+def _scanned(
+    places: np.ndarray,
+    tips: np.ndarray,
+    doses: np.ndarray,
+    entries: np.ndarray,
+    process: Process,
+    run_up: float,
+) -> Cuts:
+    """Each span with its run-up and its run-out, but without those where the head goes straight on."""
+    way = 1 - 2 * (entries % 2)
+    places, tips = places.ravel(), tips.ravel()
+    points = np.c_[tips[entries], places[entries], places[entries ^ 1], tips[entries ^ 1]]
+    points -= (way * process.fill_offset / 2)[:, None]
+    blanks = (points[1:, 1] - points[:-1, 2]) * way[:-1]
+    goes_on = (way[1:] == way[:-1]) & (blanks.imag == 0) & (blanks.real >= 0)
+    step, widest = (points[1:, 0] - points[:-1, 3]) * way[:-1], _tight_turn(run_up)
+    tight = np.flatnonzero(
+        (way[1:] != way[:-1]) & (abs(step.real) <= widest.real) & (abs(step.imag) <= widest.imag)
+    )
+    points[tight + 1, 0] -= np.minimum(step.real[tight], 0) * way[tight]
+    points[tight, 3] = (points[tight, 2] + points[tight, 3]) / 2
+    is_kept = np.c_[np.r_[True, ~goes_on], np.ones((len(way), 2), bool), np.r_[~goes_on, True]]
+    # Each point begins a move. The last of a span's leads to the next span.
+    kinds = np.tile([Kind.RUN_UP, Kind.SCAN, Kind.RUN_UP, Kind.CROSSING], (len(way), 1))
+    kinds[:-1, 2][goes_on] = Kind.CROSSING
+    kinds[tight, 3] = Kind.RUN_UP
+    is_a_turn = np.broadcast_to(np.arange(4) == 3, is_kept.shape)[is_kept][:-1]
+    moves = Segments.straight(points[is_kept][:-1], points[is_kept][1:])
+    kind, lengths = kinds[is_kept][:-1], moves.lengths()
+    kind[(kind == Kind.CROSSING) & (lengths < run_up / 4)] = Kind.RUN_UP  # too short to speed up in
+    is_flown = is_a_turn & (lengths >= SHORTEST_FLIGHT)
+    is_made = (lengths > 0) & ~is_flown
+    run = np.cumsum(is_flown)[is_made]
     nothing = np.zeros(len(run), np.int64)
     return Cuts(
-        moves=moves[is_made],
+        moves=moves[is_made].turned(process.fill_turn),
         kind=kind[is_made],
-        operation=nothing + operation,
+        operation=nothing,
         head=nothing,
         trail=run,
         pierces=np.diff(run, prepend=-1) != 0,
         step=nothing,
         from_vertex=nothing > 0,
         last_pass=nothing == 0,
-        dose=dose[is_made],
+        dose=np.repeat(doses[entries // 2], is_kept.sum(axis=1))[:-1][is_made],
     )

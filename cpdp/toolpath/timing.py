@@ -24,7 +24,10 @@ def move_seconds(toolpath: Toolpath, acceleration: float | None, air_speed: floa
     """The time of each move, with that of the pierce before it."""
     lit = toolpath.feeding
     switched = np.r_[True, (lit[1:] != lit[:-1]) | (np.diff(toolpath.head) != 0)]
-    dwells = np.array([own.dwell for own in toolpath.operations])[toolpath.operation] * (switched & lit)
+    waited = toolpath.job.profile.waited if toolpath.job.profile else float
+    dwells = np.array([waited(own.dwell) for own in toolpath.operations])[toolpath.operation] * (
+        switched & lit
+    )
     if acceleration is None:
         return toolpath.moves.lengths(metric) / toolpath.feed + dwells
     chords, move = toolpath.moves.divide(_chords_of_arcs(toolpath.moves))

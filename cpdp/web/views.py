@@ -149,7 +149,16 @@ def picture_of(plan: Plan, material: Bounds | None = None) -> View:
 def view_of_plan(plan: Plan) -> View:
     """With its figures, roles and notes."""
     summary = plan.summary()
-    figures = ("status", "gap", "objective", "cut_length", "air_length", "job_seconds", "job_pierces")
+    figures: tuple[str, ...] = (
+        "status",
+        "gap",
+        "objective",
+        "cut_length",
+        "air_length",
+        "job_seconds",
+        "job_pierces",
+    )
+    figures += ("job_cut", "job_air", "fill_seconds", "fill_bound")
     return {
         "pictures": [picture_of(plan)],
         "size": [summary["width"], summary["height"]],

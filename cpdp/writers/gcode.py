@@ -20,6 +20,8 @@ from cpdp.toolpath.naming import part_names
 from cpdp.writers.motions import Motions, number
 from cpdp.writers.resuming import CLOSING, SETTING_UP, resumed
 
+LEAST_SHARE = 0.1  # of the feed that QtPlasmaC can slow a cut to
+
 
 def write_gcode(plan: Writable, profile: ProfileSource | None, path: FilePath) -> list[Path]:
     """One program for each head; with several, sheet.nc becomes sheet-1.nc and so on."""
@@ -179,7 +181,14 @@ class _Program:
     def _pause(self, pass_number: int) -> list[str]:
         """The wait before a further pass."""
         seconds = self.toolpath.job.process.pass_pause * (pass_number > self.pass_number)
-        return [f"G4 P{number(seconds * (self.dialect.dwell_units or 1))}"] if seconds else []
+        return [self._dwell(seconds)] if seconds else []
+
+    def _dwell(self, seconds: float) -> str:
+        dialect = self.dialect
+        whole = (
+            self.profile.waited(seconds) if dialect.dwell_letter == "S" else seconds
+        )  # S takes no fraction
+        return f"G4 {dialect.dwell_letter}{number(whole * (dialect.dwell_units or 1))}"
 
     def _in_pass(self, pass_number: int) -> list[str]:
         """Z moves by steps, so that it ends where it began and needs no zero."""
@@ -201,11 +210,15 @@ class _Program:
             return [dialect.scribe[0], lines[0] + self._feed(feed), *lines[1:], dialect.scribe[1]]
         slowing, restoring = [], []
         full_feed = profile.cut_speed if self.feed_is_the_materials else operation.speed
-        if dialect.feed_percent and feed != full_feed:
+        has_own_feed = not self.feed_is_the_materials
+        if not LEAST_SHARE <= feed / full_feed <= 1:  # the controller would take that for 100%
+            restoring = [] if has_own_feed else list(dialect.material[-1:])
+            has_own_feed = True
+        elif dialect.feed_percent and feed != full_feed:
             slowing = [dialect.feed_percent.format(number(100 * feed / full_feed))]
             restoring = [dialect.feed_percent.format(0)]
             feed = full_feed
-        lines[0] += "" if self.feed_is_the_materials else self._feed(feed)
+        lines[0] += self._feed(feed) if has_own_feed else ""
         lines[0] += f" S{self._power(operation)}" if dialect.power_on_moves else ""
         if dialect.dark_overcut and dark_from < rows.stop:
             lines += [dialect.dark_overcut[0], *self.motions.cuts(dark_from, rows.stop)]
@@ -232,12 +245,14 @@ class _Program:
         begin, end = self.dialect.scanning
         doses = (self.toolpath.doses(run.rows) * (self.toolpath.kind[run.rows] == Kind.SCAN)).tolist()
         powers = {dose: f" S{self._power(run.operation, dose)}" for dose in set(doses)}
-        lines = [
-            line + powers[dose]
-            for row, dose in enumerate(doses, start=run.rows.start)
-            for line in self.motions.cuts(row, row + 1)
-        ]
-        return [begin, lines[0] + self._feed(run.operation.speed), *lines[1:], end] if lines else []
+        feeds = self.toolpath.feed[run.rows].tolist()
+        words = {feed: self._feed(feed) for feed in set(feeds)}
+        lines, last_feed = [], None
+        for row, dose, feed in zip(range(run.rows.start, run.rows.stop), doses, feeds, strict=True):
+            for line in self.motions.cuts(row, row + 1):
+                lines.append(line + powers[dose] + (words[feed] if feed != last_feed else ""))
+                last_feed = feed
+        return [begin, *lines, end] if lines else []
 
     def _power(self, operation: Operation, share: float = 1.0) -> str:
         full = operation.power or (self.profile.mark_power if operation.marks else None) or self.profile.power
@@ -251,7 +266,7 @@ class _Program:
             piercing = re.sub(r"(?i)M0?4(?!\d)", "M3", beam_on)  # M4 is dark at rest
         yield piercing
         if operation.dwell and self.dialect.dwell_units:
-            yield f"G4 P{number(operation.dwell * self.dialect.dwell_units)}"
+            yield self._dwell(operation.dwell)
         if piercing != beam_on:
             yield beam_on
 

@@ -11,6 +11,7 @@ from cpdp.core.notes import summarised
 from cpdp.core.segments import as_xy
 from cpdp.job.machine import Bounds
 from cpdp.job.roles import role_lines
+from cpdp.job.units import duration_text
 from cpdp.toolpath import Writable, toolpath_of
 from cpdp.writers.scene import Stroke, compose
 
@@ -61,6 +62,7 @@ def as_html(plan: Writable) -> str:
     toolpath = toolpath_of(plan)
     return PAGES.get_template("preview.html").render(
         summary=toolpath.facts,
+        duration=duration_text,
         path=player_data(toolpath),
         warnings=summarised(toolpath.facts.get("warnings", [])),
         roles=role_lines(toolpath.sheet.roles),

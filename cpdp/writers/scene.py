@@ -10,6 +10,7 @@ from cpdp.core.segments import Segments
 from cpdp.job.machine import Bounds
 from cpdp.job.units import duration_text
 from cpdp.toolpath import Kind, Toolpath, Writable, toolpath_of
+from cpdp.toolpath.figures import seconds_by_move
 
 SIZE, MARGIN = 1000, 24
 AIR_COLOUR, MARK_COLOUR, FILL_COLOUR, PART_COLOUR, LABEL_COLOUR = (
@@ -136,12 +137,13 @@ def _view(toolpath: Toolpath) -> Bounds:
 
 
 def _heading(toolpath: Toolpath) -> str:
-    """The program's own figures, and then the path's."""
+    """The program's own figures, and what is proven."""
     facts = toolpath.facts
     time = f"{duration_text(facts['job_seconds'])}, " if facts["objective_unit"] == "seconds" else ""
-    return time + "{job_pierces} pierces; cut {cut_length:.6g}, air {air_length:.6g}; {status}".format(
-        **facts
-    )
+    unit = " mm" if toolpath.sheet.cuts.units else ""
+    lengths = f"cut {facts['job_cut']:.6g}{unit}, air {facts['job_air']:.6g}{unit}"
+    order = f"; order of the cuts: {facts['status']}" if facts["edges"] else ""
+    return f"{time}{facts['job_pierces']} pierces; {lengths}{order}"
 
 
 def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[Stroke], list[Stroke]]:
@@ -155,9 +157,7 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
         return pixels(np.r_[lines.start[first_line[start]], lines.end[first_line[start] : first_line[stop]]])
 
     runs = list(toolpath.runs())
-    times = np.add.reduceat(toolpath.moves.lengths() / toolpath.feed, [run.rows.start for run in runs])
-    times += [run.lit * run.operation.dwell for run in runs]
-    times *= (toolpath.facts["job_seconds"] or times.sum()) / times.sum()
+    times = np.add.reduceat(seconds_by_move(toolpath), [run.rows.start for run in runs])
     strokes = []
     for run, seconds in zip(runs, times.tolist(), strict=True):
         if not run.lit:
@@ -166,7 +166,9 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
             scans = toolpath.moves[run.rows][toolpath.kind[run.rows] == Kind.SCAN]
             strokes.append(
                 Stroke(
-                    _one_for_each_pixel_row(pixels(np.c_[scans.start, scans.end])),
+                    _one_for_each_pixel_row(
+                        pixels(np.c_[scans.start, scans.end]), toolpath.job.process.fill_turn
+                    ),
                     "fill",
                     FILL_COLOUR,
                     0,
@@ -189,10 +191,11 @@ def _strokes(toolpath: Toolpath, pixels: ToPixels, scale: float) -> tuple[list[S
     ]
 
 
-def _one_for_each_pixel_row(scans: np.ndarray) -> np.ndarray:
-    heights = np.unique(scans[:, 0].imag)
+def _one_for_each_pixel_row(scans: np.ndarray, turn: complex) -> np.ndarray:
+    across = np.round((scans[:, 0] * turn).imag, 6)  # the canvas is upside down
+    heights = np.unique(across)
     shown = heights[np.unique(np.round(heights), return_index=True)[1]]
-    return scans[np.isin(scans[:, 0].imag, shown)].ravel()
+    return scans[np.isin(across, shown)].ravel()
 
 
 def _shaded(outlines: Segments, pixels: ToPixels, scale: float, view: Bounds) -> list[np.ndarray]:

@@ -10,7 +10,7 @@ import shapely
 from pytest import approx
 
 import cpdp
-from cpdp.nesting.sources import order_of
+from cpdp.nesting.gathering import order_of
 from cpdp.toolpath import Kind, toolpath_of
 from tests.burning import lines_of, size
 from tests.nesting.orders import ASKED, FLAGS, LASER, SHOP, shapes_in, svg

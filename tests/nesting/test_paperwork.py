@@ -49,9 +49,7 @@ def test_the_shares_add_up_to_the_programs(job):
     nest, place = job
     rows, figures = rows_in(place), nest.figures()
     totals = {name: sum(float(row[name]) for row in rows) for name in ("count", "cut", "pierces", "seconds")}
-    assert list(totals.values()) == approx(
-        [13, *map(figures.get, ("cut_length", "pierces", "time"))], abs=1e-3
-    )
+    assert list(totals.values()) == approx([13, *map(figures.get, ("job_cut", "pierces", "time"))], abs=1e-3)
     programs = [path.read_text() for path in place.glob("*.nc")]
     assert totals["cut"] == approx(
         sum(line.length for own in programs for line in lines_of(own, 800)), rel=1e-3

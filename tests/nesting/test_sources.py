@@ -4,7 +4,8 @@ import pytest
 
 import cpdp
 from cpdp.job.nesting import RIGHT_ANGLES
-from cpdp.nesting.sources import orders_of, read_parts
+from cpdp.nesting.gathering import orders_of
+from cpdp.nesting.sources import read_parts
 from tests.samples import DATA
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="200mm" height="99mm" '

@@ -12,7 +12,7 @@ from cpdp.core.verify import verify
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
 from cpdp.job.profile import load_profile
-from cpdp.nesting.sources import orders_of
+from cpdp.nesting.gathering import orders_of
 from cpdp.storage import geofiles, parquet, plans, results
 from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders

@@ -14,11 +14,12 @@ from cpdp.study.shaping import STEPS_OF_STAGE, parameters_of, problem_values, st
 from tests.samples import ROOT, box
 from tests.study.rows import row
 
-# Another value than the profile's for each setting of the machine that is not the profile itself.
+# Another value than the profile's for each setting of the machine that is not the profile or its material.
 OTHER_VALUES = {
     **dict.fromkeys(("kerf", "lead_in", "lead_out", "overcut", "tab_width", "web", "pass_step"), 2.5),
     **dict.fromkeys(("cut_speed", "air_speed", "mark_speed", "power", "mark_power", "acceleration"), 77),
     **{"tabs": 2, "passes": 2, "pierce_time": 1, "pass_pause": 1, "fill_interval": 0.3, "origin": "9,9"},
+    **{"fill_offset": 0.1, "fill_angle": 30, "from_cut": 2},
     **{"metric": "chebyshev", "visits": "any", "entry": "anywhere", "direction": "cw", "lead_style": "arc"},
     **{
         "air_assist": "always",
@@ -37,7 +38,9 @@ OTHER_VALUES = {
     },
 }
 BASE = {"profile": "grbl", "kerf": 0.4, "tabs": 1, "lead_in": 1}
-OF_THE_MACHINE = [option for option in OPTIONS if option.section == "machine" and option.name != "profile"]
+OF_THE_MACHINE = [
+    own for own in OPTIONS if own.section == "machine" and own.name not in ("profile", "material")
+]
 
 
 def test_the_checkouts_stages_list_the_parameters_that_shape_them():

@@ -36,13 +36,14 @@ function figuresOf({ figures, nest }, isTimed) {
     ];
   }
   if (!figures) return [];
-  // Engraving, leads and acceleration add about as much to the one order as to the other.
-  const own = isTimed ? figures.job_seconds : figures.objective;
+  /** @type {[string, string][]} */
+  const fills = [["Fills", `${cost(figures.fill_seconds)}; no order takes less than ${cost(figures.fill_bound)}`]];
   return [
-    [isTimed ? "Program" : "Path", cost(own)],
-    ["As drawn", `about ${cost(own + figures.as_drawn - figures.objective)}`],
-    ["Order", proofOf(figures.gap)],
-    ["Cut", `${Math.round(figures.cut_length)} mm, ${figures.job_pierces} pierces`],
+    [isTimed ? "Program" : "Path", cost(isTimed ? figures.job_seconds : figures.objective)],
+    ["Cut", `${Math.round(figures.job_cut)} mm, ${figures.job_pierces} pierces`],
+    ["Air", `${Math.round(figures.job_air)} mm`],
+    ["Order of cuts", proofOf(figures.gap)],
+    ...(isTimed && figures.fill_seconds ? fills : []),
   ];
 }
 
