@@ -33,14 +33,15 @@ def place_tabs(
     The graph's `holds` are its pieces, and strips under `width` leave nothing.
     """
     by_hand = nearest_places(rims, points)
-    evenly = places_along(rims) if tabs_of_edge.any() else by_hand.subset(by_hand.loop < 0)
-    sites = sites_at(
-        rims, Places(*map(np.concatenate, zip(by_hand, evenly, strict=True))), gap_of_edge, width
-    )
-    chosen, warnings = list(range(len(points))), list[Note]()
-    if tabs_of_edge.any():
-        chosen, warnings = choose_sites(rims, sites, chosen, tabs_of_edge)
-    own = np.array(chosen, np.int64)
+    places, warnings = by_hand, list[Note]()
+    if tabs_of_edge.any():  # chosen by themselves, so that a tab by hand moves none of them
+        evenly = sites_at(rims, places_along(rims), gap_of_edge, width)
+        chosen, warnings = choose_sites(rims, evenly, [], tabs_of_edge)
+        places = Places(
+            *map(np.concatenate, zip(by_hand, evenly.place.subset(np.array(chosen, np.int64)), strict=True))
+        )
+    sites = sites_at(rims, places, gap_of_edge, width)
+    own = np.arange(len(places.loop))
     paired = own[sites.twin.loop[own] >= 0]
     middles = Places(
         *map(np.concatenate, zip(sites.place.subset(own), sites.twin.subset(paired), strict=True))

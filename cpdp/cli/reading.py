@@ -50,7 +50,9 @@ def drawing_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
 
 def meaning_rows(facts: dict[str, Any], every_role: bool = False) -> list[tuple[str, str]]:
     """The table of roles, and what else was guessed."""
-    roles = list(map(role_line, facts["roles"])) if every_role else role_lines(facts["roles"])
+    roles = role_lines(facts["roles"])
+    if every_role:
+        roles = [role_line(row) + ("" if row["guessed"] else f" ({row['flag']})") for row in facts["roles"]]
     more = (
         [f"and {len(roles) - MOST_ROLES} more: see cpdp inspect"]
         if len(roles) > MOST_ROLES and not every_role

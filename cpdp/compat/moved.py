@@ -6,8 +6,8 @@ def _into(new_package: str, old_prefix: str, names: str) -> dict[str, str]:
 
 
 MOVED = {
-    **_into("job", "", "dialects limits machine options process profile settings units"),
-    **_into("core", "", "colours effort faces graph layout nearness plan rings segments verify"),
+    **_into("job", "", "colours dialects limits machine options process profile settings units"),
+    **_into("core", "", "effort faces graph layout nearness plan rings segments verify"),
     **_into("support", "", "arrays clock collector files host lifeline worker"),
     "cpdp.inspection": "cpdp.sheet.inspection",
     "cpdp.geometry.faces": "cpdp.core.faces",

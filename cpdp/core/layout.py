@@ -1,7 +1,7 @@
 """A drawing as its file gives it, before any cleaning."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -334,9 +334,9 @@ class LayoutBuilder:
         )
 
 
-def _check_names(tags: Iterable[tuple[str, ...]], names: Iterable[str]) -> None:
+def _check_names(tags: Collection[tuple[str, ...]], names: Iterable[str]) -> None:
     present = dict.fromkeys(name for tag in tags for name in tag)
-    known = selectors(present) | {"text", "fills"}
+    known = {"text", "fills"}.union(*map(selectors, tags))
     for name in names:
         if name.casefold() not in known:
             raise _no_such_layer(name, filter(str.isprintable, present))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.cleaned import CleanLayout
-from cpdp.core.colours import darkness
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
+from cpdp.job.colours import darkness
 from cpdp.job.process import Process
 from cpdp.job.roles import WITH_DOSE, marked_value
 from cpdp.support.arrays import ranges
@@ -99,6 +99,7 @@ class Sheet:
     guesses: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
     kerf_included: bool = False  # only the beam's own lines are known, as for a plan from a bare graph
+    offset: complex = 0j  # by which the layout was moved to its place
 
     @property
     def tolerance(self) -> float:

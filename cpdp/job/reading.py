@@ -6,7 +6,7 @@ from typing import Any
 from cpdp.errors import InputError, unknown
 from cpdp.job.declaring import Kind, Step, setting
 from cpdp.job.machine import Place, parse_place
-from cpdp.job.roles import ASIDE, FILLED, TEXT, Roles, given_role, named_purpose, selectors
+from cpdp.job.roles import ASIDE, TEXT, Roles, given_role, named_purpose, names_its_kind, selectors
 from cpdp.job.settings import DASHED
 from cpdp.job.units import check_number, millimetres_per
 
@@ -120,7 +120,7 @@ class ReadOptions:
     def extra_names(self, names: tuple[str, ...]) -> tuple[str, ...] | None:
         """For text or a hatch, which count only if asked for: the names to draw it with, or None."""
         role, name = given_role(names, self.roles)
-        if role and (role != "cut" or name.casefold() in selectors([TEXT, FILLED])):
+        if role and (role != "cut" or names_its_kind(name, names)):
             return names
         engraved = self.marks(names) or named_purpose(names)[0] == "engrave"
         return (*names, ASIDE) if self.guess and engraved else None

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cpdp.errors import InputError, unknown
+from cpdp.job.colours import PLAIN_NAMES, colour_in, is_colour_code
 
 ROLES = ("cut", "mark", "fill", "skip")
 Roles = tuple[tuple[str, str], ...]  # each a name and its role; a later one wins
@@ -119,16 +120,34 @@ def names_the_stock(names: Iterable[str]) -> bool:
     return any(_STOCK.search(_plain(name)) for name in names)
 
 
-def selectors(names: Iterable[str]) -> set[str]:
+def selectors(names: Iterable[str]) -> frozenset[str]:
     """All the words that select a shape with these names, in small letters."""
-    return {name.casefold().removeprefix("\x00") for name in names if name not in (ASIDE, UNWANTED, *PAINT)}
+    return _selectors(tuple(names))
+
+
+@lru_cache(4096)
+def _selectors(names: tuple[str, ...]) -> frozenset[str]:
+    own = (name.removeprefix("\x00") for name in names if name not in (ASIDE, UNWANTED, *PAINT))
+    return frozenset(map(str.casefold, (*own, *row_names(names))))
+
+
+def kind_in(names: tuple[str, ...]) -> str:
+    """Whether a shape with these names is `text`, `fills` or `lines`."""
+    return "text" if TEXT in names else "fills" if FILLED in names else "lines"
+
+
+def row_names(names: tuple[str, ...]) -> tuple[str, str]:
+    """The name of a shape's row of roles, such as `red lines on Lid`; and that with its groups."""
+    layer = layer_in(names)
+    row = f"{colour_in(names) or 'plain'} {kind_in(names)}" + (f" on {layer}" if layer else "")
+    others = (name for name in names[1:] if name.isprintable() and not is_colour_code(name))
+    groups = "/".join(name for name in others if name not in PLAIN_NAMES.values())
+    return row, f"{row} in {groups or 'no group'}"
 
 
 def layer_in(names: tuple[str, ...]) -> str:
     """The layer among a shape's names; empty if there is none."""
-    return (
-        "" if not names or re.fullmatch("#[0-9a-f]{6}", names[0]) or not names[0].isprintable() else names[0]
-    )
+    return "" if not names or is_colour_code(names[0]) or not names[0].isprintable() else names[0]
 
 
 def marked_value(names: tuple[str, ...], marker: str) -> str:
@@ -149,8 +168,13 @@ def given_role(names: tuple[str, ...], roles: Roles) -> tuple[str, str]:
     own = selectors(name for name in names if not (name == FILLED and TEXT in names))
     given = [(role, name) for name, role in roles if name.casefold() in own]
     if TEXT in names:
-        given = [pair for pair in given if pair[1].casefold() == "text" or pair[0] != "cut"]
+        given = [pair for pair in given if pair[0] != "cut" or names_its_kind(pair[1], names)]
     return given[-1] if given else ("", "")
+
+
+def names_its_kind(name: str, names: tuple[str, ...]) -> bool:
+    """Whether a name picks out a shape as text or as a fill, and not just by its layer or its colour."""
+    return name.casefold() in map(str.casefold, ("text", "fills", *row_names(names)))
 
 
 def role_flag(name: str, role: str) -> str:

@@ -18,6 +18,7 @@ class Supply(NamedTuple):
     drawing: Path | None = None
     pieces: int | None = None  # None: as many as are needed
     material: str | None = None  # None: there are such sheets of every material
+    name: str = ""  # to call its drawing by, if not by its path
 
     def text(self) -> str:
         """As `parse_supplies` reads it."""

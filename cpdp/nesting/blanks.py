@@ -66,7 +66,7 @@ def blanks_of(nesting: Nesting, job: Job) -> tuple[list[Blank], list[Note]]:
         elif supply.drawing:
             remnants, own_notes = _remnants(supply, supply.drawing, job)
             blanks += remnants
-            notes += [note.changed(subject=supply.drawing.name) for note in own_notes]
+            notes += [note.changed(subject=supply.name or supply.drawing.name) for note in own_notes]
     blanks = [blank for blank in blanks if blank.count != 0]
     if not blanks:
         raise InputError("there is no stock: each --sheet has a count of 0")
@@ -79,11 +79,12 @@ def blanks_of(nesting: Nesting, job: Job) -> tuple[list[Blank], list[Note]]:
 def _remnants(supply: Supply, path: Path, job: Job) -> tuple[list[Blank], list[Note]]:
     """One for each outline in a drawing. It is read as it is: the parts' settings are not for it."""
     plain = Job.of(guess=False)
-    layout = read_with(path, plain.reading).in_millimetres()
     try:
+        layout = read_with(path, plain.reading).in_millimetres()
         parts, notes = take_parts(layout, plain)
     except InputError as error:
-        raise InputError(f"the stock {path}: {error}") from None
+        reason = str(error).removeprefix(f"{path}: ")
+        raise InputError(f"the stock {supply.name or path}: {reason}") from None
     notes = [note for note in notes if note.kind in ("size", "unit", "left_out")]
     layer = layout.tags[layout.tag[0]][0]
     count = 1 if supply.pieces is None and (layer == OFFCUT or layer.startswith(OFFCUT_OF)) else supply.pieces
@@ -98,7 +99,7 @@ def _remnants(supply: Supply, path: Path, job: Job) -> tuple[list[Blank], list[N
             notes.append(
                 Note("place", f"it is moved, so that its left and bottom are at {bed[0]:g} and {bed[1]:g}")
             )
-        name = f"remnant {path.name}" + (f" {part.number}" if len(parts) > 1 else "")
+        name = f"remnant {supply.name or path.name}" + (f" {part.number}" if len(parts) > 1 else "")
         blanks.append(Blank(name, outline.bounds, outline, count, material, is_remnant=True))
     return blanks, notes
 

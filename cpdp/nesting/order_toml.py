@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -35,15 +36,23 @@ def read_toml(path: Path) -> Order:
     """The order in a file. The files that it names lie relative to it."""
     text = read_text(path)
     try:
-        document = _table(tomllib.loads(text), "the order", ("format", "settings", "parts"))
-        if (version := document.get("format", FORMAT)) != FORMAT:
-            raise InputError(f"it has format {version!r}, and this release reads format {FORMAT}")
-        if not isinstance(document.get("parts"), list) or not document["parts"]:
-            raise InputError("it lists no parts: give each drawing a table [[parts]]")
-        items = tuple(_item(table, path.parent) for table in document["parts"])
-        return Order(items, _settings(document.get("settings", {}), path.parent))
-    except (tomllib.TOMLDecodeError, InputError) as error:
+        return parse_toml(text, path.parent)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def parse_toml(text: str, folder: Path) -> Order:
+    """The order in a text, whose files lie relative to that folder. None of them is opened."""
+    try:
+        document = _table(tomllib.loads(text), "the order", ("format", "settings", "parts"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(str(error)) from None
+    if (version := document.get("format", FORMAT)) != FORMAT:
+        raise InputError(f"it has format {version!r}, and this release reads format {FORMAT}")
+    if not isinstance(document.get("parts"), list) or not document["parts"]:
+        raise InputError("it lists no parts: give each drawing a table [[parts]]")
+    items = tuple(_item(table, folder) for table in document["parts"])
+    return Order(items, _settings(document.get("settings", {}), folder))
 
 
 def _table(given: Any, what: str, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -98,8 +107,8 @@ def single_drawing(path: Path, settings: dict[str, Any]) -> tuple[Path, dict[str
     return item.drawing, combined(combined(general, own), settings)
 
 
-def order_files(order: Order, nesting: Nesting, job: Job, folder: Path) -> dict[str, str | bytes]:
-    """The file that repeats a nest from that folder, and those that it needs beside it, by their names."""
+def order_files(order: Order, nesting: Nesting | None, job: Job, folder: Path) -> dict[str, str | bytes]:
+    """The file that repeats a job from that folder, and those that it needs beside it, by their names."""
     return _Writer(job, folder).files_of(order, nesting)
 
 
@@ -114,14 +123,15 @@ class _Writer:
         self.folder = folder.resolve()
         self.inputs: dict[str, str | bytes] = {}
 
-    def files_of(self, order: Order, nesting: Nesting) -> dict[str, str | bytes]:
+    def files_of(self, order: Order, nesting: Nesting | None) -> dict[str, str | bytes]:
         settings = {name: value for name, value in self.job.given.items() if name in BY_NAME}
-        settings |= {name: getattr(nesting, name) for name in NEST_OPTIONS}
-        settings["rotations"] = nesting.rotations or "any"
-        settings["sheet"] = [
-            own._replace(drawing=own.drawing and Path(self._path(own.drawing))).text()
-            for own in nesting.stock
-        ]
+        if nesting:
+            settings |= {name: getattr(nesting, name) for name in NEST_OPTIONS}
+            settings["rotations"] = nesting.rotations or "any"
+            settings["sheet"] = [
+                own._replace(drawing=own.drawing and Path(self._place(own.drawing, own.name))).text()
+                for own in nesting.stock
+            ]
         document = {
             "format": FORMAT,
             "settings": self.plain(dict(sorted(settings.items()))),
@@ -138,15 +148,20 @@ class _Writer:
         from cpdp.storage.geofiles import encode_layout
 
         if isinstance(item.drawing, Path):
-            return self._kept(item.drawing.read_bytes(), item.name) if item.name else self._path(item.drawing)
+            return self._place(item.drawing, item.name)
         layout = (
             item.drawing if isinstance(item.drawing, Layout) else read_with(item.drawing, self.job.reading)
         )
         return self._kept(encode_layout(layout), f"{layout.name}.parquet")
 
+    def _place(self, file: Path, name: str) -> str:
+        """A file that goes by another name is an upload, and has no place of its own."""
+        return self._kept(file.read_bytes(), name) if name else self._path(file)
+
     def _kept(self, content: bytes, name: str) -> str:
         """Where it will lie. Other content has another place, so that nothing there is ever replaced."""
-        place = f"{INPUTS}/{hashlib.sha256(content).hexdigest()[:8]}/{Path(name).name}"
+        safe_name = re.sub(r'[<>:"/\\|?*=]', "_", name)
+        place = f"{INPUTS}/{hashlib.sha256(content).hexdigest()[:8]}/{safe_name}"
         self.inputs[place] = content
         return place
 

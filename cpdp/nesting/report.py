@@ -72,13 +72,13 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
         "folder": chapter.folder,
         "job": nest.sheets[0].plan.job,
         "stock": Counter(sheet.blank for sheet in nest.sheets),
-        "parts": [row | _thumbnail(part) for part, row in chapter.quote.items()],
+        "parts": [row | thumbnail_of(part) for part, row in chapter.quote.items()],
         "total": {name: sum(row[name] for row in rows) for name in _SUMMED if name in rows[0]},
         "sheets": sheets,
     }
 
 
-def _thumbnail(part: Part) -> dict[str, str]:
+def thumbnail_of(part: Part) -> dict[str, str]:
     """SVG paths for its shape and for its other lines, within a square of `THUMBNAIL`."""
     left, bottom, right, top = part.shape.bounds
     scale = THUMBNAIL / max(right - left, top - bottom)

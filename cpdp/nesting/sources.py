@@ -18,6 +18,7 @@ from cpdp.readers import read_with
 from cpdp.readers.geo import geojson
 from cpdp.readers.research import esicup
 
+Tags = dict[tuple[str, ...], None]  # those of all drawings, in their order
 _CLICKS = ("part_at", "scrap_at")
 
 
@@ -40,10 +41,10 @@ def read_parts(
         )
     parts: list[Part] = []
     warnings: list[Note] = []
-    names = set[str]()
+    tags: Tags = {}
     for item in orders:
         listed_apart = {own.part for own in orders if own.part and _source(own) == _source(item)}
-        found, notes = _parts_of_item(item, job, listed_apart, names)
+        found, notes = _parts_of_item(item, job, listed_apart, tags)
         may_mirror = mirror if item.mirror is None else item.mirror
         parts += [
             replace(part, may_mirror=may_mirror, rotations=rotations if own is None else parse_rotations(own))
@@ -54,7 +55,7 @@ def read_parts(
     if not parts:
         raise InputError("there are no parts to nest")
     limits.check("parts to nest", sum(part.count for part in parts), limits.NESTED_PARTS)
-    replace(parts[0].lines, tags=(tuple(sorted(names)),)).check_names(_named_layers(job))
+    replace(parts[0].lines, tags=tuple(tags)).check_names(_named_layers(job))
     return parts, list(dict.fromkeys(warnings))
 
 
@@ -70,9 +71,9 @@ def _named_layers(job: Job) -> list[str]:
 
 
 def _parts_of_item(
-    item: Item, job: Job, listed_apart: set[int], names: set[str]
+    item: Item, job: Job, listed_apart: set[int], tags: Tags
 ) -> tuple[list[tuple[Part, Any]], list[Note]]:
-    """Its kinds of parts, each with its own rotations or None; and Notes. Its layers are added to `names`."""
+    """Its kinds of parts, each with its own rotations or None; and Notes. Its layers are added to `tags`."""
     label = (item.name or item.drawing.name) if isinstance(item.drawing, Path) else ""
     found: list[tuple[Part, Any]] = []
     warnings: list[Note] = []
@@ -81,7 +82,7 @@ def _parts_of_item(
         general = job_for_material(job, item.material)
         own_job = general.changed(**item.settings or {})
         for layout, count, rotations in _drawings(item.drawing, own_job):
-            names |= {name for tag in layout.tags for name in tag}
+            tags |= dict.fromkeys(layout.tags)
             layout.check_names(sorted(set(_named_layers(own_job)) - set(_named_layers(general))))
             name = layout.name.replace(item.drawing.stem, Path(item.name).stem) if item.name else layout.name
             parts, notes = take_parts(replace(layout, name=item.title or name), own_job)

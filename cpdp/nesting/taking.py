@@ -14,7 +14,7 @@ from cpdp.core.segments import as_xy, point_text
 from cpdp.errors import InputError
 from cpdp.geometry.loops import loops_along
 from cpdp.job.job import Job
-from cpdp.job.roles import ASIDE, NESTED_AS, RIM, TEXT
+from cpdp.job.roles import ASIDE, NESTED_AS, RIM, TEXT, row_names
 from cpdp.nesting.engraving import fills_on, marks_on
 from cpdp.nesting.parts import Part, counted, joined
 from cpdp.sheet.hinges import points_of_hinges
@@ -29,10 +29,15 @@ def parts_of(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
     return counted(parts), notes
 
 
-def take_parts(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
-    """A drawing's parts in the order of their numbers; and what was guessed, and what looks wrong."""
+def sheet_to_take_from(layout: Layout, job: Job) -> Sheet:
+    """A drawing's Sheet, as `cpdp solve` makes it. Layers that it lacks are no error."""
     options = replace(job.preparation, mark_layers=(), roles=job.reading.all_roles)
-    sheet = make_sheet(layout.in_millimetres() if job.profile else layout, options)
+    return make_sheet(layout.in_millimetres() if job.profile else layout, options)
+
+
+def take_parts(layout: Layout, job: Job, sheet: Sheet | None = None) -> tuple[list[Part], list[Note]]:
+    """A drawing's parts in the order of their numbers; and what was guessed, and what looks wrong."""
+    sheet = sheet or sheet_to_take_from(layout, job)
     if not sheet.cuts:
         raise InputError("nothing in it is cut, so it has no parts")
     if sheet.parts.fill_the_outside:
@@ -46,7 +51,7 @@ def take_parts(layout: Layout, job: Job) -> tuple[list[Part], list[Note]]:
     _refuse_open_outlines(sheet.parts.graph, loose_edges, tree)
     marks, stray_marks = marks_on(sheet, tree)
     fills, stray_fills = fills_on(sheet, tree)
-    tabs = np.array(options.tab_at, complex)
+    tabs = np.array(job.preparation.tab_at, complex)
     part_of_tab = tree.nearest(shapely.points(as_xy(tabs)))
     parts = [
         replace(
@@ -106,8 +111,12 @@ def _with_role(layout: Layout, role: str) -> Layout:
     """Text that is cut is from here on a line like any other."""
     dropped = (ASIDE, TEXT, RIM) if role == "cut" else (ASIDE,)
     used, tag = np.unique(layout.tag, return_inverse=True)
-    tags = ((*(name for name in layout.tags[own] if name not in dropped), NESTED_AS[role]) for own in used)
-    return replace(layout, tag=tag, tags=tuple(tags))
+
+    def settled(names: tuple[str, ...]) -> tuple[str, ...]:
+        row = [f"\x00{name}" for name in row_names(names)] if TEXT in names else []  # for its operation
+        return (*(name for name in names if name not in dropped), *row, NESTED_AS[role])
+
+    return replace(layout, tag=tag, tags=tuple(settled(layout.tags[own]) for own in used))
 
 
 def _refuse_open_outlines(graph: CutGraph, loose_edges: np.ndarray, parts: shapely.STRtree) -> None:

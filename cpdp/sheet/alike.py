@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from cpdp.core.colours import colour_in
 from cpdp.core.layout import Layout
 from cpdp.core.meant import Parts
 from cpdp.core.notes import Note
+from cpdp.job.colours import colour_in
 from cpdp.job.remedies import give_role
 from cpdp.job.roles import layer_in, named_purpose, names_a_profile
 from cpdp.sheet.guessing import tag_of_largest_shape

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from cpdp.core.brushes import brush_in
-from cpdp.core.colours import colour_in
 from cpdp.core.layout import Layout
 from cpdp.core.nearness import Lines
 from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.sizes import shape_bounds
+from cpdp.job.colours import colour_in
 from cpdp.job.preparation import Preparation
 from cpdp.job.reading import any_of
 from cpdp.job.roles import ASIDE, FILLED, TEXT, UNWANTED, Role, layer_in, named_purpose

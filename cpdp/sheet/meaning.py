@@ -40,7 +40,9 @@ def make_sheet(layout: Layout, options: Preparation) -> Sheet:
     everything = with_outlines(everything, np.array([own.role in ("cut", "mark") for own in roles.of_tag]))
     if roles.rows(everything, "skip").all():
         raise nothing_to_cut(everything.skipped, roles.warnings)
-    everything, moves = _placed(roles.without_idle_brushes(everything), roles, options)
+    everything = roles.without_idle_brushes(everything)
+    offset, moves = _offset(everything, roles, options)
+    everything = everything.moved(offset) if offset else everything
     cuts, marks, fills = (everything.subset(roles.rows(everything, role)) for role in ("cut", "mark", "fill"))
     fills, marks = _with_open_lines_marked(fills, marks, everything)
     fills = with_strokes_as_areas(fills)
@@ -60,6 +62,7 @@ def make_sheet(layout: Layout, options: Preparation) -> Sheet:
         roles=tuple(roles.table(everything)),
         guesses=(*moves, *found.guesses),
         warnings=(*read, *roles.warnings, *found.doubts, *_cut_alike(cuts, found, roles, options)),
+        offset=offset,
     )
 
 
@@ -156,13 +159,13 @@ def _cut_alike(cuts: Layout, found: Found, roles: Roles, options: Preparation) -
     return cut_alike(cuts, (*operations, *decided), found.parts if options.guess else None)
 
 
-def _placed(layout: Layout, roles: Roles, options: Preparation) -> tuple[Layout, list[Note]]:
-    """The layout at the place that is given, or else on the bed; and a Note if it was moved for that."""
+def _offset(layout: Layout, roles: Roles, options: Preparation) -> tuple[complex, list[Note]]:
+    """What moves the layout to the place that is given, or else onto the bed; and a Note of the latter."""
     if options.place is None and not (options.bed and options.may_move):
-        return layout, []
+        return 0j, []
     bounds = layout.subset(~roles.rows(layout, "skip")).without_specks().segments.bounds()
     if options.place is not None:
-        return layout.moved(given_offset(bounds, options)), []
+        return given_offset(bounds, options), []
     offset = offset_onto_the_bed(bounds, options)
     if offset is None and (cuts := layout.subset(roles.rows(layout, "cut"))):
         # A border need not fit. The user's points are those of the moved job, so they cannot count here.
@@ -170,7 +173,7 @@ def _placed(layout: Layout, roles: Roles, options: Preparation) -> tuple[Layout,
         if any(note.kind in ("border", "drafting") for note in found.guesses):
             bounds = found.within_borders(cuts).segments.bounds()
             offset = offset_onto_the_bed(bounds, options)
-    return (layout.moved(offset), [moved_note(bounds, offset)]) if offset else (layout, [])
+    return (offset, [moved_note(bounds, offset)]) if offset else (0j, [])
 
 
 def _with_open_lines_marked(fills: Layout, marks: Layout, everything: Layout) -> tuple[Layout, Layout]:

@@ -1,15 +1,16 @@
 """Whether each line is cut, marked, filled or skipped: as the user says, or as the drawing suggests."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cpdp.core.brushes import brush_in, without_brush
-from cpdp.core.colours import colour_in
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
+from cpdp.job.colours import colour_in
 from cpdp.job.preparation import Preparation
 from cpdp.job.remedies import give_role
 from cpdp.job.roles import (
@@ -20,9 +21,11 @@ from cpdp.job.roles import (
     UNWANTED,
     Role,
     given_role,
+    kind_in,
     layer_in,
     names_drafting,
     role_flag,
+    row_names,
     without_paint,
 )
 from cpdp.sheet.guessing import guess_roles
@@ -50,23 +53,30 @@ class Roles:
     def table(self, layout: Layout) -> list[dict[str, Any]]:
         """A row for each layer, colour and kind of shape, as a plan's summary has them."""
         counts = np.bincount(layout.tag[layout.contour_starts()], minlength=len(layout.tags))
-        rows: Counter[tuple[str, str, str, Role]] = Counter()
-        for tag in np.flatnonzero(counts * ~layout.tags_marked(UNWANTED)).tolist():
+        tags = np.flatnonzero(counts * ~layout.tags_marked(UNWANTED)).tolist()
+        roles_by_name = Counter(
+            name for name, _ in {(row_names(layout.tags[tag])[0], self.of_tag[tag]) for tag in tags}
+        )
+        rows: Counter[tuple[str, str, str, str, Role]] = Counter()
+        for tag in tags:
             names = layout.tags[tag]
-            kind = "text" if TEXT in names else "fills" if FILLED in names else "lines"
-            rows[layer_in(names), colour_in(names), kind, self.of_tag[tag]] += int(counts[tag])
+            plain, with_groups = row_names(names)
+            name = plain if roles_by_name[plain] == 1 else with_groups
+            rows[name, layer_in(names), colour_in(names), kind_in(names), self.of_tag[tag]] += int(
+                counts[tag]
+            )
         return [
-            {
-                "layer": layer,
-                "colour": colour,
-                "kind": kind,
-                "contours": count,
-                "role": own.role,
-                "why": own.why,
-            }
-            | {"guessed": own.guessed, "flag": role_flag(own.name or colour or layer, "ROLE")}
-            for (layer, colour, kind, own), count in rows.items()
+            {"name": name, "layer": layer, "colour": colour, "kind": kind, "contours": count}
+            | {"role": own.role, "why": own.why, "guessed": own.guessed}
+            | {"flag": role_flag(_name_for(name, own, rows), "ROLE")}
+            for (name, layer, colour, kind, own), count in rows.items()
         ]
+
+
+def _name_for(row: str, role: Role, rows: Iterable[tuple[str, str, str, str, Role]]) -> str:
+    """The short name that its role was guessed by, if no other row has that; or else the row's own."""
+    sharing = [other for other, *names, own in rows if role.name in (*names, own.name)]
+    return role.name if role.name and sharing == [row] else row
 
 
 def decide_roles(layout: Layout, options: Preparation) -> Roles:

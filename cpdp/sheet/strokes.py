@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from cpdp.core.brushes import Brush, brush_in, without_brush
-from cpdp.core.colours import PLAIN_NAMES, is_colour_code
 from cpdp.core.layout import Layout, LayoutBuilder
 from cpdp.core.segments import as_xy
 from cpdp.geometry.tolerances import SCAN_FLATNESS
+from cpdp.job.colours import PLAIN_NAMES, is_colour_code
 from cpdp.job.roles import FILLED, NONZERO
 
 MITRE_LIMIT = 4  # SVG's usual one

@@ -16,10 +16,12 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 
 from cpdp.errors import InputError, unknown
+from cpdp.job import limits
 from cpdp.job.saving import save_profile
-from cpdp.web.desks import Desk, State, Workers
+from cpdp.web.desks import Desk, Workers
 from cpdp.web.drawings import ENDINGS, EXAMPLES, Drawings
 from cpdp.web.fields import form, settings_of
+from cpdp.web.state import State
 
 FOLDERS = (Path(__file__).parent / "static", Path(__file__).parents[1] / "writers" / "pages")
 MOST_DESKS = 16
@@ -65,11 +67,13 @@ class Site:
             Route("/form", self.form),
             Route("/machines", self.save_machine, methods=["POST"]),
             Route("/drawings", self.add_drawing, methods=["POST"]),
+            Route("/orders", self.open_order, methods=["POST"]),
             Route("/desks", self.open_desk, methods=["POST"]),
             Route("/desks/{desk}", self.change, methods=["PUT"]),
             Route("/desks/{desk}/news", self.news),
             Route("/desks/{desk}/stop", self.stop, methods=["POST"]),
             Route("/desks/{desk}/download/{version:int}", self.download),
+            Route("/desks/{desk}/order/{version:int}", self.save_order),
         ]
         self.app = Starlette(
             routes=routes, middleware=[Middleware(Guard)], exception_handlers={InputError: _refusal}
@@ -89,7 +93,7 @@ class Site:
 
     async def save_machine(self, request: Request) -> Response:
         """Under the name in the query, with the values of a state."""
-        settings = settings_of(State.parse(await _small_body(request)).values)
+        settings = settings_of(State.parse(await _body(request)).values)
         name, taken = save_profile(request.query_params.get("name", ""), settings)
         return JSONResponse({"name": name, "taken": taken})
 
@@ -101,6 +105,13 @@ class Site:
         if example not in self.examples:
             raise unknown("example", example, self.examples)
         return JSONResponse(self.drawings.add_file(self.examples[example]))
+
+    async def open_order(self, request: Request) -> Response:
+        """The state for a saved order."""
+        from cpdp.web.orders import unpacked
+
+        archive = await _body(request, limits.FILE_BYTES)
+        return JSONResponse((await run_in_threadpool(unpacked, archive, self.drawings)).model_dump())
 
     async def open_desk(self, request: Request) -> Response:
         """The one that the query names, after a reload; or a new one."""
@@ -122,7 +133,7 @@ class Site:
         return self.desks[key]
 
     async def change(self, request: Request) -> Response:
-        return JSONResponse({"version": self._desk(request).change(State.parse(await _small_body(request)))})
+        return JSONResponse({"version": self._desk(request).change(State.parse(await _body(request)))})
 
     async def news(self, request: Request) -> Response:
         since = request.query_params.get("since", "")
@@ -134,21 +145,28 @@ class Site:
         return JSONResponse({})
 
     async def download(self, request: Request) -> Response:
-        if (found := self._desk(request).download(request.path_params["version"])) is None:
-            raise InputError("the settings have changed since that program was made")
-        disposition = f"attachment; filename*=UTF-8''{quote(found[0], safe='', errors='replace')}"
-        return Response(
-            found[1], media_type="application/octet-stream", headers={"Content-Disposition": disposition}
-        )
+        return _attachment(self._desk(request).download(request.path_params["version"]))
+
+    async def save_order(self, request: Request) -> Response:
+        return _attachment(await run_in_threadpool(self._desk(request).order, request.path_params["version"]))
 
 
-async def _small_body(request: Request) -> bytes:
-    body = b""
+def _attachment(file: tuple[str, bytes] | None) -> Response:
+    if file is None:
+        raise InputError("the settings have changed since that program was made")
+    disposition = f"attachment; filename*=UTF-8''{quote(file[0], safe='', errors='replace')}"
+    return Response(
+        file[1], media_type="application/octet-stream", headers={"Content-Disposition": disposition}
+    )
+
+
+async def _body(request: Request, most: int = MOST_STATE_BYTES) -> bytes:
+    body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > MOST_STATE_BYTES:
+        if len(body) > most:
             raise HTTPException(413)
-    return body
+    return bytes(body)
 
 
 async def _refusal(_: Request, error: Exception) -> Response:

@@ -6,40 +6,15 @@ import secrets
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Literal
-
-from pydantic import BaseModel, ValidationError
+from typing import Any
 
 from cpdp.errors import InputError, SolverError
 from cpdp.support.clock import Clock
 from cpdp.support.worker import run_isolated
 from cpdp.web.drawings import Drawings
+from cpdp.web.state import State
 
 MEMORY_BYTES = 8 * 2**30
-_Values = dict[str, str | list[str]]
-
-
-class _Listed(BaseModel):
-    id: str
-    name: str
-    count: str = "1"
-    values: _Values = {}
-
-
-class State(BaseModel):
-    """All that the user has entered."""
-
-    drawings: list[_Listed] = []
-    current: str = ""
-    mode: Literal["cut", "nest"] = "cut"
-    values: _Values = {}
-
-    @staticmethod
-    def parse(given: bytes) -> "State":
-        try:
-            return State.model_validate_json(given)
-        except ValidationError:
-            raise InputError("the page sent settings that make no sense: load it again") from None
 
 
 def _work(kind: str, arguments: tuple[Any, ...], report: Any) -> None:
@@ -97,7 +72,7 @@ class Desk:
 
     def change(self, state: State) -> int:
         """End the work, and begin that for a new state. Returns its version."""
-        if any(own.id not in self.drawings.known for own in state.drawings):
+        if any(own not in self.drawings.known for own in state.ids()):
             raise InputError("the page names a drawing that was not dropped on it: load it again")
         with self._lock:
             self._ended.set()
@@ -112,18 +87,29 @@ class Desk:
 
     def stop(self) -> None:
         """The best so far stays. A nest still needs its paths, so its search is only asked to end."""
+        if not self.shown.get("doing"):
+            return
         if self.state.mode == "nest":
             self._stop_file.touch()
+            self._show({"stopped": True}, self._ended)
         else:
-            self._show({"doing": ""}, self._ended)
+            self._show({"doing": "", "stopped": True}, self._ended)
             self._ended.set()
 
     def close(self) -> None:
         self._ended.set()
 
     def _run(self, state: State, ended: threading.Event) -> None:
+        known = self.drawings.known
         drawings = {
-            own.id: replace(self.drawings.known[own.id], copies=own.count, values=own.values)
+            own.id: replace(
+                known[own.id],
+                copies=own.count,
+                values=own.values,
+                id=own.id,
+                details=own.details,
+                parts=own.parts,
+            )
             for own in state.drawings
         }
         arguments: tuple[Any, ...] = (
@@ -131,7 +117,8 @@ class Desk:
             state.values,
         )
         if state.mode == "nest":
-            arguments = list(drawings.values()), state.values, self._stop_file
+            stock = [(own, known.get(own.id)) for own in state.stock]
+            arguments = list(drawings.values()), state.values | {"stock": stock}, self._stop_file
         try:
             self.workers.run(state.mode, arguments, lambda view: self._show(view, ended), ended)
         except (InputError, SolverError) as error:
@@ -153,7 +140,16 @@ class Desk:
             shown: dict[str, Any] = self.shown | {"version": self.version, "revision": self.revision}
             if self.pictures_at <= since:
                 shown.pop("pictures", None)
-        return json.dumps(shown | {"download": (shown.get("download") or [None])[0]})
+        files = {"download": (shown.get("download") or [None])[0], "order": bool(shown.get("order"))}
+        return json.dumps(shown | files)
+
+    def order(self, version: int) -> tuple[str, bytes] | None:
+        """The name and content of a file with the order and its drawings."""
+        from cpdp.web.orders import packed
+
+        with self._lock:
+            order = self.shown.get("order") if version == self.version else None
+        return ("order.zip", packed(*order)) if order else None
 
     def download(self, version: int) -> tuple[str, bytes] | None:
         """Its name and content."""

@@ -18,12 +18,15 @@ MOST_DRAWINGS = 500
 
 @dataclass(frozen=True)
 class Drawing:
-    """`name` is only ever shown. `copies` and `values` are as the page's fields hold them."""
+    """`name` is only ever shown. The rest is as the page's fields hold it."""
 
     path: Path
     name: str
     copies: str = "1"
     values: dict[str, Any] = field(default_factory=dict)
+    id: str = ""
+    details: dict[str, str] = field(default_factory=dict)
+    parts: dict[int, dict[str, str]] = field(default_factory=dict)
 
 
 class Drawings:
@@ -50,6 +53,13 @@ class Drawings:
             drawing.path.write_bytes(path.read_bytes())
         except (OSError, InputError) as error:
             raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+        self.known[key] = drawing
+        return {"id": key, "name": drawing.name}
+
+    def add_content(self, name: str, content: bytes) -> dict[str, str]:
+        """One that came with an order. Returns its id and name."""
+        key, drawing = self._new(name)
+        drawing.path.write_bytes(content)
         self.known[key] = drawing
         return {"id": key, "name": drawing.name}
 

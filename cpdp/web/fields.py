@@ -6,11 +6,12 @@ from typing import Any
 from cpdp.errors import InputError, unknown
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import BY_NAME, Kind, Option
-from cpdp.job.profile import load_profile, named_profiles
+from cpdp.job.profile import Profile, load_profile, named_profiles
 
 Values = dict[str, Any]
 COMMON = {
     "profile": "Machine",
+    "material": "Material",
     "kerf": "Kerf",
     "cut_speed": "Cut speed",
     "power": "Cut power",
@@ -45,7 +46,7 @@ def form() -> dict[str, Any]:
     fields = [
         {
             "name": option.name,
-            "label": labels.get(option.name) or option.name.replace("_", " ").capitalize(),
+            "label": label_of(option),
             "help": option.help,
             "unit": _UNITS.get(option.kind, ""),
             "choices": ["yes", "no"] if option.kind is Kind.SWITCH else list(option.choices),
@@ -56,20 +57,36 @@ def form() -> dict[str, Any]:
         for option in options
         if option.name not in (*_BY_CLICKING, *_FOR_OTHER_MODELS, "from_cut")
     ]
-    return {"fields": fields, "machines": {name: _values_of_machine(name) for name in named_profiles()}}
+    profiles = {name: _loaded(name) for name in named_profiles()}
+    materials = {
+        name: {own.name: _values_of_machine(profile.for_material(own.name)) for own in profile.materials}
+        for name, profile in profiles.items()
+        if profile
+    }
+    machines = {name: _values_of_machine(profile) if profile else {} for name, profile in profiles.items()}
+    return {"fields": fields, "machines": machines, "materials": materials}
+
+
+def label_of(option: Option) -> str:
+    """What its field is called."""
+    return (COMMON | COMMON_FOR_NESTS).get(option.name) or option.name.replace("_", " ").capitalize()
 
 
 def _group_of(option: Option) -> str:
     if option.name in COMMON or option.name in COMMON_FOR_NESTS:
-        return "nest" if option.section == "nest" else "machine"
+        is_basic = option.name in ("profile", "material", "kerf")
+        return "nest" if option.section == "nest" else "machine" if is_basic else "speeds"
     return _GROUPS[option.section]
 
 
-def _values_of_machine(name: str) -> dict[str, str]:
+def _loaded(name: str) -> Profile | None:
     try:
-        profile = load_profile(name)
+        return load_profile(name)
     except InputError:  # choosing it gives the message
-        return {}
+        return None
+
+
+def _values_of_machine(profile: Profile) -> dict[str, str]:
     return {
         key: _shown(value)
         for key, value in (vars(profile) | vars(profile.process)).items()
@@ -98,6 +115,22 @@ def settings_of(values: Values, nesting: bool = False) -> Values:
     if "profile" in settings and settings["profile"] not in named_profiles():
         raise unknown("machine", settings["profile"], named_profiles())
     return settings
+
+
+def values_of(settings: Values) -> Values:
+    """The reverse of `settings_of`, for settings that are text, numbers and lists."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return ",".join(map(text, value))
+        return f"{value:.12g}" if isinstance(value, float) else _shown(value)
+
+    return {
+        name: list(map(text, value))
+        if _options(True)[name].kind in _LISTS and isinstance(value, list)
+        else text(value)
+        for name, value in settings.items()
+    }
 
 
 def _typed(option: Option, value: Any) -> Any:

@@ -1,6 +1,6 @@
 """What the page shows of a drawing, a plan or a nest, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,13 @@ from cpdp.core.segments import as_xy
 from cpdp.errors import InputError, Remedy
 from cpdp.geometry.material import regions_at
 from cpdp.job.machine import Bounds, parse_place
+from cpdp.job.roles import parse_roles
 from cpdp.sheet.regions import Regions
+from cpdp.web.wording import for_buttons, on_the_page
 from cpdp.writers.player import player_data
 
 View = dict[str, Any]
+Report = Callable[[View], None]
 DETAIL = 10.0  # times that of a still picture, for zooming
 LINE_COLOUR = "#343a40"
 MOST_PLACES = 50
@@ -27,7 +30,7 @@ def notes_of(texts: Sequence[str]) -> list[View]:
     """For each group of Notes: its line, its places, and the changes that it offers."""
     return [
         {
-            "text": summarised(group)[0],
+            "text": on_the_page(summarised(map(for_buttons, group))[0]),
             "places": [(place.real, place.imag) for note in group for place in note.places][:MOST_PLACES],
             "remedies": list(map(_button, group[0].remedies)),
         }
@@ -38,7 +41,7 @@ def notes_of(texts: Sequence[str]) -> list[View]:
 def view_of_error(error: Exception) -> View:
     """An error in the form of a Note."""
     remedies = error.remedies if isinstance(error, InputError) else ()
-    return {"text": str(error), "places": [], "remedies": list(map(_button, remedies))}
+    return {"text": on_the_page(str(error)), "places": [], "remedies": list(map(_button, remedies))}
 
 
 def _button(remedy: Remedy) -> View:
@@ -52,21 +55,26 @@ def _button(remedy: Remedy) -> View:
     return {"label": remedy.label, "values": {name: typed(value) for name, value in remedy.settings.items()}}
 
 
-def _roles_of(table: Sequence[View]) -> list[View]:
-    """Each row gets the name that selects it and the fewest others."""
+def view_of_sheet(sheet: Sheet, offset: complex, values: dict[str, Any]) -> View:
+    """A drawing's rows of roles, and how far it has been moved: by that `offset`, and to its place."""
+    shown = {row["name"] for row in sheet.roles}
+    skipped = [
+        name for name, role in parse_roles(values.get("roles", ())) if role == "skip" and name not in shown
+    ]
+    moved = offset + sheet.offset
+    rows = [*sheet.roles, *({"name": name, "role": "skip"} for name in skipped)]
+    return {"roles": sorted(rows, key=lambda row: row["name"]), "offset": [moved.real, moved.imag]}
 
-    def names(row: View) -> list[str]:
-        return [name for name in (row["kind"], row["colour"], row["layer"]) if name not in ("", "lines")]
 
-    def rows_with(name: str) -> int:
-        return sum(name in names(row) for row in table)
+def picked_regions(
+    sheet: Sheet, settings: dict[str, Any], values: dict[str, Any] | None = None
+) -> list[View]:
+    """For each point that was called a part or scrap, its region's outlines. A click there takes it back.
 
-    return [row | {"name": min(names(row), key=rows_with, default="")} for row in table]
-
-
-def picked_regions(sheet: Sheet, settings: dict[str, Any]) -> list[View]:
-    """For each point that was called a part or scrap, its region's outlines. A click there takes it back."""
+    The `values` have the same points as the page keeps them.
+    """
     given = [(name, text) for name in ("part_at", "scrap_at") for text in settings.get(name, ())]
+    kept = [text for name in ("part_at", "scrap_at") for text in (values or settings).get(name, ())]
     if not given:
         return []
     regions = Regions(sheet.parts.graph)
@@ -74,10 +82,10 @@ def picked_regions(sheet: Sheet, settings: dict[str, Any]) -> list[View]:
     return [
         {
             "name": name,
-            "item": text,
+            "item": item,
             "rings": [list(own.coords) for own in shapely.get_rings(shapely.get_parts(area))],
         }
-        for (name, text), area in zip(given, areas, strict=True)
+        for (name, _), item, area in zip(given, kept, areas, strict=True)
     ]
 
 
@@ -163,7 +171,9 @@ def view_of_plan(plan: Plan) -> View:
         "pictures": [picture_of(plan)],
         "size": [summary["width"], summary["height"]],
         "figures": {name: summary[name] for name in figures} | {"as_drawn": summary["as_drawn"]["objective"]},
-        "roles": _roles_of(summary["roles"]),
-        "warnings": notes_of(summary["warnings"]),
+        "roles": summary["roles"],
+        "warnings": [
+            note | {"label": f"!{number}"} for number, note in enumerate(notes_of(summary["warnings"]), 1)
+        ],
         "guesses": notes_of(summary["guesses"]),
     }

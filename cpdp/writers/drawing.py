@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cpdp.core.colours import is_colour_code
 from cpdp.core.layout import Layout
+from cpdp.job.colours import is_colour_code
 from cpdp.writers.dxf_text import dxf_text
 
 

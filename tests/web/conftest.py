@@ -9,6 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.web.tabs import Tab
+
 
 @contextmanager
 def serving(folder, *files, python=sys.executable):
@@ -35,3 +37,10 @@ def serving(folder, *files, python=sys.executable):
 def site(tmp_path_factory):
     with serving(tmp_path_factory.mktemp("site")) as served:
         yield served
+
+
+@pytest.fixture
+def tab(page, site):
+    own = Tab(page, site.address)
+    yield own
+    assert not own.errors

@@ -14,58 +14,9 @@ from tests.burning import lines_of, size
 from tests.readers.test_pdf import pdf
 from tests.samples import DATA
 from tests.study.conftest import eventually
+from tests.web.tabs import Tab
 
 pytestmark = pytest.mark.xdist_group("web")
-expect.set_options(timeout=90_000)
-
-
-class Tab:
-    def __init__(self, page, address):
-        self.page, self.errors = page, []
-        page.set_default_timeout(120_000)
-        page.set_viewport_size({"width": 1366, "height": 680})
-        page.on("pageerror", lambda error: self.errors.append(error))
-        page.on("request", lambda own: own.url.startswith((address, "data:")) or self.errors.append(own.url))
-        page.goto(address)
-        expect(page.locator("[name=profile] option").nth(1)).to_be_attached()
-
-    def drop(self, *paths):
-        self.page.set_input_files("#files", paths)
-        expect(self.page.locator("#drawings")).to_contain_text(paths[-1].name)
-
-    def fill(self, **values):
-        for name, value in values.items():
-            field = self.page.locator(f"[name={name}]")
-            field.evaluate("field => field.closest('details')?.setAttribute('open', '')")
-            if field.evaluate("field => field.tagName") == "SELECT":
-                field.select_option(value)
-            else:
-                field.fill(value)
-                field.press("Enter")
-
-    def download(self):
-        expect(self.page.locator("#doing")).to_have_text("Done")
-        with self.page.expect_download() as started:
-            self.page.click("#download")
-        return started.value.path()
-
-    def program(self):
-        return self.download().read_text()
-
-    def click_middle(self):
-        expect(self.page.locator("#doing")).to_have_text("Done")
-        self.page.click("canvas")
-
-    @property
-    def command(self):
-        return self.page.locator("#command").text_content()
-
-
-@pytest.fixture
-def tab(page, site):
-    own = Tab(page, site.address)
-    yield own
-    assert not own.errors
 
 
 @pytest.fixture
@@ -88,7 +39,7 @@ def test_the_five_steps(tab, site, tmp_path, name):
     assert (
         "F900" in program
         and "proven" in tab.page.inner_text("#figures")
-        and "As drawn" in tab.page.inner_text("#figures")
+        and "Air" in tab.page.inner_text("#figures")
     )
     site.run(tab.command, tmp_path)
     assert (tmp_path / name).with_suffix(".nc").read_text() == program
@@ -161,7 +112,7 @@ def test_a_nest(tab, site, tmp_path):
     tab.page.get_by_label("Count of bracket.svg").fill("9")
     tab.fill(profile="grbl", kerf="0.2", iterations="10", sheet="130x100")
     with zipfile.ZipFile(tab.download()) as archive:
-        files = {name: archive.read(name) for name in archive.namelist() if name != "report.html"}
+        files = {name: archive.read(name) for name in archive.namelist() if name.startswith("sheet-")}
     tab.page.click("#next")
     assert tab.page.inner_text("#leaf").startswith("sheet 2 of")
     site.run(tab.command, shutil.copytree(EXAMPLES, tmp_path / "own"))

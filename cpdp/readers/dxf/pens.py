@@ -7,7 +7,7 @@ from ezdxf.colors import aci2rgb
 from ezdxf.lldxf.const import BYBLOCK, BYLAYER
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 
-from cpdp.core.colours import colour_names
+from cpdp.job.colours import colour_names
 from cpdp.job.reading import ReadOptions, any_of
 
 # For a linetype that the file names but does not define. The lengths are AutoCAD's metric DASHED.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cpdp.core.colours import colour_names
+from cpdp.job.colours import colour_names
 from cpdp.readers.pdf.layers import entry
 
 _CHANNELS = {"/DeviceGray": 1, "/CalGray": 1, "/DeviceCMYK": 4}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from svgelements import Color
 from tinycss2.color4 import parse_color
 
-from cpdp.core.colours import colour_names
 from cpdp.errors import InputError
+from cpdp.job.colours import colour_names
 from cpdp.job.units import NUMBER
 from cpdp.readers.svg.page import USUAL_FONT_SIZE, length
 from cpdp.readers.svg.style import Style

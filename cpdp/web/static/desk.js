@@ -2,9 +2,13 @@
 
 /**
  * @typedef {Record<string, string | string[]>} Values
- * @typedef {{id: string, name: string, count: string, values: Values}} Drawing
- * @typedef {{drawings: Drawing[], current: string, mode: string, values: Values}} State
- * @typedef {{text: string, places: [number, number][], remedies: {label: string, values: Values}[]}} Note
+ * @typedef {Record<string, string>} Details a material, a name, rotations and mirror; of a part also a count
+ * @typedef {{id: string, name: string, count: string, values: Values, details: Details, parts: Record<string, Details>}} Drawing
+ * @typedef {{size: string, id: string, name: string, count: string, material: string}} Stocked
+ * @typedef {{drawings: Drawing[], current: string, mode: string, values: Values, stock: Stocked[]}} State
+ * @typedef {{label: string, values: Values}} Remedy
+ * @typedef {{text: string, places: [number, number][], remedies: Remedy[], label?: string, drawing?: string, sheet?: number}} Note
+ * @typedef {{roles: Record<string, any>[], offset: [number, number], parts?: Record<string, any>[]}} Known of a drawing
  * @typedef {object} News
  * @property {number} [version]
  * @property {number} [revision]
@@ -14,7 +18,13 @@
  * @property {[number, number]} [size]
  * @property {Record<string, any>} [figures]
  * @property {Record<string, number>} [nest]
- * @property {Record<string, any>[]} [roles]
+ * @property {Record<string, Known>} [drawings] by their ids
+ * @property {Record<string, any>[]} [quote]
+ * @property {string[]} [sheets] what each is cut from
+ * @property {Record<string, string>} [faults] by a field's name, or by a row's value
+ * @property {string} [blamed] the drawing that the error is of
+ * @property {boolean} [stopped]
+ * @property {boolean} [order] whether one can be saved
  * @property {{name: string, item: string, rings: number[][][]}[]} [picks]
  * @property {Note[]} [warnings]
  * @property {Note[]} [guesses]
@@ -25,23 +35,29 @@
 
 const LOOK_EVERY = 100; // ms
 
+const CLICKS = ["part_at", "scrap_at", "tab_at"];
+
 /**
  * @param {string} method
  * @param {string} path
  * @param {BodyInit} [body]
  */
-export async function ask(method, path, body) {
+export async function request(method, path, body) {
   const response = await fetch(path, { method, body }).catch(() => {
     throw new Error("cpdp is no longer running: start cpdp open again");
   });
-  const answer = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw new Error(answer.error);
-  return answer;
+  if (response.ok) return response;
+  throw new Error((await response.json().catch(() => ({ error: response.statusText }))).error);
 }
+
+/** @type {(method: string, path: string, body?: BodyInit) => Promise<any>} */
+export const ask = async (method, path, body) => (await request(method, path, body)).json();
 
 export class Desk {
   /** @type {State} */
-  state = { drawings: [], current: "", mode: "cut", values: {} };
+  state = { drawings: [], current: "", mode: "cut", values: {}, stock: [] };
+  /** @type {Record<string, Known>} the latest of each drawing, which outlasts a refusal */
+  known = {};
   path = "";
   version = 0;
   changes = 0;
@@ -84,6 +100,8 @@ export class Desk {
       while (change === this.changes) {
         const news = await ask("GET", `${this.path}/news?since=${since}`);
         if (change !== this.changes) return;
+        Object.assign(this.known, news.drawings);
+        for (const drawing of this.state.drawings) if (news.drawings?.[drawing.id]) this.anchor(drawing);
         if (news.revision !== since) this.onNews(news);
         if (!news.doing) return;
         since = news.revision;
@@ -100,11 +118,12 @@ export class Desk {
   }
 
   /**
-   * For the current drawing. A list's items are added, each in place of one for the same name or point.
+   * A list's items are added, each in place of one for the same name or point.
    * @param {Values} values
    */
-  apply(values) {
-    const own = this.drawing?.values ?? {};
+  apply(values, drawing = this.drawing) {
+    if (!drawing) return;
+    const own = drawing.values;
     for (const [name, value] of Object.entries(values)) {
       if (!Array.isArray(value)) own[name] = value;
       else
@@ -113,6 +132,34 @@ export class Desk {
           ...value,
         ];
     }
+    this.anchor(drawing);
+    this.send();
+  }
+
+  /**
+   * Points of the job become points of the drawing, which go with it when it is scaled or moved.
+   * @param {Drawing} drawing
+   */
+  anchor({ id, values }) {
+    const [left, bottom] = this.known[id]?.offset ?? [0, 0];
+    /** @param {string} click */
+    const anchored = (click) => {
+      const [x, y] = click.split(",").map(Number);
+      if (Number.isNaN(x + y)) return click;
+      return `${(x - left).toFixed(4)},${(y - bottom).toFixed(4)}@${values.units ?? ""}/${values.dpi ?? ""}`;
+    };
+    for (const name of CLICKS) if (values[name]) values[name] = listOf(values[name]).map(anchored);
+  }
+
+  /**
+   * Takes a value back; or just the items of a list that `isMeant` picks.
+   * @param {Record<string, any>} values
+   * @param {string} name
+   * @param {(item: string) => boolean} isMeant
+   */
+  undo(values, name, isMeant = () => true) {
+    values[name] = listOf(values[name]).filter((item) => !isMeant(item));
+    if (!values[name].length) delete values[name];
     this.send();
   }
 }

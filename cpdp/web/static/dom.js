@@ -42,3 +42,19 @@ export function refill(list, source, content) {
   list.replaceChildren(...content());
   controls()[place]?.focus();
 }
+
+/**
+ * Shows at a field why its value is refused, or that it no longer is.
+ * @param {HTMLElement} field
+ * @param {string | undefined} fault
+ */
+export function mark(field, fault) {
+  const line = /** @type {HTMLElement} */ (field.parentElement);
+  field.ariaInvalid = fault ? "true" : null;
+  const reason = field.dataset.fault;
+  field.dataset.fault = fault ?? "";
+  if (reason === field.dataset.fault) return;
+  line.querySelector(".fault")?.remove();
+  if (fault) line.append(make("small", { className: "fault" }, fault));
+  if (fault) field.closest("details")?.setAttribute("open", "");
+}

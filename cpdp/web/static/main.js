@@ -1,13 +1,21 @@
 // Joins the page's parts: the desk, the settings, the picture and the results.
+import { showChanges } from "./changes.js";
 import { ask, Desk } from "./desk.js";
 import { byId } from "./dom.js";
+import { Order } from "./order.js";
 import { Results } from "./results.js";
+import { showRoles } from "./roles.js";
 import { Settings } from "./settings.js";
 import { Viewer } from "./viewer.js";
 
 const desk = new Desk();
-const viewer = new Viewer(/** @type {Element} */ (document.querySelector("figure")));
-const [settings, results] = [new Settings(desk), new Results(desk, viewer)];
+export const viewer = new Viewer(/** @type {Element} */ (document.querySelector("figure")));
+const settings = new Settings(desk, () => showEditors());
+const order = new Order(desk, () => Object.keys(settings.materials));
+const results = new Results(desk, ({ sheet }, place) => {
+  if (sheet !== undefined) showLeaf(sheet);
+  viewer.zoomTo(...place);
+});
 /** @type {import("./painting.js").Picture[]} */
 let pictures = [];
 /** @type {import("./desk.js").News} */
@@ -16,10 +24,24 @@ let [leaf, subject] = [0, ""];
 
 /** @param {number} number */
 function showLeaf(number) {
-  leaf = (number + pictures.length) % pictures.length;
+  leaf = pictures.length && (number + pictures.length) % pictures.length;
   byId("leaves").hidden = pictures.length < 2;
   byId("leaf").textContent = `sheet ${leaf + 1} of ${pictures.length}`;
   viewer.show(pictures[leaf]);
+  showTitle();
+}
+
+function showTitle() {
+  const size = latest.size ? `: ${latest.size.map((side) => side.toFixed(1)).join(" × ")} mm` : "";
+  byId("title").textContent =
+    desk.state.mode === "nest" ? (latest.sheets?.[leaf] ?? "The nest") : (desk.drawing?.name ?? "") + size;
+}
+
+function showEditors() {
+  settings.show(latest.faults ?? {});
+  showRoles(desk, latest.faults ?? {});
+  showChanges(desk);
+  order.show(latest);
 }
 
 desk.onState = () => {
@@ -27,22 +49,24 @@ desk.onState = () => {
   document.body.dataset.mode = mode;
   byId("welcome").hidden = Boolean(desk.drawing);
   viewer.controls.time.dataset.timed = values.profile ? "yes" : "";
-  if (subject !== mode + desk.drawing?.id) viewer.isMoved = false;
-  subject = mode + desk.drawing?.id;
-  settings.show();
+  const now = mode === "nest" ? mode : desk.drawing?.id;
+  if (subject !== now) viewer.isMoved = false;
+  subject = now ?? "";
+  settings.show({});
 };
 
 /** @param {import("./desk.js").News} news */
 desk.onNews = (news) => {
+  latest = news;
   results.show(news);
-  if (news.pictures) {
-    pictures = news.pictures;
+  showEditors();
+  if (news.pictures || !news.version) document.body.dataset.stale = String(!news.pictures);
+  const isLeftOver = !news.doing && document.body.dataset.stale === "true";
+  if (news.pictures || isLeftOver) {
+    pictures = news.pictures ?? [];
     showLeaf(0);
   }
-  if (news.pictures || !news.version) document.body.dataset.stale = String(!news.pictures);
-  latest = news;
-  const size = news.size ? `: ${news.size.map((side) => side.toFixed(1)).join(" × ")} mm` : "";
-  byId("title").textContent = desk.state.mode === "nest" ? "The nest" : (desk.drawing?.name ?? "") + size;
+  showTitle();
 };
 
 /** @type {(x: number, y: number) => void} */
@@ -54,7 +78,7 @@ viewer.onPick = (x, y) => {
     return viewer.pen.isPointInPath(region, x, y, "evenodd");
   });
   if (byId("tool").querySelector(":checked").value === "tab") desk.apply({ tab_at: place });
-  else if (earlier) results.undo(earlier.name, earlier.item);
+  else if (earlier) desk.undo(desk.drawing?.values ?? {}, earlier.name, (item) => item === earlier.item);
   else desk.apply(viewer.isOnPart(x, y) ? { scrap_at: place } : { part_at: place });
 };
 

@@ -1,18 +1,9 @@
-// The right side: the figures, the download, the warnings and the roles.
-import { listOf } from "./desk.js";
+// The right side: the figures, the downloads and the Notes.
+import { request } from "./desk.js";
 import { button, byId, make, refill } from "./dom.js";
 import { clockTime } from "./viewer.js";
 
 /** @typedef {import("./desk.js").News} News */
-
-const ROLES = { cut: "Cut", mark: "Mark", fill: "Fill", skip: "Skip" };
-const CHANGES = {
-  roles: "Role",
-  operations: "Layer",
-  part_at: "Part at",
-  scrap_at: "Scrap at",
-  tab_at: "Tab at",
-};
 
 /** @param {number} gap */
 const proofOf = (gap) =>
@@ -37,7 +28,9 @@ function figuresOf({ figures, nest }, isTimed) {
   }
   if (!figures) return [];
   /** @type {[string, string][]} */
-  const fills = [["Fills", `${cost(figures.fill_seconds)}; no order takes less than ${cost(figures.fill_bound)}`]];
+  const fills = [
+    ["Fills", `${cost(figures.fill_seconds)}; no order takes less than ${cost(figures.fill_bound)}`],
+  ];
   return [
     [isTimed ? "Program" : "Path", cost(isTimed ? figures.job_seconds : figures.objective)],
     ["Cut", `${Math.round(figures.job_cut)} mm, ${figures.job_pierces} pierces`],
@@ -47,130 +40,109 @@ function figuresOf({ figures, nest }, isTimed) {
   ];
 }
 
+/** @param {News} news */
+function statusOf({ doing, stopped, figures, nest }) {
+  if (doing) return `${doing}…`;
+  if (stopped)
+    return figures || nest ? "Stopped: this is the best so far" : "Stopped before there was a path";
+  return figures || nest ? "Done" : "";
+}
+
 export class Results {
+  /** @type {News} */
+  news = {};
+  /** @type {Set<string>} what was asked for while there was none yet */
+  wanted = new Set();
+
   /**
    * @param {import("./desk.js").Desk} desk
-   * @param {import("./viewer.js").Viewer} viewer
+   * @param {(note: import("./desk.js").Note, place: [number, number]) => void} showPlace
    */
-  constructor(desk, viewer) {
+  constructor(desk, showPlace) {
     this.desk = desk;
-    this.viewer = viewer;
+    this.showPlace = showPlace;
+    byId("download").onclick = () => this.fetchFile("download");
+    byId("save-order").onclick = () => this.fetchFile("order");
+    byId("again").onclick = () => desk.send();
   }
 
   /** @param {News} news */
   show(news) {
-    const { desk } = this;
-    const isTimed = Boolean(desk.state.values.profile);
-    byId("doing").textContent = news.doing ? `${news.doing}…` : news.figures || news.nest ? "Done" : "";
+    this.news = news;
+    const isTimed = Boolean(this.desk.state.values.profile);
+    byId("doing").textContent = statusOf(news);
     byId("stop").hidden = !news.doing;
+    byId("again").hidden = Boolean(news.doing) || !news.stopped;
     const figures = figuresOf(news, isTimed);
     refill(byId("figures"), figures, () =>
       figures.flatMap(([name, text]) => [make("dt", {}, name), make("dd", {}, text)]),
     );
     this.showDownload(news, isTimed);
-    const errors = news.error ? [news.error] : [];
-    refill(byId("error"), errors, () => errors.map((note) => this.noteOf(note, "")));
-    refill(byId("warnings"), news.warnings, () =>
-      (news.warnings ?? []).map((note, index) => this.noteOf(note, `!${index + 1} `)),
-    );
-    refill(byId("guesses"), news.guesses, () => (news.guesses ?? []).map((note) => this.noteOf(note, "")));
-    // The roles stay while the next result is on its way, so that one can go on typing in them.
-    if (news.roles || !news.doing) {
-      const source = [desk.drawing?.id, news.roles];
-      refill(byId("roles"), source, () => (news.roles ?? []).map((row) => this.roleOf(row)));
-    }
-    refill(byId("changes"), desk.drawing?.values, () => this.changes());
+    const errors = news.error ? [{ ...news.error, drawing: news.blamed }] : [];
+    for (const [id, notes] of Object.entries({
+      error: errors,
+      warnings: news.warnings,
+      guesses: news.guesses,
+    }))
+      refill(byId(id), notes, () => (notes ?? []).map((note) => this.noteOf(note)));
+    if (news.doing) return;
+    for (const kind of this.wanted) this.fetchFile(kind);
+    this.wanted.clear();
   }
 
   /**
+   * While the work goes on, the buttons can be pressed: a click often comes with the change that began it.
    * @param {News} news
    * @param {boolean} isTimed
    */
-  showDownload({ download, command, repeats = true, version }, isTimed) {
-    const link = byId("download");
-    link.ariaDisabled = String(!download);
-    link.textContent = download
-      ? `Download ${download}`
-      : isTimed
-        ? "Download"
-        : "Choose a machine for a program";
-    if (download) link.href = `${this.desk.path}/download/${version}`;
-    else link.removeAttribute("href");
+  showDownload({ download, command, repeats = true, doing, order }, isTimed) {
+    const name = download ? `Download ${download}` : "Download";
+    byId("download").disabled = !download && !(doing && isTimed);
+    byId("download").textContent = download || isTimed ? name : "Choose a machine for a program";
+    byId("save-order").hidden = !this.desk.drawing;
+    byId("save-order").disabled = !order && !doing;
     byId("repeat").hidden = !download;
     byId("repeat").firstChild.textContent =
       `The command that makes ${repeats ? "the same file" : "such a nest"}`;
     byId("command").textContent = download ? command : "";
   }
 
+  /** @param {string} kind download or order */
+  async fetchFile(kind) {
+    const { news, desk } = this;
+    const name = kind === "order" ? news.order && "order.zip" : news.download;
+    if (!name) {
+      if (!news.doing) return;
+      this.wanted.add(kind);
+      byId("doing").textContent = "It is saved once it is ready…";
+      return;
+    }
+    try {
+      const response = await request("GET", `${desk.path}/${kind}/${news.version}`);
+      const href = URL.createObjectURL(await response.blob());
+      make("a", { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+    } catch (error) {
+      desk.fail(error);
+    }
+  }
+
   /**
    * Each click on one with places shows the next.
    * @param {import("./desk.js").Note} note
-   * @param {string} number
    */
-  noteOf({ text, places, remedies }, number) {
+  noteOf(note) {
+    const { text, places, remedies, label } = note;
     let shown = 0;
-    const show = () => this.viewer.zoomTo(...places[shown++ % places.length]);
-    const words = make("span", { onclick: places.length ? show : null }, make("b", {}, number), text);
-    const buttons = remedies.map(({ label, values }) => button(label, () => this.desk.apply(values)));
+    const show = () => this.showPlace(note, places[shown++ % places.length]);
+    const words = make(
+      "span",
+      { onclick: places.length ? show : null },
+      make("b", {}, label ? `${label} ` : ""),
+      text,
+    );
+    const drawing = () => this.desk.state.drawings.find((own) => own.id === note.drawing);
+    const buttons = remedies.map((own) => button(own.label, () => this.desk.apply(own.values, drawing())));
     return make("li", {}, words, make("p", {}, ...buttons, ...(places.length ? [button("Show", show)] : [])));
-  }
-
-  /** @param {Record<string, any>} row */
-  roleOf(row) {
-    const swatch = make("span", { className: "swatch", hidden: !row.colour });
-    swatch.style.background = row.colour;
-    const shapes = [row.contours, row.colour, row.kind, row.layer && `on ${row.layer}`]
-      .filter(Boolean)
-      .join(" ");
-    const options = Object.entries(ROLES).map(
-      ([value, label]) => new Option(label, value, false, value === row.role),
-    );
-    const role = make("select", { ariaLabel: `Role of ${row.name}`, disabled: !row.name }, ...options);
-    role.onchange = () => this.desk.apply({ roles: [`${row.name}=${role.value}`] });
-    const inputs = [
-      ["speed", "mm/s"],
-      ["power", "power"],
-    ].map(([key, placeholder]) => {
-      const prefix = `${row.name}:${key}=`;
-      const given = listOf(this.desk.drawing?.values.operations).find((item) => item.startsWith(prefix));
-      const input = make("input", {
-        placeholder,
-        value: given?.slice(prefix.length) ?? "",
-        ariaLabel: `${key} of ${row.name}`,
-      });
-      input.onchange = () =>
-        input.value
-          ? this.desk.apply({ operations: [prefix + input.value] })
-          : this.undo("operations", prefix);
-      return input;
-    });
-    const why = row.guessed ? [make("small", {}, ` as ${row.why}`)] : [];
-    return make("li", {}, swatch, shapes, ...why, make("p", { className: "row" }, role, ...inputs));
-  }
-
-  changes() {
-    return Object.entries(CHANGES).flatMap(([name, label]) =>
-      listOf(this.desk.drawing?.values[name]).map((item) =>
-        make(
-          "li",
-          { className: "row" },
-          make("span", {}, `${label} ${item}`),
-          button("Undo", () => this.undo(name, item)),
-        ),
-      ),
-    );
-  }
-
-  /**
-   * @param {string} name
-   * @param {string} item or all that begins so, if it ends in =
-   */
-  undo(name, item) {
-    const values = this.desk.drawing?.values ?? {};
-    values[name] = listOf(values[name]).filter((own) =>
-      item.endsWith("=") ? !own.startsWith(item) : own !== item,
-    );
-    byId("roles").dataset.stamp = "";
-    this.desk.send();
   }
 }

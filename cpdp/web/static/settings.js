@@ -1,6 +1,6 @@
 // The left side: the drawings, and the fields of the form.
 import { ask } from "./desk.js";
-import { button, byId, make, refill } from "./dom.js";
+import { button, byId, make, mark, refill } from "./dom.js";
 
 /** @typedef {{name: string, label: string, help: string, unit: string, choices: string[], group: string, ofDrawing: boolean, default: string}} Field */
 
@@ -11,10 +11,16 @@ export class Settings {
   inputs = new Map();
   /** @type {Record<string, Record<string, string>>} */
   machines = {};
+  /** @type {Record<string, Record<string, Record<string, string>>>} by machine, each material's values */
+  materialsOf = {};
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(desk) {
+  /**
+   * @param {import("./desk.js").Desk} desk
+   * @param {() => void} onChoice for when another drawing of a nest is chosen, which changes no result
+   */
+  constructor(desk, onChoice) {
     this.desk = desk;
+    this.onChoice = onChoice;
     byId("choose").onclick = () => byId("files").click();
     byId("files").onchange = () => this.addFiles([...byId("files").files]);
     byId("example").onchange = () => this.add([[`example=${encodeURIComponent(byId("example").value)}`]]);
@@ -25,14 +31,37 @@ export class Settings {
     };
   }
 
-  async build() {
+  /** Those of the chosen machine, each with its values. */
+  get materials() {
+    return this.materialsOf[String(this.desk.state.values.profile)] ?? {};
+  }
+
+  /** @returns {Promise<Field[]>} */
+  async loadForm() {
     const form = await ask("GET", "/form");
     this.machines = form.machines;
-    for (const field of form.fields) {
-      const input = field.choices.length || field.name === "profile" ? make("select") : make("input");
+    this.materialsOf = form.materials;
+    return form.fields;
+  }
+
+  /** @param {Field} field */
+  choicesOf({ name, choices }) {
+    return name === "profile"
+      ? Object.keys(this.machines)
+      : name === "material"
+        ? Object.keys(this.materials)
+        : choices;
+  }
+
+  async build() {
+    for (const field of await this.loadForm()) {
+      const input =
+        field.choices.length || ["profile", "material"].includes(field.name) ? make("select") : make("input");
       input.name = field.name;
       input.onchange = () => {
-        this.valuesOf(field)[field.name] = input.value;
+        if (input.value) this.valuesOf(field)[field.name] = input.value;
+        else delete this.valuesOf(field)[field.name];
+        if (field.name === "profile") delete this.desk.state.values.material;
         this.desk.send();
       };
       this.inputs.set(field, input);
@@ -57,17 +86,27 @@ export class Settings {
     return field.ofDrawing ? (this.desk.drawing?.values ?? {}) : this.desk.state.values;
   }
 
-  /** An empty field shows the value that then counts. */
-  show() {
+  /**
+   * An empty field shows the value that then counts.
+   * @param {Record<string, string>} faults
+   */
+  show(faults) {
     const { state } = this.desk;
-    const machine = this.machines[String(state.values.profile)] ?? {};
+    const machine =
+      this.materials[String(state.values.material)] ?? this.machines[String(state.values.profile)] ?? {};
     for (const [field, input] of this.inputs) {
       const usual = machine[field.name] || field.default;
       if (input instanceof HTMLInputElement) {
         input.placeholder = usual || HINTS[/** @type {keyof HINTS} */ (field.name)] || "";
       } else {
-        const choices = field.name === "profile" ? Object.keys(this.machines) : field.choices;
-        const empty = field.name === "profile" ? "choose one" : `(${usual || "automatic"})`;
+        const choices = this.choicesOf(field);
+        /** @type {HTMLElement} */ (input.parentElement).hidden = !choices.length;
+        const empty =
+          field.name === "profile"
+            ? "choose one"
+            : field.name === "material"
+              ? "(none)"
+              : `(${usual || "automatic"})`;
         refill(input, [empty, choices], () => [
           new Option(empty, ""),
           ...choices.map((own) => new Option(own)),
@@ -75,6 +114,7 @@ export class Settings {
       }
       const isTyping = input instanceof HTMLInputElement && input === document.activeElement;
       if (!isTyping) input.value = String(this.valuesOf(field)[field.name] ?? "");
+      mark(input, faults[field.name]);
     }
     byId("mode").querySelector(`[value=${state.mode}]`).checked = true;
     const listed = [state.drawings.map((own) => own.id), this.desk.drawing?.id];
@@ -89,7 +129,12 @@ export class Settings {
       change();
       desk.send();
     };
-    const choose = sending(() => Object.assign(desk.state, { current: drawing.id }));
+    const choose = () => {
+      if (drawing === desk.drawing) return;
+      desk.state.current = drawing.id;
+      if (desk.state.mode === "nest") this.onChoice();
+      else desk.send();
+    };
     const remove = sending(() => desk.state.drawings.splice(desk.state.drawings.indexOf(drawing), 1));
     const count = make("input", {
       className: "for-nest",
@@ -111,7 +156,24 @@ export class Settings {
 
   /** @param {File[]} files */
   addFiles(files) {
-    this.add(files.map((file) => [`name=${encodeURIComponent(file.name)}`, file]));
+    const order = files.find((file) => /\.zip$/i.test(file.name));
+    if (order) this.openOrder(order);
+    else this.add(files.map((file) => [`name=${encodeURIComponent(file.name)}`, file]));
+  }
+
+  /**
+   * It takes the place of all that was entered.
+   * @param {File} file
+   */
+  async openOrder(file) {
+    try {
+      this.desk.state = await ask("POST", "/orders", file);
+      byId("refused").textContent = "";
+      this.desk.send();
+    } catch (/** @type {any} */ error) {
+      byId("refused").textContent = `${file.name}: ${error.message}`;
+    }
+    byId("files").value = "";
   }
 
   /**
@@ -127,6 +189,8 @@ export class Settings {
           ...(await ask("POST", `/drawings?${query}`, content)),
           count: "1",
           values: {},
+          details: {},
+          parts: {},
         });
         state.current = state.drawings[state.drawings.length - 1].id;
       } catch (/** @type {any} */ error) {
@@ -143,10 +207,14 @@ export class Settings {
     try {
       const query = `name=${encodeURIComponent(byId("machine-name").value)}`;
       const { name, taken } = await ask("POST", `/machines?${query}`, JSON.stringify(state));
-      this.machines = (await ask("GET", "/form")).machines;
+      await this.loadForm();
       for (const key of taken) delete state.values[key];
       state.values.profile = name;
-      byId("saved").textContent = `Saved. On the command line it is --machine ${name}.`;
+      const hasRows = state.drawings.some((own) => own.values.operations);
+      const rows = hasRows
+        ? " The rows' speeds and powers stay with their drawings, and are not part of it."
+        : "";
+      byId("saved").textContent = `Saved. On the command line it is --machine ${name}.${rows}`;
       this.desk.send();
     } catch (/** @type {any} */ error) {
       byId("saved").textContent = `Not saved: ${error.message}.`;

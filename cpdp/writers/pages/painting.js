@@ -98,11 +98,9 @@ export class Painter {
     pen.lineWidth = pixel;
     pen.strokeStyle = "#5c6577";
     pen.fillStyle = "white";
-    for (const xy of material) {
-      const outline = addLine(new Path2D(), [...xy, xy[0], xy[1]]);
-      pen.fill(outline);
-      pen.stroke(outline);
-    }
+    const outlines = material.reduce((path, xy) => addLine(path, [...xy, xy[0], xy[1]]), new Path2D());
+    pen.fill(outlines, "evenodd");
+    pen.stroke(outlines);
     pen.fillStyle = "#f5ecd7";
     pen.fill(this.parts, "evenodd");
     pen.strokeStyle = "#d3d7dd";

@@ -55,14 +55,17 @@ export class Viewer {
 
   /**
    * A view that the user has chosen stays.
-   * @param {import("./painting.js").Picture} picture
+   * @param {import("./painting.js").Picture} [picture] without one, nothing is shown
    */
   show(picture) {
-    this.painter = new Painter(picture);
-    this.caption.textContent = picture.caption;
+    this.painter = picture ? new Painter(picture) : null;
+    this.caption.textContent = picture?.caption ?? "";
     for (const control of [this.controls.play, this.controls.slider])
-      control.disabled = !this.painter.seconds;
-    if (this.isMoved) this.paint();
+      control.disabled = !this.painter?.seconds;
+    if (!picture) {
+      this.painting.width = this.canvas.width = 1;
+      this.controls.place.textContent = this.controls.time.textContent = "";
+    } else if (this.isMoved) this.paint();
     else this.fit();
   }
 
