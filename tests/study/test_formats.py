@@ -18,6 +18,7 @@ from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.study.params import load_params
 from cpdp.toolpath import toolpath_of
+from cpdp.toolpath.heights import seconds_in_z
 from cpdp.writers.gcode import programs
 from tests.samples import DATA, RCO1_OPTIMUM, cut_length
 
@@ -71,7 +72,9 @@ def test_files_of_release_0_2_open_whole():
     assert geofiles.decode_clean(data["clean"]).segments.lengths().sum() == pytest.approx(drawn)
     row = results.decode_rows(data["results"])[0]
     plan = plans.decode_plan(data["plan"], geofiles.decode_graph(data["graph"]), row)
-    assert toolpath_of(plan, profile).figures["job_seconds"] == pytest.approx(row["job_seconds"], rel=0.01)
+    toolpath = toolpath_of(plan, profile)
+    in_z = seconds_in_z(toolpath, toolpath.job.profile).sum()  # which that release left out
+    assert toolpath.figures["job_seconds"] - in_z == pytest.approx(row["job_seconds"], rel=0.01)
     assert plan.objective == pytest.approx(row["objective"]) and plan.cut_length != drawn
     assert results.decode_traces(data["traces"])[0]["instance"] == row["instance"]
 
@@ -93,7 +96,8 @@ def test_files_of_release_0_3_open_whole():
     plan = plans.with_stored_routes(cpdp.Plan(graph, job.machine, job.search, job=job), data["plan"], None)
     plan = replace(plan, sheet=graph_sheet, departures=decode_departures(data["graph-sheet"]))
     assert programs(plan) and len(plan.departures.tabs) == 1
-    assert toolpath_of(plan).figures["job_seconds"] == pytest.approx(
+    in_z = seconds_in_z(toolpath_of(plan), job.profile).sum()  # which that release left out
+    assert toolpath_of(plan).figures["job_seconds"] - in_z == pytest.approx(
         plans.outcome_of(data["plan"])["job_seconds"], rel=0.001
     )
 

@@ -66,12 +66,14 @@ def test_each_of_four_rows_has_its_own_role_and_power(tab, site, tmp_path):
     rows = [f"{colour} lines on {layer}" for colour in ("red", "blue") for layer in ("Lid", "Base")]
     for row, power in zip(rows, (910, 920, 930, 140), strict=True):
         tab.set_row(row, Role="mark" if power < 200 else "cut", power=str(power))
-    cuts = {cut.power: (round(cut.line.centroid.x), size(cut.line)[0]) for cut in cuts_of(tab.program())}
+    cuts = {
+        cut.power: (round(cut.line.centroid.x), round(size(cut.line)[0], 1)) for cut in cuts_of(tab.program())
+    }
     assert cuts == {
         910: (35, 50.2),
         920: (105, 50.2),
-        930: (35, approx(19.8, abs=0.02)),
-        140: (105, approx(20, abs=0.02)),
+        930: (35, 19.8),
+        140: (105, 20),
     }
     site.run(tab.command, shutil.copytree(ASKED, tmp_path / "own"))
     assert (tmp_path / "own" / "two-by-two.nc").read_text() == tab.program()

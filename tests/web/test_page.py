@@ -66,7 +66,7 @@ def test_roles_remedies_and_undo(tab):
     assert lines_of(tab.program(), 55)
     tab.page.get_by_label("Role of blue").select_option("skip")
     assert len(lines_of(tab.program())) == 2
-    tab.page.get_by_role("button", name="Undo").first.click()
+    tab.page.locator("#changes li", has_text="skip").get_by_role("button").click()
     assert len(lines_of(tab.program())) == 3
 
 
