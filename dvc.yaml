@@ -11,8 +11,8 @@ stages:
 
   nest:
     cmd: python -m flows.nest
-    deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/params.py, cpdp/nesting,
-           cpdp/planning.py, cpdp/beam, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
+    deps: [cpdp-version.txt, data/jobs, machines, flows/nest.py, cpdp/study/nesting.py, cpdp/study/kept_nests.py,
+           cpdp/study/params.py, cpdp/nesting, cpdp/planning.py, cpdp/beam, cpdp/engine, cpdp/toolpath, cpdp/check, cpdp/writers, cpdp/readers,
            cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
     params: [nest, ingest, clean, machine]
     outs: [data/nested]
@@ -30,14 +30,14 @@ stages:
     cmd: python -m flows.clean
     deps: [cpdp-version.txt, data/ingested, machines, flows/clean.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
            cpdp/study/params.py, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [clean, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.kerf, machine.operations]
+    params: [clean, machine.files, machine.profile, machine.material, machine.power, machine.mark_power, machine.bed, machine.kerf, machine.operations]
     outs: [data/clean]
 
   graph:
     cmd: python -m flows.graph
     deps: [cpdp-version.txt, data/clean, machines, flows/graph.py, cpdp/study/preparing.py, cpdp/study/shaping.py,
            cpdp/study/params.py, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
-    params: [graph, machine.files, machine.profile, machine.power, machine.mark_power, machine.bed, machine.entry, machine.direction,
+    params: [graph, machine.files, machine.profile, machine.material, machine.power, machine.mark_power, machine.bed, machine.entry, machine.direction,
              machine.kerf, machine.lead_in, machine.lead_out, machine.tabs, machine.tab_width, machine.operations, machine.web]
     outs: [data/graphs]
 
@@ -56,7 +56,8 @@ stages:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
            results/nests.json, flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
-           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage, cpdp/core, cpdp/job]
+           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/engine, cpdp/models, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage,
+           cpdp/core, cpdp/job]
     params: [evaluate]
     outs:
       - results/report.html

@@ -6,8 +6,8 @@ def _into(new_package: str, old_prefix: str, names: str) -> dict[str, str]:
 
 
 MOVED = {
-    **_into("job", "", "dialects limits machine options process profile settings units"),
-    **_into("core", "", "colours effort faces graph layout nearness plan rings segments verify"),
+    **_into("job", "", "colours dialects limits machine options process profile settings units"),
+    **_into("core", "", "effort faces graph layout nearness plan rings segments verify"),
     **_into("support", "", "arrays clock collector files host lifeline worker"),
     "cpdp.inspection": "cpdp.sheet.inspection",
     "cpdp.geometry.faces": "cpdp.core.faces",
@@ -102,6 +102,12 @@ _NAMES = {
         "engine.contours.lookahead", Prizes="Duals", empty_prizes="empty_duals", award_prizes="choose_duals"
     ),
     "storage.results": _in("storage.plans", "decode_plan encode_plan outcome_of"),
+    "study.markup": _in("support.spreadsheets", "as_csv"),
+    "study.reporting.markup": _in("support.spreadsheets", "as_csv"),
+    "nesting.sources": _in("nesting.order", Order="Item") | _in("nesting.gathering", "orders_of"),
+    "nesting.choosing": _in("nesting.running", "nest_parts"),
+    "nesting.files": _in("nesting.folder", "replaced_in"),
+    "nesting.parts": _in("nesting.taking", "parts_of"),
     "cli.study": _in("cli.results", "diff"),
     "engine.tuning": _in("engine.tuning", CourseParams="StrategyParams", COURSE="STRATEGY"),
 }

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from cpdp.core.cleaned import CleanLayout
-from cpdp.core.colours import darkness
 from cpdp.core.graph import CutGraph
 from cpdp.core.layout import Layout
 from cpdp.core.notes import Note
 from cpdp.core.segments import Segments
+from cpdp.job.colours import darkness
 from cpdp.job.process import Process
+from cpdp.job.roles import WITH_DOSE, marked_value
 from cpdp.support.arrays import ranges
 
 Seeds = Sequence[tuple[complex, bool]]  # each a point, and whether a part lies there; a later one wins
@@ -98,6 +99,7 @@ class Sheet:
     guesses: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
     kerf_included: bool = False  # only the beam's own lines are known, as for a plan from a bare graph
+    offset: complex = 0j  # by which the layout was moved to its place
 
     @property
     def tolerance(self) -> float:
@@ -136,6 +138,9 @@ def doses_of(fills: Layout, process: Process) -> np.ndarray:
 
     The darkest colour of an operation gets all of it. White gets none, and so erases, unless all is white.
     """
+    settled = np.array([float(marked_value(names, WITH_DOSE) or "nan") for names in fills.tags])[fills.tag]
+    if not np.isnan(settled).any():
+        return settled
     # A DXF's colour 7 is both white and black.
     dark = np.array([1.0 if "black" in names else darkness(names) for names in fills.tags])[fills.tag]
     dark[dark < LIGHTEST_SHADE] = 0

@@ -1,10 +1,9 @@
 """One solve of a study: what it asks, what its result depends on, and running it in a worker process."""
 
-import hashlib
 import importlib.metadata
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -23,6 +22,7 @@ from cpdp.storage.geofiles import decode_graph, decode_layout
 from cpdp.storage.sheets import decode_departures, decode_sheet
 from cpdp.study import folders
 from cpdp.support.clock import Clock
+from cpdp.support.fingerprints import digest_of, source_digest, source_files
 from cpdp.support.worker import run_isolated
 from cpdp.version import VERSION
 
@@ -71,12 +71,12 @@ class Task:
         """Of all that the path depends on."""
         graphs = [_graph_digest(graph) for graph in (self.graph, self.marks) if graph]
         shaping = [self.drawing, self.program_key] if self.drawing else []
-        return _digest([*graphs, *shaping, self.machine, self.settings, self.code, *self.kept])
+        return digest_of([*graphs, *shaping, self.machine, self.settings, self.code, *self.kept])
 
     @cached_property
     def program_key(self) -> str:
         """Of what else its program depends on."""
-        return _digest([self.sheet, self.preparation, self.profile, _source_digest(PROGRAM_CODE)])
+        return digest_of([self.sheet, self.preparation, self.profile, source_digest(PROGRAM_CODE)])
 
     @property
     def cached(self) -> Path:
@@ -88,13 +88,6 @@ def cached_plan(path_key: str) -> Path:
     return folders.home() / "plans" / f"{path_key}.parquet"
 
 
-def _digest(things: Iterable[object]) -> str:
-    digest = hashlib.sha256()
-    for thing in things:
-        digest.update(thing if isinstance(thing, bytes) else repr(thing).encode())
-    return digest.hexdigest()
-
-
 @lru_cache(4)
 def _graph_digest(data: bytes) -> str:
     """Of its numbers, since another version of PyArrow writes them in other bytes."""
@@ -104,22 +97,12 @@ def _graph_digest(data: bytes) -> str:
         [own for own in (graph.material, graph.faces, graph.cramped) if own is not None],
     )
     arrays = [graph.ends, graph.offsets, pieces.start, pieces.end, pieces.bulge, *sides]
-    return _digest([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
-
-
-def _source_files(names: tuple[str, ...]) -> list[Path]:
-    paths = (Path(__file__).parents[1] / name for name in names)
-    return [file for path in paths for file in ([path] if path.is_file() else sorted(path.rglob("*.py")))]
-
-
-@cache
-def _source_digest(names: tuple[str, ...]) -> str:
-    return _digest(path.read_bytes().replace(b"\r\n", b"\n") for path in _source_files(names))[:16]
+    return digest_of([graph.tolerance, *(array.astype(complex).tobytes() for array in arrays)])
 
 
 def solver_files() -> list[Path]:
     """The source files whose change makes a cached solve stale."""
-    return _source_files(SOLVER_CODE)
+    return source_files(SOLVER_CODE)
 
 
 @cache
@@ -128,7 +111,7 @@ def solver_code(model: str, solver: str) -> str:
     libraries = [VERSION, solver_version("highs")]
     if model not in ENGINE_MODELS:
         libraries += [importlib.metadata.version("pyomo"), solver_version(solver)]
-    return " ".join([_source_digest(SOLVER_CODE), *libraries])
+    return " ".join([source_digest(SOLVER_CODE), *libraries])
 
 
 def run_job(job: Task, abandoned: Callable[[], bool] = lambda: False) -> bytes:
