@@ -56,7 +56,7 @@ stages:
     cmd: python -m flows.evaluate
     deps: [cpdp-version.txt, data/ingested, data/graphs, data/plans, results/results.parquet, results/traces.parquet,
            results/nests.json, flows/evaluate.py, cpdp/study/reporting, cpdp/study/stored.py, cpdp/study/solving.py, cpdp/study/params.py,
-           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/engine, cpdp/models, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage,
+           cpdp/writers, cpdp/check, cpdp/toolpath, cpdp/engine, cpdp/beam, cpdp/sheet, cpdp/geometry, cpdp/storage,
            cpdp/core, cpdp/job]
     params: [evaluate]
     outs:

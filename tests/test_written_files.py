@@ -31,7 +31,7 @@ def test_every_file_repeats_whatever_the_hash_seed(tmp_path):
         environment = os.environ | {"PYTHONHASHSEED": seed}
         subprocess.run([sys.executable, "-c", WRITE, tmp_path / seed], env=environment, cwd=ROOT, check=True)
     files = sorted((tmp_path / "1").iterdir())
-    assert len(files) == 10
+    assert len(files) == 13
     assert [
         file.name for file in files if file.read_bytes() != (tmp_path / "4" / file.name).read_bytes()
     ] == []

@@ -20,9 +20,7 @@ EVEN_ENOUGH = 0.04  # of the perimeter; of two spreads this alike, the one clear
 NEAR_A_CORNER = 0.05  # the weight of such a site, against one that is clear
 
 
-def choose_sites(
-    rims: Rims, sites: Sites, by_hand: list[int], tabs_of_edge: np.ndarray
-) -> tuple[list[int], list[Note]]:
+def choose_sites(rims: Rims, sites: Sites, tabs_of_edge: np.ndarray) -> tuple[list[int], list[Note]]:
     """The sites that get a tab, and a Note for each part that gets fewer than were asked."""
     graph = rims.graph
     assert graph.holds is not None and graph.material is not None
@@ -39,7 +37,7 @@ def choose_sites(
     can_stay = np.bincount(sites.piece[is_roomy & (sites.piece >= 0)], minlength=len(asked)) > 0
     can_stay[0] = True
     while True:
-        placer = _Placer(rims, sites, by_hand, asked, is_part, can_stay)
+        placer = _Placer(rims, sites, asked, is_part, can_stay)
         if not len(failed := placer.run()):
             break
         can_stay[failed] = False  # so what was to hang on them must find another way
@@ -56,7 +54,7 @@ def choose_sites(
         elif len(tabs) < asked[own]:
             sentence = f"only {len(tabs)} of {asked[own]} tabs fit the part at {HERE}"
             notes.append(Note("fewer_tabs", sentence, outline.start[:1]))
-        elif near_corners := [site for site in tabs if not sites.is_clear[site] and site not in by_hand]:
+        elif near_corners := [site for site in tabs if not sites.is_clear[site]]:
             notes.append(
                 Note(
                     "tab_near_corner", f"a tab at {HERE} had to go near a corner", placer.points[near_corners]
@@ -92,7 +90,6 @@ class _Placer:
         self,
         rims: Rims,
         sites: Sites,
-        by_hand: list[int],
         asked: np.ndarray,
         is_part: np.ndarray,
         can_stay: np.ndarray,
@@ -109,8 +106,6 @@ class _Placer:
         self.wanted = with_all_between(asked * (self.parent >= 0), self.order, self.parent)
         self.chosen: list[int] = []
         self.on_rim: dict[int, list[tuple[int, int]]] = defaultdict(list)  # a tab, and what it leads to
-        for site in by_hand:
-            self._add(site)
 
     def run(self) -> list[int]:
         """Choose the sites, from the innermost piece outwards. Returns the pieces that no tab fits."""

@@ -36,10 +36,11 @@ def place_tabs(
     places, warnings = by_hand, list[Note]()
     if tabs_of_edge.any():  # chosen by themselves, so that a tab by hand moves none of them
         evenly = sites_at(rims, places_along(rims), gap_of_edge, width)
-        chosen, warnings = choose_sites(rims, evenly, [], tabs_of_edge)
-        places = Places(
-            *map(np.concatenate, zip(by_hand, evenly.place.subset(np.array(chosen, np.int64)), strict=True))
-        )
+        chosen, warnings = choose_sites(rims, evenly, tabs_of_edge)
+        spread = np.array(chosen, np.int64)
+        apart = np.abs(rims.points_at(evenly.place.subset(spread))[:, None] - rims.points_at(by_hand))
+        spread = spread[(apart > evenly.gap[spread, None]).all(axis=1)]  # but one in the same place gives way
+        places = Places(*map(np.concatenate, zip(by_hand, evenly.place.subset(spread), strict=True)))
     sites = sites_at(rims, places, gap_of_edge, width)
     own = np.arange(len(places.loop))
     paired = own[sites.twin.loop[own] >= 0]

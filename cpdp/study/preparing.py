@@ -82,6 +82,10 @@ def clean_one(entry: Entry, params: Params, _report: Any) -> Entry:
     """To data/clean: the sheet as it was meant, and its welded cuts and marks."""
     options = shaping_of(entry, params)
     sheet = make_sheet(geofiles.decode_layout(_file(folders.INGESTED, entry).read_bytes()), options)
+    if not sheet.cuts:
+        raise InputError(
+            "it is engraving alone, and has no cutting path to study: cpdp solve makes its program"
+        )
     write_file(_file(folders.CLEAN, entry), geofiles.encode_clean(sheet.welded_cuts))
     write_file(_file(folders.CLEAN / folders.SHEETS, entry), encode_sheet(sheet))
     if sheet.welded_marks:

@@ -60,7 +60,9 @@ def nest(drawings: list[Drawing], shared: Values, stop_file: Path, report: Repor
     except VerificationError as error:
         raise InputError(f"there is no program: {error}") from None
     # Flags are for all drawings alike. The order in the download has each one's own settings.
-    is_plain = not shared.get("stock") and not any(own.values or own.details or any(own.parts.values()) for own in drawings)
+    is_plain = not shared.get("stock") and not any(
+        own.values or own.details or any(own.parts.values()) for own in drawings
+    )
     arguments = (
         ([f"{own.name}:{own.copies.strip()}" for own in drawings], settings)
         if is_plain

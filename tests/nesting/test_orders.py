@@ -12,6 +12,7 @@ from pytest import approx
 import cpdp
 from cpdp.nesting.gathering import order_of
 from cpdp.toolpath import Kind, toolpath_of
+from cpdp.writers.gcode import programs
 from tests.burning import lines_of, size
 from tests.nesting.orders import ASKED, FLAGS, LASER, SHOP, shapes_in, svg
 from tests.samples import DATA
@@ -275,3 +276,10 @@ def test_real_drawings_of_touching_parts_have_nine(cli, shared, name):
         "nest", shared / "layouts" / name, *FLAGS, "--sheet", "600x400", "--out", "job", "--json"
     )
     assert (code, json.loads(output)["parts"]) == (0, 9)
+
+
+def test_a_tab_by_hand_on_one_of_the_spread_tabs_takes_its_place():
+    plate, settings = shapely.box(10, 10, 70, 50), LASER | {"tabs": 4}
+    taken = complex(toolpath_of(cpdp.solve(plate, **settings)).tabs.at(0.5)[0])
+    plan = cpdp.solve(plate, **settings, tab_at=[taken + 0.3])
+    assert plan.summary()["tabs"] == 4 and programs(plan)

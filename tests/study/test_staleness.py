@@ -28,7 +28,7 @@ NOT_IMPORTED = {
     "clean": ["cpdp.beam", "cpdp.readers", "cpdp.study.sheets"],
     "graph": ["cpdp.readers", "cpdp.study.sheets"],
     "solve": [],
-    "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping"],
+    "evaluate": ["cpdp.study.tasks", "cpdp.study.shaping", "cpdp.models.own"],
 }
 BY_NAME = {
     "nest": [MODELS["auto"]],

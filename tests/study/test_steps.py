@@ -9,8 +9,13 @@ import cpdp
 from cpdp.beam.lines import beam_lines
 from cpdp.job.options import OPTIONS, Step
 from cpdp.sheet.meaning import make_sheet
+from cpdp.study import folders
+from cpdp.study.index import Entry
+from cpdp.study.params import check_params
+from cpdp.study.preparing import clean_one, ingest_one
 from cpdp.study.reporting.verdicts import judge
 from cpdp.study.shaping import STEPS_OF_STAGE, parameters_of, problem_values, stamp
+from cpdp.support.files import write_file
 from tests.samples import ROOT, box
 from tests.study.rows import row
 
@@ -85,3 +90,12 @@ def test_a_row_of_release_0_3_tells_its_web_by_its_parameters():
         )
 
     assert [judge(*rows(web)).verdict for web in (2, 3)] == ["noise", "incomparable"]
+
+
+def test_engraving_alone_is_refused_with_its_reason(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_file(folders.LAYOUTS / "sign.svg", (ROOT / "cpdp/web/examples/sign.svg").read_bytes())
+    machine = {"profile": "grbl", "cut_speed": None, "air_speed": None}
+    params = check_params({"ingest": {"roles": {"red": "skip"}}, "machine": machine}, "params.yaml")
+    with pytest.raises(cpdp.InputError, match="engraving alone"):
+        clean_one(ingest_one(Entry("sign", "sign.svg"), params, None), params, None)

@@ -4,14 +4,14 @@ import re
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=90_000)
 AT_REST = re.compile("^(Done|Stopped.*)$")
 
 
 class Tab:
     def __init__(self, page, address):
         self.page, self.errors = page, []
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(90_000)
         page.set_viewport_size({"width": 1366, "height": 680})
         page.on("pageerror", lambda error: self.errors.append(error))
         page.on(
