@@ -85,7 +85,9 @@ def page_text() -> str:
     for summary in (peers, ccplib, scale, nesting):
         rows, circumstances = kept(summary.__name__)
         table = "\n".join(table_lines(summary(rows)))
-        before, _, after = re.split(rf"(?s)(?<=<!-- {summary.__name__} -->)(.*?)(?=<!-- end -->)", text)
+        before, _, after = re.split(
+            rf"(?s)(?<=<!-- {summary.__name__} -->)(.*?)(?=<!-- end -->)", text, maxsplit=1
+        )
         text = f"{before}\n\n{table}\n\nMeasured with {circumstances}.\n\n{after}"
     return text
 
