@@ -9,6 +9,7 @@ MOVED = {
     **_into("job", "", "colours dialects limits machine options process profile settings units"),
     **_into("core", "", "effort faces graph layout nearness plan rings segments verify"),
     **_into("support", "", "arrays clock collector files host lifeline worker"),
+    "cpdp.core.colours": "cpdp.job.colours",
     "cpdp.inspection": "cpdp.sheet.inspection",
     "cpdp.geometry.faces": "cpdp.core.faces",
     "cpdp.geometry.rings": "cpdp.geometry.polygons",

@@ -111,7 +111,8 @@ def run(kind: str, arguments: tuple[Any, ...], report: Report) -> None:
     try:
         tasks[kind](*arguments, send)
     except InputError:
-        _explain(*arguments[:2], send)
+        if kind != "warm_up":
+            _explain(arguments[0], arguments[1], send)
         raise
 
 
