@@ -12,7 +12,7 @@ from cpdp.core.faces import swept_areas
 from cpdp.core.graph import CutGraph
 from cpdp.core.nearness import as_linestrings, as_points, boxes_round, chords_of
 from cpdp.core.notes import PLACES, Note
-from cpdp.core.segments import as_xy
+from cpdp.core.segments import Segments, as_xy
 from cpdp.geometry.intersect import crossings
 from cpdp.geometry.loops import Loops, loops_along
 from cpdp.geometry.tolerances import (
@@ -145,16 +145,25 @@ def with_piece_sides(graph: CutGraph, pieces: Pieces, width: float) -> CutGraph:
     graph = _split_where_they_end(graph, pieces, width)
     step = np.flatnonzero(np.isin(graph.regions, pieces.tight))
     middles = graph.middles()[step // 2].reversed_where(step % 2 == 1)
+    places = middles.at(0.5)
+    hair = 1j * hair_of(width, graph.tolerance) * middles.chord / np.abs(middles.chord)
     # Beyond the reach of the piece on the other side, which may be in the same region.
-    aside = 1.5j * hair_of(width, graph.tolerance) * middles.chord / np.abs(middles.chord)
-    piece, probe = shapely.STRtree(shapely.points(as_xy(middles.at(0.5) + aside))).query(
+    piece, probe = shapely.STRtree(shapely.points(as_xy(places + 1.5 * hair))).query(
         pieces.reaches, "contains"
     )
     own = pieces.region[piece] == graph.regions.ravel()[step[probe]]
+    # The reach of a piece that lies beyond a line close by comes a hair nearer still.
+    own &= ~_cross_a_line(Segments.straight(places + 0.01 * hair, places + 2.5 * hair), graph)[probe]
     holds = graph.regions.flatten()
     holds[step] = NARROW
     holds[step[probe[own]]] = number[piece[own]]
     return graph.with_sides(holds=holds.reshape(-1, 2))
+
+
+def _cross_a_line(probes: Segments, graph: CutGraph) -> np.ndarray:
+    probe, line = shapely.STRtree(boxes_round(graph.pieces, 0)).query(as_linestrings(probes))
+    crossing = crossings(probes[probe], graph.pieces[line], 0)[0]
+    return np.bincount(probe[crossing], minlength=len(probes)) > 0
 
 
 def _split_where_they_end(graph: CutGraph, pieces: Pieces, width: float) -> CutGraph:

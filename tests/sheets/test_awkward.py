@@ -8,6 +8,7 @@ from pytest import approx
 import cpdp
 from benchmarks import awkward, public
 from benchmarks.tight import tiled, turned
+from cpdp.beam import pieces
 from cpdp.core.layout import LayoutBuilder
 from cpdp.geometry.clean import clean
 from cpdp.geometry.cutgraph import build_graph
@@ -208,6 +209,14 @@ def test_arcs_that_change_sides_just_after_their_vertex_are_split_there():
     builder.add([0, 0.09 + 0.0012j, 5 + 3j, 5 - 3j, 0.09 - 0.0105j, 0], [0.04, 0, 0, 0, 0.08])
     graph = build_graph(clean(builder.build(units="mm")))
     assert len(graph.points) - len(graph) + graph.regions.max() == 1  # Euler's formula
+
+
+def test_a_slit_has_no_piece_on_the_side_of_another_that_lies_a_hair_away():
+    slits = [[(40, 20), (40, 55.9)], [(40.04, 20.1), (40.04, 56)]]
+    graph = build_graph(clean(drawn([PLATE], slits)))
+    graph = pieces.with_piece_sides(graph, pieces.find_pieces(graph, 0.23), 0.23)
+    sides = graph.holds[np.equal(*graph.regions.T) & (graph.lengths() > 30)]
+    assert (sides == pieces.NARROW).sum(axis=1).tolist() == [1, 1]
 
 
 def test_the_drawing_is_understood_once(monkeypatch):
