@@ -48,10 +48,9 @@ class NestedSheet:
         return Nearby([own.shape for own in self.placements], self.plan)
 
     @cached_property
-    def saved_length(self) -> float:
-        """The length in mm of its outlines that common lines spare."""
-        # What a kerf or a tab takes off the cut is no saving, but what a kerf adds counts against it.
-        return max(0.0, min(self.nearby.common_length(), self.outlines - self.plan.cut_length))
+    def common_length(self) -> float:
+        """The length in mm of the lines that cut two parts at once."""
+        return self.nearby.common_length()
 
     @property
     def reach(self) -> float:
@@ -106,15 +105,18 @@ class Nest:
         """`length` counts whole sheets, and the last as far as its parts reach. Shares are in percent."""
         lengths, areas = zip(*(own._material_used() for own in self.materials or (self,)), strict=True)
         placements = [own for sheet in self.sheets for own in sheet.placements]
-        saved = sum(sheet.saved_length for sheet in self.sheets)
+        outlines = sum(sheet.outlines for sheet in self.sheets)
+        cut_length = sum(sheet.plan.cut_length for sheet in self.sheets)
+        # What a kerf or a tab takes off the cut is no saving, but what a kerf adds counts against it.
+        saved = max(0.0, min(sum(sheet.common_length for sheet in self.sheets), outlines - cut_length))
         return {
             "parts": len(placements),
             "sheets": len(self.sheets),
             "length": sum(lengths),
             "density": 100 * sum(own.part.shape.area for own in placements) / sum(areas),
-            "cut_length": sum(sheet.plan.cut_length for sheet in self.sheets),
+            "cut_length": cut_length,
             "job_cut": sum(sheet.plan.drawing["job_cut"] for sheet in self.sheets),
-            "saved": 100 * saved / sum(sheet.outlines for sheet in self.sheets),
+            "saved": 100 * saved / outlines,
             "pierces": sum(sheet.plan.drawing["job_pierces"] for sheet in self.sheets),
             "time": sum(sheet.time for sheet in self.sheets),
         }
