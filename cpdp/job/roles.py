@@ -165,6 +165,8 @@ def given_role(names: tuple[str, ...], roles: Roles) -> tuple[str, str]:
 
     Text is as often a note as a label. So it is cut only if `text` is, and not with its layer or the fills.
     """
+    if not roles:
+        return "", ""
     own = selectors(name for name in names if not (name == FILLED and TEXT in names))
     given = [(role, name) for name, role in roles if name.casefold() in own]
     if TEXT in names:

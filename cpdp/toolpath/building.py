@@ -20,7 +20,6 @@ from cpdp.job.preparation import Preparation
 from cpdp.job.process import LayerSettings, Process
 from cpdp.job.profile import Profile, ProfileSource
 from cpdp.job.reprofiling import on_profile
-from cpdp.sheet.meaning import bare_sheet
 from cpdp.support.arrays import ranges
 from cpdp.support.collector import without_collecting
 from cpdp.toolpath.cuts import Cuts, cuts_of
@@ -51,6 +50,8 @@ def toolpath_of(job: Writable, profile: ProfileSource | None = None) -> Toolpath
 
 
 def _of_plan(plan: Plan, profile: ProfileSource | None) -> Toolpath:
+    from cpdp.sheet.meaning import bare_sheet  # loads SciPy, for which every command would wait
+
     if not plan.routes:
         raise InputError("the plan has no path to write")
     verify(plan)

@@ -126,3 +126,8 @@ def test_a_touching_nest_needs_no_compiler_and_no_pipeline():
     code = "import sys, cpdp.cli; cpdp.cli.main(['solve', sys.argv[1]]); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code, LAYOUTS / "blaz5.geojson"], text=True)
     assert "optimal" in printed and not {"numba", "prefect", "dvc", "pyomo"} & set(printed.split())
+
+
+def test_a_command_starts_without_scipy():
+    code = "import sys, cpdp.cli; print(*sys.modules)"
+    assert "scipy" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
