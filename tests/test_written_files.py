@@ -10,9 +10,11 @@ import cpdp
 from tests.samples import RCO1, ROOT
 
 WRITE = """
-import sys
+import sys, time
 from pathlib import Path
 import cpdp
+pace, counter = float(sys.argv[2]), time.perf_counter
+time.perf_counter = lambda: pace * counter()
 settings = dict(profile="grbl", kerf=0.2, iterations=20, roles={"bend": "mark"})
 folder = Path(sys.argv[1])
 plan = cpdp.solve("docs/brackets.svg", **settings)
@@ -26,10 +28,11 @@ cpdp.nest({"docs/brackets.svg": 2}, sheet="400x300", **settings).write(folder)
 
 
 @pytest.mark.slow
-def test_every_file_repeats_whatever_the_hash_seed(tmp_path):
-    for seed in "14":
+def test_every_file_repeats_whatever_the_hash_seed_and_the_time_taken(tmp_path):
+    for seed, pace in [("1", "1"), ("4", "0.01")]:
         environment = os.environ | {"PYTHONHASHSEED": seed}
-        subprocess.run([sys.executable, "-c", WRITE, tmp_path / seed], env=environment, cwd=ROOT, check=True)
+        command = [sys.executable, "-c", WRITE, tmp_path / seed, pace]
+        subprocess.run(command, env=environment, cwd=ROOT, check=True)
     files = sorted((tmp_path / "1").iterdir())
     assert len(files) == 13
     assert [
