@@ -105,8 +105,13 @@ def _lie_near_others(
     twin = np.full(count, -1)
     twin[loops.of_step] = beyond
     # Nothing hangs on the inside of an empty ring, so its shape matters only if the ring is in trouble.
-    is_empty_ring = (np.bincount(loops.of_step, beyond != twin[loops.of_step], count) == 0) & (twin >= 0)
-    is_empty_ring &= (np.bincount(region)[region] == 1) & (region != 0)
+    has_one_twin = (np.bincount(loops.of_step, beyond != twin[loops.of_step], count) == 0) & (twin >= 0)
+    is_empty_ring = has_one_twin & (np.bincount(region)[region] == 1) & (region != 0)
+    # A sharp corner is no trouble for a slug, which may fall a hair before its tip is cut.
+    has_scrap_beyond = np.zeros(count, bool)
+    if graph.material is not None:
+        has_scrap_beyond[: len(loops)] = ~graph.material.ravel()[loops.first_steps ^ 1]
+    is_round_a_slug = has_one_twin & is_empty_ring[twin] & has_scrap_beyond
 
     asked = np.flatnonzero(~is_empty_ring)
     xy, line = shapely.get_coordinates(lines[asked], return_index=True)
@@ -127,6 +132,7 @@ def _lie_near_others(
     other_way = np.bincount(line, lengths, count)[line[one]] - between - lengths[one] - lengths[other]
     between = np.where(line[one] < len(loops), np.minimum(between, other_way), between)
     doubles_back = np.abs(np.angle(-chords.chord[one] / chords.chord[other])) < NARROW_WEDGE
+    doubles_back &= ~is_round_a_slug[line[one]]
     counts = (line[one] != line[other]) | doubles_back | (between > SHORTEST_HOLD * width)
     one, other = one[counts], other[counts]
     is_close = shapely.dwithin(as_linestrings(chords[one]), as_linestrings(chords[other]), reach)

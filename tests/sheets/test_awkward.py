@@ -267,3 +267,9 @@ REFUSED_ONCE = {
 )
 def test_public_drawings_that_were_refused(shared, machine, name):
     assert not public.refusals((shared / "layouts" / name, machine, not name.startswith("shop"), [0]))
+
+
+def test_a_cut_may_begin_at_the_sharp_tip_of_a_hole():
+    wedge = [(30, 30), (50, 30), (50, 41)]
+    tip = 30 + 30j + 0.1 / np.sin(np.arctan2(11, 20) / 2) * np.exp(0.5j * np.arctan2(11, 20))
+    assert np.abs(solved(drawn([PLATE, wedge]), LASER)[2].graph.points - tip).min() < 1e-3
