@@ -1,12 +1,16 @@
-"""How large a drawing's shapes are."""
+"""How large a drawing's shapes are, and what they enclose."""
 
 import numpy as np
+import shapely
 
 from cpdp.core.layout import Layout
+from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import as_xy
 from cpdp.geometry.borders import shapes_of
 
 LARGEST_SHEET = 3100  # mm: the long side of the largest usual one
+LARGEST_LETTER = 20.0  # mm
+FLATNESS = 0.05  # mm
 
 
 def shape_bounds(lines: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -27,3 +31,19 @@ def shape_sizes(lines: Layout) -> np.ndarray:
     bounds = shape_bounds(lines)[1]
     sides = bounds[:, 2:] - bounds[:, :2]
     return sides.max(axis=1)[sides.min(axis=1) > 0]
+
+
+def enclosed_faces(lines: Layout) -> tuple[np.ndarray, bool]:
+    """Shapely's polygons that the lines enclose; and whether most of the lines are strokes round none."""
+    chords = shapely.set_precision(
+        as_linestrings(lines.segments.flatten(FLATNESS)[0]), 2 * lines.default_tolerance
+    )
+    faces = shapely.get_parts(shapely.polygonize(chords[~shapely.is_empty(chords)]))
+    round_faces = shapely.length(shapely.get_exterior_ring(faces)).sum()
+    return faces, bool(round_faces < 0.5 * shapely.length(chords).sum())
+
+
+def is_a_caption(lines: Layout) -> bool:
+    """Whether these are small open strokes, as in a watermark. No part is drawn like that."""
+    bounds = shape_bounds(lines)[1]
+    return bool((bounds[:, 2:] - bounds[:, :2]).max() <= LARGEST_LETTER) and enclosed_faces(lines)[1]

@@ -13,6 +13,7 @@ from cpdp.core.segments import Segments, as_xy
 from cpdp.errors import Remedy
 from cpdp.geometry.editing import keeping, split_at, warned
 from cpdp.geometry.intersect import crossings
+from cpdp.geometry.sizes import is_a_caption
 from cpdp.geometry.tolerances import CLIP_OVERHANG, ON_THE_EDGE, PAGE_OVERHANG
 
 MOSTLY = 0.9
@@ -71,10 +72,11 @@ def on_the_page(layout: Layout, page: shapely.Geometry) -> Layout:
         return layout
     places = crossing.segments.start[starts[~stays[starts]]]
     everything = Remedy("Take all of it", {"page": "all"})
+    spoils_no_part = not seen[crossing.contour[~stays]].any() and is_a_caption(crossing.subset(~stays))
     return warned(
         replace(trimmed, skipped={**layout.skipped, "lines off the page": count}),
         Note(
-            "left_out",
+            "drafting" if spoils_no_part else "left_out",
             f"what lies off the page is left out, at {PLACES}",
             places,
             "to cut it too, use {0}",

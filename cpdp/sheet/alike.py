@@ -10,12 +10,12 @@ from cpdp.job.colours import colour_in
 from cpdp.job.remedies import give_role
 from cpdp.job.roles import layer_in, named_purpose, names_a_profile
 from cpdp.sheet.guessing import tag_of_largest_shape
+from cpdp.sheet.lettering import CONVEX
 from cpdp.sheet.regions import Regions
 
 MOST_REMEDIES, MOST_LISTED = 3, 8
 MOSTLY = 0.5  # of the length of a colour's lines
 LIKE_A_HOLE = 0.9  # likewise
-CONVEX = 0.9  # of the area of its hull, as a round hole or a slot is, and a logo is not
 
 
 def cut_alike(cuts: Layout, operations: tuple[str, ...] = (), parts: Parts | None = None) -> list[Note]:

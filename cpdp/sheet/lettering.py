@@ -5,16 +5,13 @@ import shapely
 from scipy.spatial import cKDTree
 
 from cpdp.core.layout import Layout
-from cpdp.core.nearness import as_linestrings
-from cpdp.geometry.sizes import shape_bounds
+from cpdp.geometry.sizes import LARGEST_LETTER, enclosed_faces, shape_bounds
 
-LARGEST_LETTER = 20.0  # mm
 LARGEST_STROKE = 8.0  # mm, in a font of single lines; a hinge's slits are longer
 LARGEST_COUNTERBORE = 30.0  # mm
 CONCENTRIC = 0.3  # mm
 FEWEST_SIZES = 4  # the holes of a pattern, and the slits of a hinge, have one or two
-CONVEX = 0.85  # of the area of its hull
-FLATNESS = 0.05  # mm
+CONVEX = 0.85  # of the area of its hull, as a hole or a slot is, and a letter or a logo is not
 
 
 def is_lettering(lines: Layout) -> bool:
@@ -27,11 +24,8 @@ def is_lettering(lines: Layout) -> bool:
     sizes = sides.max(axis=1)
     if np.percentile(sizes, 75) > LARGEST_LETTER or len(np.unique(sides.round(1), axis=0)) < FEWEST_SIZES:
         return False
-    chords = shapely.set_precision(
-        as_linestrings(lines.segments.flatten(FLATNESS)[0]), 2 * lines.default_tolerance
-    )
-    faces = shapely.get_parts(shapely.polygonize(chords[~shapely.is_empty(chords)]))
-    if shapely.length(shapely.get_exterior_ring(faces)).sum() < 0.5 * shapely.length(chords).sum():
+    faces, are_strokes = enclosed_faces(lines)
+    if are_strokes:
         is_bent = sides.min(axis=1) > 0.2 * sizes
         return bool(np.percentile(sizes, 90) <= LARGEST_STROKE and is_bent.mean() > 1 / 3)
     is_convex = shapely.area(faces) >= CONVEX * shapely.area(shapely.convex_hull(faces))

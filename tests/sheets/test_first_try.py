@@ -308,6 +308,31 @@ def test_a_panel_that_overhangs_two_edges_of_the_page_stays_whole(svg):
     assert (size(plan), outlines_and_holes(plan), plan.notes) == ((82, 82), (1, 1), [])
 
 
+@pytest.mark.parametrize(
+    ("beside", "warns"),
+    [
+        ("M110 10h6m-3 0v8M119 10v8h5M127 18l3-8 3 8", False),
+        ("M110 10h8v8h-8z", True),
+        ("M110 10h30v30h-30v-28", True),
+        ("M96 10h8v8", True),
+    ],
+    ids=["a watermark", "a small part", "a part with a tab", "a line that is cut short"],
+)
+def test_only_a_caption_may_lie_off_the_page_with_no_warning(svg, beside, warns):
+    summary = solved(svg(f'<path d="M20 20h50v50h-50z{beside}" fill="none" stroke="red"/>')).summary()
+    assert any("off the page" in line for line in summary["warnings" if warns else "guesses"])
+
+
+@pytest.mark.parametrize(
+    ("inside", "warns"),
+    [("M30 30h30l-15 35q-4 -20 -15 -35z", False), ("M30 30h30v6h-24v24h-6z", True)],
+    ids=["a window with a hollow side", "a letter"],
+)
+def test_a_hole_in_its_own_colour_gets_no_warning(svg, inside, warns):
+    body = f'<g fill="none"><path d="M20 20h50v50h-50z" stroke="red"/><path d="{inside}" stroke="blue"/></g>'
+    assert ("cut_alike" in kinds(solved(svg(body)).notes)) == warns
+
+
 def test_ends_far_apart_are_no_tab():
     plan = cpdp.solve(
         shapely.LineString([(100, 0), (0, 0), (0, 900), (219, 900), (219, 0), (200, 0)]), **LASER
