@@ -146,15 +146,21 @@ class Pen:
             return
         self._end_contour()
         arcs = self._arcs_of_cubics()
-        for points, bulges, fitted in self._contours:
-            self.points = points[:1]
-            for point, bulge, is_fitted in zip(points[1:], bulges, fitted, strict=True):
-                if bulge is None:
-                    self._add_fitted(next(arcs))
-                else:
-                    self._add(point, bulge, is_fitted)
+        for contour in self._contours:
+            self.points, self.bulges, self.fitted = contour
+            if None in self.bulges:
+                self._replace_cubics(arcs)
             self._build_contour()
         self._contours, self._cubics = [], []
+
+    def _replace_cubics(self, arcs: Iterator[Iterable[tuple[complex, float]]]) -> None:
+        drawn = zip(self.points[1:], self.bulges, self.fitted, strict=True)
+        self.points, self.bulges, self.fitted = self.points[:1], [], []
+        for point, bulge, is_fitted in drawn:
+            if bulge is None:
+                self._add_fitted(next(arcs))
+            else:
+                self._add(point, bulge, is_fitted)
 
     def _end_contour(self) -> None:
         if len(self.points) > 1:
@@ -195,10 +201,10 @@ class Pen:
 
     def _entries(self) -> list[bool]:
         entries, turned = [True], 0.0
-        for joint in range(1, len(self.bulges)):
-            before, here, after = self.points[joint - 1 : joint + 2]
-            arriving, leaving = 2 * math.atan(self.bulges[joint - 1]), 2 * math.atan(self.bulges[joint])
-            kink = abs(cmath.phase((after - here) * (here - before).conjugate()) - arriving - leaving)
+        chords = [end - start for start, end in pairwise(self.points)]
+        half_sweeps = [2 * math.atan(bulge) for bulge in self.bulges]
+        for joint, (arriving, leaving) in enumerate(pairwise(half_sweeps), 1):
+            kink = abs(cmath.phase(chords[joint] * chords[joint - 1].conjugate()) - arriving - leaving)
             turned += 2 * abs(arriving) + kink
             smooth = self.fitted[joint - 1] and self.fitted[joint] and kink < CORNER_OF_A_CURVE
             entries.append(not smooth or turned >= QUARTER_TURN)

@@ -107,7 +107,11 @@ def _draw_spline(spline: BSpline, control: list[complex], pen: Pen) -> None:
 
     knots = np.array(spline.knots())
     weights = np.array(spline.weights() or np.ones(len(control)))
-    weighted = interpolate.BSpline(knots, np.column_stack([control * weights, weights]), spline.degree)
+    # SciPy's own checks take as long as the fit, and ezdxf has made all but this one.
+    if not (knots[1:] >= knots[:-1]).all() or not knots[spline.degree] < knots[len(control)]:
+        raise ValueError("its knots do not rise")
+    coefficients = np.column_stack([control * weights, weights])
+    weighted = interpolate.BSpline.construct_fast(knots, coefficients, spline.degree)
 
     def curve(parameter: np.ndarray) -> np.ndarray:
         values = weighted(parameter)

@@ -12,8 +12,8 @@ from cpdp.readers.common.pen import Pen
 
 _NUMBERS_OF = {"m": 2, "l": 2, "h": 1, "v": 1, "c": 6, "s": 4, "q": 4, "t": 2, "a": 7, "z": 0}
 _COMMAND = re.compile(r"(?i)([mlhvcsqtaz])([^mlhvcsqtaz]*)")
-_NUMBER = re.compile(NUMBER)
-_ONLY_NUMBERS = re.compile(rf"(?:[\s,]*+(?>{NUMBER}))*+[\s,]*")
+_NUMBER = re.compile(f"({NUMBER})")
+_REPEATED_AS = {"m": "l", "M": "L"}
 # An arc's two flags are single digits, and need nothing between them.
 _ARC = re.compile(
     r"[\s,]*".join(["", *[f"((?>{NUMBER}))"] * 3, "([01])", "([01])", *[f"((?>{NUMBER}))"] * 2])
@@ -37,16 +37,18 @@ def _commands(data: str) -> Iterator[tuple[str, list[float]]]:
     for letter, text in _COMMAND.findall(data):
         if letter in "aA":
             words = [word for arc in _ARC.findall(text) for word in arc]
-            is_whole = not _ARC.sub("", text).strip(", \t\r\n")
+            between = _ARC.sub("", text)
         else:
-            words = _NUMBER.findall(text)
-            is_whole = bool(_ONLY_NUMBERS.fullmatch(text))
+            pieces = _NUMBER.split(text)
+            words, between = pieces[1::2], "".join(pieces[::2])
         numbers, size = list(map(float, words)), _NUMBERS_OF[letter.lower()]
-        if not is_whole or bool(numbers) != bool(size) or len(numbers) % (size or 1):
+        if between.replace(",", "").strip() or bool(numbers) != bool(size) or len(numbers) % (size or 1):
             raise ValueError
-        for first in range(0, len(numbers), size) if size else [0]:
-            yield letter, numbers[first : first + size]
-            letter = {"m": "l", "M": "L"}.get(letter, letter)
+        yield letter, numbers[:size]
+        if len(numbers) > size:
+            repeated = _REPEATED_AS.get(letter, letter)
+            for first in range(size, len(numbers), size):
+                yield repeated, numbers[first : first + size]
 
 
 def _draw(commands: Iterator[tuple[str, list[float]]], pen: Pen) -> None:
