@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cpdp.core.segments import as_xy
+from cpdp.core.nearness import as_linestrings, boxes_round
+from cpdp.core.segments import Segments
 from cpdp.nesting.parts import Part
 from cpdp.nesting.pieces import NEAR, Piece, Placed, turn_of
 from cpdp.support.clock import Clock
@@ -108,9 +109,13 @@ class Edges(NamedTuple):
 
     def pairs_within(self, reach: float, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Among these rows, and of different pieces."""
-        lines = shapely.linestrings(as_xy(np.c_[self.tail[rows], self.head[rows]]))
-        one, other = rows[shapely.STRtree(lines).query(lines, "dwithin", reach)]
-        return one[self.owner[one] < self.owner[other]], other[self.owner[one] < self.owner[other]]
+        edges = Segments.straight(self.tail[rows], self.head[rows])
+        lines, owner = as_linestrings(edges), self.owner[rows]
+        # Most near pairs are of one piece, and are dropped before any distance is measured.
+        one, other = shapely.STRtree(lines).query(boxes_round(edges, reach))
+        one, other = one[owner[one] < owner[other]], other[owner[one] < owner[other]]
+        is_near = shapely.dwithin(lines[one], lines[other], reach)
+        return rows[one[is_near]], rows[other[is_near]]
 
 
 class Facing(NamedTuple):
