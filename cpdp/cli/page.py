@@ -1,6 +1,7 @@
 """`cpdp open`: a local page to drop a drawing on."""
 
 import argparse
+import os
 import socket
 import tempfile
 import threading
@@ -24,6 +25,8 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Pydantic would search every installed package for plugins, which the page has no use for.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     import uvicorn
 
     from cpdp.web.app import Site

@@ -33,7 +33,9 @@
  * @property {boolean} [repeats]
  */
 
-const LOOK_EVERY = 100; // ms
+// In ms. Most changes are answered within a second, so the page looks more often until then.
+const LOOK_EVERY = 100;
+const AT_FIRST = { until: 1000, every: 25 };
 
 const CLICKS = ["part_at", "scrap_at", "tab_at"];
 
@@ -95,6 +97,7 @@ export class Desk {
 
   /** Until the work is done, or there is another change. */
   async follow(change = this.changes) {
+    const started = performance.now();
     let since = 0;
     try {
       while (change === this.changes) {
@@ -105,7 +108,8 @@ export class Desk {
         if (news.revision !== since) this.onNews(news);
         if (!news.doing) return;
         since = news.revision;
-        await new Promise((wake) => setTimeout(wake, LOOK_EVERY));
+        const pause = performance.now() - started < AT_FIRST.until ? AT_FIRST.every : LOOK_EVERY;
+        await new Promise((wake) => setTimeout(wake, pause));
       }
     } catch (error) {
       this.fail(error);
