@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,6 +21,8 @@ SLOW_FILES = {
     "test_tutorials.py",
 }
 
+# A job in the background ignores Ctrl-C, and so would the commands that tests send it to.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
 settings.register_profile(

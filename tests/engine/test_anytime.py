@@ -114,7 +114,6 @@ def test_ctrl_c_gives_the_best_path_so_far(tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         assert any("gap" in line for line in run.stderr)
         run.send_signal(signal.SIGINT)

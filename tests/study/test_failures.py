@@ -78,7 +78,7 @@ def test_a_killed_run_leaves_no_solver_and_resumes_where_it_stopped(study, endin
         run={"workers": 1},
     )
     before = study.rows
-    with study.start("flows.solve", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
+    with study.start("flows.solve") as run:
         read_until(run, "[1/2] rco2 parity")
         solvers = eventually(lambda: solvers_under(run))
         run.send_signal(ending)

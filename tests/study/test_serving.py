@@ -188,13 +188,18 @@ def check_run_from_the_form(served, page):
     ]
 
 
-def test_a_cancelled_run_and_a_killed_one_say_so_and_leave_nothing(served):
+def test_a_study_is_served_after_a_run_and_a_cancelled_or_killed_run_leaves_nothing(served):
     def solving():
         run = served.submit(LONG_SOLVE)
         (solver,) = eventually(lambda: solvers_among(served.study.processes()))
         return run, solver, Path(solver.cwd())
 
+    served.study.add("rco3")
+    served.study.run("dvc", "repro")
+    eventually(lambda: not served.study.processes())
     with served.running() as process:
+        # The server of that first run had no blocks, which must not keep this one from offering them.
+        assert {"Slack Webhook", "Sendgrid Email"} <= {block["name"] for block in served.find("block_types")}
         run, solver, copy = solving()
         served.post(f"/flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})
         assert served.ended(run)["state_type"] == "CANCELLED"
@@ -208,15 +213,6 @@ def test_a_cancelled_run_and_a_killed_one_say_so_and_leave_nothing(served):
     with served.running():
         assert served.ended(run)["state_type"] == "CRASHED" and not copy.exists()
         assert served.stages_of(run)["solve"] in ("Cancelled", "Crashed")
-
-
-def test_a_study_that_was_run_before_it_is_served_offers_the_blocks_that_notify(served):
-    served.study.add("rco3")
-    served.study.run("dvc", "repro")
-    eventually(lambda: not served.study.processes())
-    with served.running():
-        offered = {block["name"] for block in served.find("block_types")}
-    assert {"Slack Webhook", "Sendgrid Email"} <= offered
 
 
 def test_a_users_server_gets_the_deployment_and_a_work_pool_runs_it_from_the_same_form(study, tmp_path):
