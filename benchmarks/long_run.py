@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cpdp.errors import VerificationError
 from cpdp.storage.geofiles import decode_graph
-from cpdp.storage.results import Row, encode_rows, encode_traces
+from cpdp.storage.results import Row, decode_rows, encode_rows, encode_traces
 from cpdp.study import folders, solving
 from cpdp.study.params import check_params, load_set
 from cpdp.study.reporting.gaps import with_true_gaps
@@ -56,9 +56,10 @@ def main() -> None:
     print(f"{len(done)} of {len(solves)} solves are kept and verified")
     if len(done) == len(solves):
         rows = [row for row, _ in listed]
-        tables = tables_markdown(with_true_gaps(rows, params.evaluate.tolerance))
+        stored = encode_rows(rows)  # only there does a row that was not run have all its columns
+        tables = tables_markdown(with_true_gaps(decode_rows(stored), params.evaluate.tolerance))
         write_file(folders.LONG_RUN / "tables.md", tables)
-        write_file(folders.LONG_RUN / folders.ROWS.name, encode_rows(rows))
+        write_file(folders.LONG_RUN / folders.ROWS.name, stored)
         write_file(folders.LONG_RUN / folders.TRACES.name, encode_traces(rows))
         round_trip_yaml().dump(values, folders.LONG_RUN / folders.PARAMS)
 

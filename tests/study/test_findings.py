@@ -259,11 +259,10 @@ def test_the_committed_study_proves_four_nests_and_names_the_command_for_the_res
 
 def test_the_long_run_gives_both_models_the_same_time_on_all_ten_nests():
     rows = committed("results/kept/long-run")
-    for nest in PAPER:
-        (limit,) = {rows[model, nest]["time_limit"] for model in ("tsp", "gtsp", "gtsp-rounds")}
-        assert limit >= 600
-        assert rows["tsp", nest]["status"] != "no_solution"
-    assert sum(rows["tsp", nest]["status"] == "optimal" for nest in PAPER) >= 5
+    assert {row["time_limit"] for row in rows.values()} == {900}
+    assert all(rows["tsp", nest]["status"] != "no_solution" for nest in PAPER)
+    assert sum(rows["tsp", nest]["status"] == "optimal" for nest in PAPER) == 7
+    assert sum(rows["gtsp", nest]["stop"] != "too large" for nest in PAPER) == 8
 
 
 def test_the_reports_first_screen_has_the_verdict_and_both_tables(cli, page, tmp_path):
