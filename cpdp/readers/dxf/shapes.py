@@ -107,7 +107,7 @@ def _draw_spline(spline: BSpline, control: list[complex], pen: Pen) -> None:
 
     knots = np.array(spline.knots())
     weights = np.array(spline.weights() or np.ones(len(control)))
-    # SciPy's own checks take as long as the fit, and ezdxf has made all but this one.
+    # SciPy's own checks are slow for many small splines, and ezdxf has checked the counts.
     if not (knots[1:] >= knots[:-1]).all() or not knots[spline.degree] < knots[len(control)]:
         raise ValueError("its knots do not rise")
     coefficients = np.column_stack([control * weights, weights])
