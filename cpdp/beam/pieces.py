@@ -94,25 +94,33 @@ def _as_lines(graph: CutGraph, edges: np.ndarray, flatness: float) -> np.ndarray
     return shapely.linestrings(as_xy(points), indices=np.insert(edge, firsts, edge[firsts]))
 
 
-def _lie_near_others(
-    loops: Loops, lines: np.ndarray, region: np.ndarray, area: np.ndarray, width: float
-) -> np.ndarray:
-    """For each loop, and then each slit: whether its region may be narrower than `width` beside it."""
-    graph, count = loops.graph, len(lines)
+def _rings_among(loops: Loops, region: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each loop, and then each slit: the loop on its other side, or -1; and two masks.
+
+    An *empty ring* is the only line of its region. Nothing hangs on it, so its shape matters only if its
+    twin is in trouble. A loop is *round a slug* if its twin is an empty ring of scrap. A sharp corner is no
+    trouble there, as a slug may fall a hair before its tip is cut.
+    """
+    graph, count = loops.graph, len(region)
     loop_of_step = np.zeros(2 * len(graph), np.int64)
     loop_of_step[loops.steps] = loops.of_step
     beyond = loop_of_step[loops.steps ^ 1]
     twin = np.full(count, -1)
     twin[loops.of_step] = beyond
-    # Nothing hangs on the inside of an empty ring, so its shape matters only if the ring is in trouble.
     has_one_twin = (np.bincount(loops.of_step, beyond != twin[loops.of_step], count) == 0) & (twin >= 0)
     is_empty_ring = has_one_twin & (np.bincount(region)[region] == 1) & (region != 0)
-    # A sharp corner is no trouble for a slug, which may fall a hair before its tip is cut.
     has_scrap_beyond = np.zeros(count, bool)
     if graph.material is not None:
         has_scrap_beyond[: len(loops)] = ~graph.material.ravel()[loops.first_steps ^ 1]
-    is_round_a_slug = has_one_twin & is_empty_ring[twin] & has_scrap_beyond
+    return twin, is_empty_ring, has_one_twin & is_empty_ring[twin] & has_scrap_beyond
 
+
+def _lie_near_others(
+    loops: Loops, lines: np.ndarray, region: np.ndarray, area: np.ndarray, width: float
+) -> np.ndarray:
+    """For each loop, and then each slit: whether its region may be narrower than `width` beside it."""
+    count = len(lines)
+    twin, is_empty_ring, is_round_a_slug = _rings_among(loops, region)
     asked = np.flatnonzero(~is_empty_ring)
     xy, line = shapely.get_coordinates(lines[asked], return_index=True)
     rough = shapely.simplify(shapely.linestrings(xy, indices=line), ROUGH * width, preserve_topology=False)

@@ -7,10 +7,9 @@ from cpdp.core.layout import Layout
 from cpdp.core.nearness import as_linestrings
 from cpdp.core.segments import as_xy
 from cpdp.geometry.borders import shapes_of
+from cpdp.geometry.tolerances import FACE_FLATNESS, LARGEST_LETTER
 
 LARGEST_SHEET = 3100  # mm: the long side of the largest usual one
-LARGEST_LETTER = 20.0  # mm
-FLATNESS = 0.05  # mm
 
 
 def shape_bounds(lines: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -36,7 +35,7 @@ def shape_sizes(lines: Layout) -> np.ndarray:
 def enclosed_faces(lines: Layout) -> tuple[np.ndarray, bool]:
     """Shapely's polygons that the lines enclose; and whether most of the lines are strokes round none."""
     chords = shapely.set_precision(
-        as_linestrings(lines.segments.flatten(FLATNESS)[0]), 2 * lines.default_tolerance
+        as_linestrings(lines.segments.flatten(FACE_FLATNESS)[0]), 2 * lines.default_tolerance
     )
     faces = shapely.get_parts(shapely.polygonize(chords[~shapely.is_empty(chords)]))
     round_faces = shapely.length(shapely.get_exterior_ring(faces)).sum()

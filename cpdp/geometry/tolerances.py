@@ -41,6 +41,8 @@ SHALLOW = 0.05  # fills that overlap by twice this, or less, only touch
 FILL_FLATNESS = 0.001  # of fills that are merged, whose arcs are then found again
 STROKE_FLATNESS = 0.002  # fine enough to measure a stroke of 0.1 that was saved as a fill
 SCAN_FLATNESS = 0.01  # of a fill's outline: a tenth of the usual interval of its scan lines
+FACE_FLATNESS = 0.05  # of chords that only tell whether lines enclose anything
+LARGEST_LETTER = 20.0  # captions and labels are smaller; larger letters may well be parts
 SHORTEST_SCAN = 0.01  # no controller switches the beam for less
 
 # In kerfs.

@@ -5,7 +5,8 @@ import shapely
 from scipy.spatial import cKDTree
 
 from cpdp.core.layout import Layout
-from cpdp.geometry.sizes import LARGEST_LETTER, enclosed_faces, shape_bounds
+from cpdp.geometry.sizes import enclosed_faces, shape_bounds
+from cpdp.geometry.tolerances import LARGEST_LETTER
 
 LARGEST_STROKE = 8.0  # mm, in a font of single lines; a hinge's slits are longer
 LARGEST_COUNTERBORE = 30.0  # mm

@@ -75,6 +75,13 @@ def test_a_spline(drawing, read_dxf):
     assert cut_length(read_dxf()) == pytest.approx(20, abs=0.01)
 
 
+@pytest.mark.parametrize("knots", [[0, 0, 0, 0, 1, 0.5, 1, 1], [0, 0, 0, 1, 1, 1, 1, 1]])
+def test_a_spline_whose_knots_do_not_rise_is_named(drawing, read_dxf, knots):
+    drawing.modelspace().add_open_spline([(0, 0), (0, 10), (10, 10), (10, 0)]).knots = knots
+    with pytest.raises(cpdp.InputError, match="knots do not rise"):
+        read_dxf()
+
+
 def test_nested_scaled_mirrored_and_arrayed_blocks(drawing, read_dxf):
     drawing.blocks.new("arc").add_arc((0, 0), 1, 0, 90)
     drawing.blocks.new("outer").add_blockref("arc", (0, 0), {"xscale": -2, "yscale": 2})
