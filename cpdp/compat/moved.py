@@ -69,6 +69,7 @@ _NAMES = {
     "sheet.meaning": _in("compat.sheet", "sheet_of closed_lines"),
     "sheet.roles": _in("sheet.alike", "cut_alike"),
     "sheet.parts": _in("compat.sheet", "outlines_of_parts"),
+    "sheet.sides": _in("sheet.borders", "find_borders"),
     "core.plan": _in("sheet.meaning", "bare_sheet"),
     "planning": _in("compat.preparation", "solve_prepared"),
     "core.graph": _in("support.arrays", "by_owner"),

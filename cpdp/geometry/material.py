@@ -133,14 +133,28 @@ def _edge_from_parent(graph: CutGraph, came_from: np.ndarray) -> np.ndarray:
 
 
 def _closed_owners(graph: CutGraph, drawn: Layout) -> np.ndarray:
-    """How many closed contours each edge belongs to. Those drawn twice count once."""
+    """How many closed outlines each edge belongs to, be they contours or loose lines joined end to end.
+
+    Lines are joined at corners only in a shape that is then all outlines. Otherwise the one loop that closes
+    may be the first part of a nest whose common lines were drawn once, and its neighbours would be scrap.
+    """
+    owners, is_loose = _count_owners(graph, drawn, join_corners=True)
+    shape = graph.component[graph.ends[:, 0]]
+    has_loose_lines = np.bincount(shape, is_loose)[shape] > 0
+    if has_loose_lines.any():
+        owners[has_loose_lines] = _count_owners(graph, drawn, join_corners=False)[0][has_loose_lines]
+    return owners
+
+
+def _count_owners(graph: CutGraph, drawn: Layout, join_corners: bool) -> tuple[np.ndarray, np.ndarray]:
+    """For each edge: how many distinct closed outlines have it, and whether an open line has."""
     starts = drawn.contour_starts()
     stops = np.r_[starts[1:], len(drawn)]
     is_open = np.abs(drawn.segments.start[starts] - drawn.segments.end[stops - 1]) > graph.tolerance
     whole = np.arange(drawn.part.max() + 1)
     if len(open_contours := np.flatnonzero(is_open)):
         first, last = starts[open_contours], stops[open_contours] - 1
-        loop, closes = _smooth_loops(drawn.segments[first], drawn.segments[last], graph.tolerance)
+        loop, closes = _loops(drawn.segments[first], drawn.segments[last], graph.tolerance, join_corners)
         one_of_them = np.zeros(len(loop), np.int64)
         one_of_them[loop] = drawn.part[first]
         whole[drawn.part[first[closes]]] = one_of_them[loop[closes]]
@@ -153,18 +167,24 @@ def _closed_owners(graph: CutGraph, drawn: Layout) -> np.ndarray:
     np.add.at(signature, part, marks[edge])
     counted = np.zeros(len(closed), bool)
     counted[np.flatnonzero(closed)[np.unique(signature[closed], return_index=True)[1]]] = True
-    return np.bincount(edge, counted[part], len(graph)).astype(int)
+    is_loose = np.bincount(edge, ~closed[part], len(graph)) > 0
+    return np.bincount(edge, counted[part], len(graph)).astype(int), is_loose
 
 
-def _smooth_loops(first: Segments, last: Segments, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-    """For open contours with these first and last segments: the smooth line of each, and whether it closes.
+def _loops(
+    first: Segments, last: Segments, tolerance: float, join_corners: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """For open contours with these first and last segments: the joined line of each, and whether it closes.
 
-    So a circle that was saved as two arcs counts as a circle, even where other lines end on it.
+    A smooth joint always counts, so a circle that was saved as two arcs is one even where lines end on it.
     """
     tips = np.r_[first.start, last.end]
     outward = np.r_[-first.headings(0), last.headings(1)]
     pairs = cKDTree(as_xy(tips)).query_pairs(tolerance, output_type="ndarray")
-    pairs = pairs[np.abs(np.angle(-outward[pairs[:, 0]] / outward[pairs[:, 1]])) < TANGENT]
+    is_joint = np.abs(np.angle(-outward[pairs[:, 0]] / outward[pairs[:, 1]])) < TANGENT
+    if join_corners:
+        is_joint |= (np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)
+    pairs = pairs[is_joint]
     line = components(len(first), pairs % len(first))
     partners = np.bincount(pairs.ravel(), minlength=len(tips))
     return line, np.bincount(np.tile(line, 2), partners != 1)[line] == 0

@@ -21,9 +21,10 @@ from cpdp.geometry.material import find_material, material_left_of, parts_of_gra
 from cpdp.geometry.tolerances import INSIDE_A_BORDER
 from cpdp.job.preparation import Preparation
 from cpdp.job.roles import RIM
+from cpdp.sheet.borders import find_borders
 from cpdp.sheet.hinges import points_of_hinges
 from cpdp.sheet.regions import Regions
-from cpdp.sheet.sides import Findings, find_borders, find_misjudged
+from cpdp.sheet.sides import Findings, find_misjudged
 from cpdp.support.arrays import renumber
 
 MAY_BE_A_BORDER = 0.25  # of the drawing's bounding box, for that of one contour or chain of lines

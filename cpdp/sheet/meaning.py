@@ -21,6 +21,7 @@ from cpdp.job.process import Process
 from cpdp.job.remedies import NO_GUESS
 from cpdp.job.roles import FILLED, named_purpose, names_a_title_block
 from cpdp.sheet.alike import cut_alike
+from cpdp.sheet.borders import without_touched_borders
 from cpdp.sheet.doubles import with_thin_fills_as_lines, without_doubles
 from cpdp.sheet.drafting import find_drafting
 from cpdp.sheet.finding import Found, find_parts, no_parts
@@ -75,15 +76,16 @@ def _parts_among(cuts: Layout, options: Preparation) -> tuple[Found, Layout]:
         return find_parts(cuts, options, guess=False), cuts
     cuts, guesses = _as_single_lines(cuts)
     drafting = find_drafting(cuts, options)
-    found = find_parts(drafting.rest, options, guess=True)
+    cuts, borders = without_touched_borders(drafting.rest, options)
+    found = find_parts(cuts, options, guess=True)
     found = replace(
         found,
-        guesses=(*guesses, *drafting.guesses, *found.guesses),
-        doubts=(*drafting.doubts, *found.doubts),
+        guesses=(*guesses, *drafting.guesses, *borders.guesses, *found.guesses),
+        doubts=(*drafting.doubts, *borders.doubts, *found.doubts),
         stock=found.stock or drafting.drawing_area,
         is_drawing_sheet=drafting.drawing_area is not None,
     )
-    return found, drafting.rest
+    return found, cuts
 
 
 def _still_true(everything: Layout, cuts: Layout, found: Found, options: Preparation) -> list[Note]:

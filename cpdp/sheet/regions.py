@@ -14,6 +14,7 @@ from cpdp.support.arrays import by_owner
 
 SCREW_HOLE = 13.0  # mm across, at most
 ROUND = 0.97  # of a circle's area, for its perimeter
+SMALL_HOLES = 0.25  # of a part's area, all together
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,11 @@ class Regions:
         """Small, round and empty. No one nests such discs as parts, so what holds them is a part."""
         return self.is_round & (self.held == 0) & (self.area <= np.pi * (SCREW_HOLE / 2) ** 2)
 
+    def has_small_holes(self, region: int) -> bool:
+        """Whether it holds something, but little, as a part does."""
+        holes = self.inside(region)
+        return bool(len(holes)) and self.area[holes].sum() <= SMALL_HOLES * self.area[region]
+
     def area_of(self, region: int) -> shapely.Geometry:
         """Its shell, less what lies in it. The outside reaches well beyond the drawing."""
         pieces = self.graph.pieces
@@ -82,7 +88,10 @@ class Regions:
     def point_in(self, region: int) -> complex:
         """One with few digits, well clear of every line."""
         area = self.area_of(region)
-        middle, edge = shapely.get_coordinates(
-            shapely.maximum_inscribed_circle(area if area.area else self.shells[region])
-        ) @ [1, 1j]
-        return complex(np.round(middle, max(0, int(np.ceil(-np.log10(abs(edge - middle) + 1e-9))))))
+        return point_well_within(area if area.area else self.shells[region])
+
+
+def point_well_within(area: shapely.Geometry) -> complex:
+    """The middle of its largest circle, with no more digits than it needs."""
+    middle, edge = shapely.get_coordinates(shapely.maximum_inscribed_circle(area)) @ [1, 1j]
+    return complex(np.round(middle, max(0, int(np.ceil(-np.log10(abs(edge - middle) + 1e-9))))))
