@@ -1,13 +1,13 @@
 """The `cpdp` command. Exit 0: done. 1: no plan, parts left over, or a regression. 2: bad input."""
 
 import argparse
+import importlib
 import io
 import os
 import re
 import sys
 from collections.abc import Sequence
 
-from cpdp.cli import inspect, nest, page, results, solve, study
 from cpdp.errors import InputError, SolverError, VerificationError
 from cpdp.job.nesting import NEST_OPTIONS
 from cpdp.job.options import OPTIONS, Kind
@@ -15,6 +15,7 @@ from cpdp.support.collector import collect_seldom
 from cpdp.support.files import printable
 from cpdp.version import VERSION
 
+_COMMAND_MODULES = ("page", "solve", "nest", "inspect", "study", "results")
 _MEASURES = {
     option.flag
     for option in (*OPTIONS, *NEST_OPTIONS.values())
@@ -25,12 +26,15 @@ _MEASURES = {
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         collect_seldom()
+        arguments = sys.argv[1:]
     parser = argparse.ArgumentParser(prog="cpdp", description="Shortest cutting paths for nested sheets.")
     parser.add_argument("--version", action="version", version=f"cpdp {VERSION}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    for module in (page, solve, nest, inspect, study, results):
-        module.register(commands)
-    args = parser.parse_args(_attach_negatives(sys.argv[1:] if arguments is None else arguments))
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for module in _COMMAND_MODULES:
+        importlib.import_module(f"{__name__}.{module}").register(commands)
+        if arguments and arguments[0] in commands.choices:
+            break  # the others take time to load
+    args = parser.parse_args(_attach_negatives(arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -62,6 +62,7 @@ def _in(module: str, names: str = "", **renamed: str) -> dict[str, str]:
 _SHEET = _in("compat.sheet", "Sheet") | _in("core.meant", "Seeds operation_of_part")
 _DESCRIBING = _in("compat.sheet", "describe cut_alike")
 _NAMES = {
+    "cli": {name: f"cpdp.cli.{name}" for name in ("inspect", "nest", "page", "results", "solve", "study")},
     "core.sheet": _SHEET,
     "sheet": _SHEET,
     "inspection": _DESCRIBING,
