@@ -34,9 +34,10 @@ check: lint
 	$(BIN)/pytest --numprocesses 2 -m "not slow"
 
 # The tests start hundreds of processes, which may be forbidden to keep their bytecode.
+# They also wait for servers and time limits, so a third worker keeps two cores busy.
 test: install
 	$(BIN)/python -m compileall -q cpdp flows
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

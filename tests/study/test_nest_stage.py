@@ -2,9 +2,13 @@
 
 import json
 
+import pytest
+
 from cpdp.storage.results import decode_rows
 from tests.nesting.orders import SHOP
 from tests.samples import DATA
+
+pytestmark = pytest.mark.xdist_group("study")
 
 
 def test_a_job_is_nested_solved_and_swept_and_a_bad_one_stops_nothing(study):

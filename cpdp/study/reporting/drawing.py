@@ -83,5 +83,6 @@ def finish(figure: Figure, name: str, caption: str, legend_columns: int | None =
         figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
     svg, pdf = io.StringIO(), io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    figure.set_layout_engine(None)  # it is laid out now, which takes as long as drawing it
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Chart(name, caption, svg.getvalue(), pdf.getvalue())
