@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from cpdp.cli import main
 from cpdp.study.running.tools import NO_TELEMETRY
+from cpdp.support.collector import collect_seldom
 from tests.samples import ROOT
 
 NO_SHARED = "the public layouts are not in ../shared"
@@ -23,6 +24,7 @@ SLOW_FILES = {
 
 # A job in the background ignores Ctrl-C, and so would the commands that tests send it to.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+collect_seldom()
 os.environ.update(NO_TELEMETRY)
 os.environ.pop("PREFECT_API_URL", None)
 settings.register_profile(
